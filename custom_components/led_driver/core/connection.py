@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from .chips.base import Chip
 from .clock import Clock
+from .ports.node import Node
 
 SIMULATED = "simulated"
 
@@ -23,6 +24,8 @@ class Bench:
 
     clock: Clock
     simulators: dict[str, Any] = field(default_factory=dict)
+    node: Callable[[str], Node] | None = None
+    """Returns the node with an identity, without any I/O, even if it is away."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -63,7 +63,12 @@ class Chip(ABC):
     """How many adjacent channels share one peak current."""
     wakes_at_full: ClassVar[bool] = False
     """Whether the chip passes through its full current, whatever the limit."""
+    limits_peak: ClassVar[bool] = True
+    """False if a limit caps only the mean, and a resistor alone sets the peak."""
+    knows_current: ClassVar[bool] = True
+    """False if its currents are no mA, but per cent of an unknown full current."""
 
+    dimmable: bool = True
     step_ma: float = 0
     """The least current that is sure to be lit. Less may round to dark."""
     timers: Timers | None = None
@@ -87,6 +92,10 @@ class Chip(ABC):
     def gain(self, channel: int) -> float:
         """Return the share of a staged current that the settings let through."""
         return 1
+
+    def step_of(self, current_ma: float) -> int:
+        """Return the step that a current lands on. Only for a chip with `step_ma`."""
+        return int(current_ma / self.step_ma + 0.5)
 
     def configure(self, key: str, value: SettingValue) -> None:
         """Stage one of the chip's settings."""
@@ -112,9 +121,16 @@ class Chip(ABC):
     def check(self) -> None:
         """Restore a chip that lost power, and do not disturb one that did not."""
 
+    def forget(self) -> None:  # noqa: B027
+        """Trust nothing that was sent: some of it may be lost, or yet to arrive."""
+
     @abstractmethod
     def output_ma(self) -> list[float]:
         """Return each channel's current, or the top of its blink, without I/O."""
+
+    def peak_ma(self) -> list[float]:
+        """Return each channel's current at the moments it conducts, without I/O."""
+        return self.output_ma()
 
     @abstractmethod
     def cached(self) -> list[int]:
@@ -138,6 +154,9 @@ class Chip(ABC):
     @abstractmethod
     def reset(self) -> None:
         """Leave the chip dark and as new, until something is staged."""
+
+    def hand_back(self) -> None:  # noqa: B027
+        """Return a dark chip to whoever had it before, since it is no longer ours."""
 
     @abstractmethod
     def close(self) -> None:

@@ -63,6 +63,10 @@ class Dimmer(Chip):
             self._send(self._wanted, held)
             self._held = self._wanted
 
+    def forget(self) -> None:
+        """Take the chip's code to be unknown."""
+        self._held = None
+
     def output_ma(self) -> list[float]:
         """Return the current of each output."""
         return [self._currents_ma[self._wanted]]

@@ -43,6 +43,10 @@ class I2CChip(Chip):
             self._clock.sleep(RESET_TIME_S)
 
     @override
+    def forget(self) -> None:
+        self._shadow = None
+
+    @override
     def cached(self) -> list[int]:
         return list(self._image)
 

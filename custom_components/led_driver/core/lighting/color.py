@@ -4,6 +4,8 @@ from enum import StrEnum
 
 type Color = tuple[float, ...]
 """One value from 0 to 255 for each LED of a pixel."""
+type Palette = tuple[Color, ...]
+"""Colours in red, green and blue, for an effect to choose from."""
 
 
 class Kind(StrEnum):

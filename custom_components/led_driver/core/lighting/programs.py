@@ -9,7 +9,7 @@ from itertools import accumulate
 import math
 from typing import override
 
-from .color import Color
+from .color import Color, Palette
 from .fade import Fade
 from .mixer import Mixer
 
@@ -28,6 +28,8 @@ class Canvas:
     """What the light would show without the program."""
     origin_ma: Sequence[float]
     """What it showed before the program began."""
+    palette: Palette | None = None
+    """None leaves the choice of colours to the effect."""
 
 
 class Program(ABC):
@@ -172,6 +174,12 @@ class Pattern(Program):
 
     draw: Callable[[Canvas, float], Sequence[float]]
     colorful: bool = False
+    period: float | None = None
+    """After how many of its own seconds it repeats, if it does."""
+    rests_after: float = math.inf
+    """After how many of its own seconds the picture stays as it is."""
+    speed: float = 1
+    """How many of its own seconds pass in a real one."""
 
     @property
     @override
@@ -180,4 +188,7 @@ class Pattern(Program):
 
     @override
     def render(self, canvas: Canvas, elapsed: float) -> tuple[Sequence[float], float]:
-        return self.draw(canvas, elapsed), 0
+        moment = elapsed * self.speed
+        if moment < self.rests_after:
+            return self.draw(canvas, moment), 0
+        return self.draw(canvas, self.rests_after), math.inf
