@@ -5,6 +5,7 @@ It would take them one at a time and in silence, with its start-up timeouts runn
 
 import json
 from pathlib import Path
+import sys
 
 from homeassistant import bootstrap
 
@@ -27,4 +28,5 @@ def requirements(domains: set[str]) -> set[str]:
 
 if __name__ == "__main__":
     print("--constraint", COMPONENTS.with_name("package_constraints.txt").as_uri())
-    print(*sorted(requirements(bootstrap.DEFAULT_INTEGRATIONS)), sep="\n")
+    domains = bootstrap.DEFAULT_INTEGRATIONS.union(sys.argv[1:])
+    print(*sorted(requirements(domains)), sep="\n")

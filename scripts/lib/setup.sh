@@ -84,7 +84,15 @@ need_newest_home_assistant() {
   fi
   have c++ || apt_install g++ # Two of these have no wheel for Python 3.14.
   say "Installing Home Assistant's frontend and built-in parts (over 100 MB)"
-  "$venv/bin/python" -P "$ROOT/scripts/lib/first_start.py" |
-    uv pip install --python "$venv" --requirements -
+  need_integrations
   touch "$complete"
+}
+
+# need_integrations [DOMAIN]...: gives the newest Home Assistant what it needs to start,
+# and what these integrations of its own need.
+need_integrations() {
+  local venv=$ROOT/.venv-demo
+  need_uv
+  "$venv/bin/python" -P "$ROOT/scripts/lib/first_start.py" "$@" |
+    uv pip install --quiet --python "$venv" --requirements -
 }

@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+have git || apt_install git
+need_uv
+need_newest_home_assistant
