@@ -31,6 +31,7 @@ from .core import parse
 from .core.catalogue import MODELS, Model, connect
 from .core.errors import DriverError, InputError
 from .flows.fields import CurrentLimit, box, complaint, dropdown, unanswered
+from .flows.form import Site
 from .flows.i2c import I2C_FORM, risky_adapter
 from .flows.light import LightFlow, first_lights, layouts
 from .flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
@@ -112,14 +113,16 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
         entry = self._entry
         if entry and entry.data[CONF_INTERFACE] == self._interface:
             show = FORMS[self._interface].show
-            self._typed = await self.hass.async_add_executor_job(show, entry.data)
+            self._typed = await self.hass.async_add_executor_job(
+                show, Site(self._model.chip), entry.data
+            )
         return await self._async_show_connection()
 
     async def _async_show_connection(
         self, error: DriverError | None = None
     ) -> ConfigFlowResult:
         chip, form = self._model.chip, FORMS[self._interface]
-        fields = await self.hass.async_add_executor_job(form.fields, chip)
+        fields = await self.hass.async_add_executor_job(form.fields, Site(chip))
         typed = dict(self._typed or {})
         if chip.resistor:
             stored = self._entry.data if self._entry else {}
@@ -146,7 +149,7 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
                 self._check_lights_stay_lit(ohms)
                 self._data[CONF_RESISTOR] = ohms
             self._data |= await self.hass.async_add_executor_job(
-                form.parse, chip, user_input
+                form.parse, Site(chip), user_input
             )
         except DriverError as error:
             return await self._async_show_connection(error)
