@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..registers import Register
 
@@ -42,6 +42,29 @@ class Resistor:
     max_ohm: float
 
 
+@dataclass(frozen=True, slots=True)
+class Question:
+    """What a chip must know of its board: a choice (options) or a number (a range)."""
+
+    key: str
+    default: float | str
+    options: tuple[str, ...] = ()
+    low: float = 0
+    high: float = 0
+    unit: str = ""
+    decides: tuple[str, ...] = ()
+    """The settings that a new answer puts back to their defaults."""
+
+
+@dataclass(frozen=True, slots=True)
+class BoardLight:
+    """One of the lights of a ready-made board. All of its LEDs are single ones."""
+
+    name: str
+    channels: tuple[int, ...]
+    strip: bool = False
+
+
 class Chip(ABC):
     """A chip's driver. Channels count from 0, and currents are mA per output.
 
@@ -55,7 +78,10 @@ class Chip(ABC):
     channels: ClassVar[int]
     registers: ClassVar[tuple[Register, ...]]
     """Every register, at the index of its address."""
-    settings: ClassVar[tuple[Setting, ...]] = ()
+    questions: ClassVar[tuple[Question, ...]] = ()
+    """What is asked before the first write. The constructor takes the answers."""
+    boards: ClassVar[Mapping[str, tuple[BoardLight, ...]]] = {}
+    """The layouts of ready-made boards."""
     addresses: ClassVar[tuple[int, ...]] = ()
     resistor: ClassVar[Resistor | None] = None
     outputs_per_channel: ClassVar[int] = 1
@@ -68,6 +94,7 @@ class Chip(ABC):
     knows_current: ClassVar[bool] = True
     """False if its currents are no mA, but per cent of an unknown full current."""
 
+    settings: tuple[Setting, ...] = ()
     dimmable: bool = True
     step_ma: float = 0
     """The least current that is sure to be lit. Less may round to dark."""
@@ -80,6 +107,16 @@ class Chip(ABC):
     @abstractmethod
     def current_range_ma(cls, resistor_ohm: float | None) -> tuple[float, float]:
         """Return the lowest and the highest limit that a light can have."""
+
+    @classmethod
+    def answers(cls, data: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the answer to each of the chip's questions, from stored data."""
+        return {q.key: data.get(q.key, q.default) for q in cls.questions}
+
+    @classmethod
+    def limit_range_ma(cls, data: Mapping[str, Any]) -> tuple[float, float]:
+        """Return the range of a light's limit on the board of some stored data."""
+        return cls.current_range_ma(data.get("resistor"))
 
     def set_limits(self, limits_ma: Mapping[int, float]) -> None:
         """Take the limit of every channel that belongs to a light."""
