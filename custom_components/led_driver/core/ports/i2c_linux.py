@@ -5,13 +5,15 @@ from ctypes import c_char
 import errno
 from typing import NamedTuple
 
-from smbus2 import I2cFunc, SMBus, i2c_msg
+from smbus2 import I2cFunc, SMBus, i2c_msg, smbus2
 
 from ..errors import PortError, PortMissingError, TransferError
+from .i2c import ON_BOARD_COST, USB_COST
 from .i2c_adapters import Adapter, is_in_place, locate, sysfs_inode
 from .traffic import Traffic
 
 MAX_BURST = 256
+I2C_SLAVE = 0x0703
 # How an adapter turns down a transfer before it starts. No NACK is reported so.
 REFUSALS = (errno.EOPNOTSUPP, errno.EINVAL)
 
@@ -64,6 +66,11 @@ class LinuxI2CPort:
     def max_burst(self) -> int:
         """Return how many registers one write can carry, as far as is known."""
         return self._write_ways[0].size
+
+    @property
+    def transfer_cost(self) -> int:
+        """Return how many bytes could be sent in the time that a transfer adds."""
+        return USB_COST if self._adapter.wire.startswith("usb-") else ON_BOARD_COST
 
     def write(self, register: int, data: bytes) -> None:
         """Write consecutive registers in order, in as few transfers as possible."""
@@ -138,7 +145,7 @@ class LinuxI2CPort:
                 raise PortMissingError("bus_missing", bus=adapter.path)
             self._inode = inode
             # I2C_SLAVE fails if a kernel driver owns the address. I2C_RDWR would not.
-            bus._set_address(self._address)  # type: ignore[attr-defined]
+            smbus2.ioctl(bus.fd, I2C_SLAVE, self._address)
             self._functions = I2cFunc(bus.funcs)
             self._write_ways = self._possible(self._write_ways)
         except BaseException as error:
