@@ -8,6 +8,7 @@ from threading import RLock
 
 from ..clock import Clock
 from ..errors import TransferError
+from ..ports.i2c import ON_BOARD_COST
 from ..ports.traffic import Traffic
 
 MAX_BURST = 256
@@ -84,7 +85,11 @@ class SimulatedI2CChip(ABC):
                 for observer in observers:
                     observer()
                 if not acknowledged:
-                    return FIRST_DATA_BYTE + offset
+                    nacked = FIRST_DATA_BYTE + offset
+                    break
+            if self._stop():
+                for observer in observers:
+                    observer()
             return nacked
 
     def read(self, register: int, count: int) -> bytes | None:
@@ -123,6 +128,10 @@ class SimulatedI2CChip(ABC):
         """Return the part of a write that goes to consecutive registers."""
         return data
 
+    def _stop(self) -> bool:
+        """End a write, and return whether that can have changed the outputs."""
+        return False
+
     @abstractmethod
     def _store(self, register: int, value: int) -> bool:
         """Take one data byte, and return whether it is acknowledged."""
@@ -136,6 +145,7 @@ class SimulatedI2CPort:
     """A bus with one simulated chip on it."""
 
     max_burst = MAX_BURST
+    transfer_cost = ON_BOARD_COST
 
     def __init__(self, chip: SimulatedI2CChip, address: int) -> None:
         self._chip = chip

@@ -8,6 +8,8 @@ Where those are silent, this model assumes:
 - The bus is idle, so only enable mode 01 sleeps. The timers run on meanwhile.
 - Reg0[2:0] = 100 and 110 keep the time slot, and the other bits are taken.
 - There is no auto-increment: only the first data byte of a write counts.
+
+Where they can be read in two ways, an attribute switches to the other reading.
 """
 
 from dataclasses import dataclass
@@ -21,6 +23,7 @@ PWM2_TIMER = 3
 CHANNEL_CONTROL = 4
 RAMP_RATE = 5
 LED1_IOUT = 6
+TIMER_REGISTERS = EN_RST, FLASH_PERIOD, PWM1_TIMER, PWM2_TIMER, RAMP_RATE
 
 # EN_RST
 TEST_ONLY = 0x80
@@ -71,6 +74,24 @@ class _SimulatedBlinker(SimulatedI2CChip):
     HAS_ONE_SHOT: bool
     UNUSED_CHANNEL_BITS = 0
 
+    oscillator = 1.0
+    """The pace of the timers: at 1.1 they run 10 % fast."""
+    period_0_s = 0.128
+    """By the tables. The formula of the other codes gives 0.256."""
+    slots_alternate = False
+    """Whether the second timer lasts the first one's time in slots 1 and 3."""
+    rewrite_restarts = False
+    """Whether any write to Reg0 to Reg3 or Reg5 restarts the cycle."""
+    needs_reset = False
+    """Whether the chip stays dark from a power cycle until a complete reset."""
+    _awaits_reset = False
+
+    def power_cycle(self) -> None:
+        """Lose power, and come back with the reset values."""
+        with self._lock:
+            super().power_cycle()
+            self._awaits_reset = self.needs_reset
+
     def currents_ma(self, at: float | None = None) -> list[float]:
         """Return each channel's current at one instant of the flash waveform."""
         with self._lock:
@@ -94,7 +115,7 @@ class _SimulatedBlinker(SimulatedI2CChip):
     def _outputs_ma(self, pwm1: float, pwm2: float) -> list[float]:
         """Return the currents, given the level of each timer."""
         registers = self.registers
-        if registers[EN_RST] >> 3 & 0b11 == SDA_TOGGLING:
+        if self._awaits_reset or registers[EN_RST] >> 3 & 0b11 == SDA_TOGGLING:
             return [0.0] * self.CHANNELS
         levels = {ALWAYS_OFF: 0.0, ALWAYS_ON: 1.0, PWM1: pwm1, PWM2: pwm2}
         return [
@@ -105,11 +126,12 @@ class _SimulatedBlinker(SimulatedI2CChip):
 
     def _period_s(self) -> float:
         code = self.registers[FLASH_PERIOD] & ~RAMP_LINEAR
-        return (code + 2 if code else 1) * PERIOD_STEP_S
+        return (code + 2) * PERIOD_STEP_S if code else self.period_0_s
 
     def _position_s(self, at: float) -> float | None:
         """Return the time within the period, or None once a one-shot is over."""
-        elapsed_s, period_s = max(0.0, at - self._started_at), self._period_s()
+        elapsed_s = max(0.0, at - self._started_at) * self.oscillator
+        period_s = self._period_s()
         code = self.registers[FLASH_PERIOD] & ~RAMP_LINEAR
         if self.HAS_ONE_SHOT and code == ONE_SHOT and elapsed_s >= period_s:
             return None
@@ -126,12 +148,15 @@ class _SimulatedBlinker(SimulatedI2CChip):
         rise_s = self._ramp_s(registers[RAMP_RATE] & 0x0F)
         fall_s = self._ramp_s(registers[RAMP_RATE] >> 4)
         linear = bool(registers[FLASH_PERIOD] & RAMP_LINEAR)
+        slot = registers[EN_RST] & 0b11
         slot_start_s = (
             0.0,
             timer1_s + fall_s,
             timer1_s + timer2_s + 2 * fall_s,
             2 * timer1_s + timer2_s + 3 * fall_s,
-        )[registers[EN_RST] & 0b11]
+        )[slot]
+        if self.slots_alternate and slot % 2 == 0:
+            timer2_s = timer1_s
         return (
             _Flash(0.0, timer1_s, rise_s, fall_s, linear),
             _Flash(slot_start_s, timer2_s, rise_s, fall_s, linear),
@@ -150,6 +175,8 @@ class _SimulatedBlinker(SimulatedI2CChip):
         return data[:1]
 
     def _store(self, register: int, value: int) -> bool:
+        if self.rewrite_restarts and register in TIMER_REGISTERS:
+            self._restart()
         if register == EN_RST:
             return self._control(value)
         if register >= len(self.registers):
@@ -168,6 +195,7 @@ class _SimulatedBlinker(SimulatedI2CChip):
             self._object("The factory test bit Reg0[7] was set")
         command = value & TCTRL
         if command in (RESET_REGISTERS, RESET_CHIP):
+            self._awaits_reset &= command != RESET_CHIP
             self._reset()
             self._need_reset_time()
             return False

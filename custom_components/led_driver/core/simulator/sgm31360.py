@@ -1,6 +1,7 @@
 """The SGM31360, from its datasheet.
 
 It does not say which bits count below 16-bit resolution: `right_aligned` chooses.
+Nor whether the update acts while CHIP_EN is clear: `update_needs_enable` chooses.
 """
 
 import struct
@@ -44,6 +45,7 @@ class SimulatedSGM31360(SimulatedI2CChip):
     def __init__(self, clock: Clock, resistor_ohm: float = 4000) -> None:
         self.resistor_ohm = resistor_ohm
         self.right_aligned = False
+        self.update_needs_enable = False
         self.latches = 0
         super().__init__(clock)
 
@@ -125,8 +127,9 @@ class SimulatedSGM31360(SimulatedI2CChip):
         if value:
             self._object(f"REG0x{register:02X} takes only 0x00, not 0x{value:02X}")
         elif register == PWM_UPDATE:
-            self._latched = PWM_WORDS.unpack_from(self.registers, PWM1_LSB)
-            self.latches += 1
+            if self.registers[CONTROL] & CHIP_EN or not self.update_needs_enable:
+                self._latched = PWM_WORDS.unpack_from(self.registers, PWM1_LSB)
+                self.latches += 1
         else:
             self._reset()
             self._need_reset_time()
