@@ -1,75 +1,59 @@
 """The programs that come with the integration."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 import colorsys
+from dataclasses import replace
 import math
 
-from .color import Color, Kind
-from .curves import perceptual
+from . import moods, motions
+from .color import Kind
+from .palettes import PALETTES, color_among, color_around
 from .programs import Blink, Canvas, Pattern, Program, Step, Steps
+from .shading import Shading
 
 COLORLOOP_PERIOD_S = 12
 RAINBOW_PERIOD_S = 5
 CHASE_PERIOD_S = 1.5
 SCANNER_PERIOD_S = 2
-GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
-
-
-def _hue(canvas: Canvas, turns: float) -> Color:
-    red, green, blue = colorsys.hsv_to_rgb(turns % 1, 1, 255)
-    return canvas.mixer.kind.from_rgb((red, green, blue))
-
-
-def _shaded(canvas: Canvas, lightness_of: Callable[[int], float]) -> list[float]:
-    """Return the light's own picture, with each pixel dimmed to a lightness."""
-    mixer = canvas.mixer
-    shares = [perceptual(max(0, lightness_of(pixel))) for pixel in range(mixer.pixels)]
-    return [ma * shares[i // mixer.width] for i, ma in enumerate(canvas.steady_ma)]
+SUNRISE_S = 180
+"""From 18 seconds at the highest speed, to half an hour at the lowest."""
+DAWN = ((255, 0, 0), (255, 60, 0), (255, 110, 10), (255, 150, 55), (255, 180, 110))
 
 
 def _candle(canvas: Canvas, elapsed: float) -> Sequence[float]:
     # Waves without a common period never repeat, and need no state.
-    flicker = sum(math.sin(elapsed * speed) for speed in (1.7, 5.3, 11.9, 23.3)) / 4
-    brightness = canvas.brightness * (0.78 + 0.22 * flicker)
-    return canvas.mixer.solid(brightness, canvas.color)
+    slow = math.sin(elapsed * 1.7) + math.sin(elapsed * 5.3)
+    flicker = (slow + math.sin(elapsed * 11.9) + math.sin(elapsed * 23.3)) / 4
+    mixer, color = canvas.mixer, canvas.color
+    if canvas.palette and mixer.width > 1:
+        color = mixer.kind.from_rgb(color_around(canvas.palette, elapsed / 20))
+    return mixer.solid(canvas.brightness * (0.78 + 0.22 * flicker), color)
 
 
 def _colorloop(canvas: Canvas, elapsed: float) -> Sequence[float]:
-    start = colorsys.rgb_to_hsv(*canvas.color[:3])[0]
-    color = _hue(canvas, start + elapsed / COLORLOOP_PERIOD_S)
-    return canvas.mixer.solid(canvas.brightness, color)
+    turns = elapsed / COLORLOOP_PERIOD_S
+    if not canvas.palette:
+        turns += colorsys.rgb_to_hsv(*canvas.color[:3])[0]
+    rgb = color_around(canvas.palette or PALETTES["rainbow"], turns)
+    return canvas.mixer.solid(canvas.brightness, canvas.mixer.kind.from_rgb(rgb))
 
 
-def _rainbow(canvas: Canvas, elapsed: float) -> Sequence[float]:
-    pixels = canvas.mixer.pixels
-    turns = elapsed / RAINBOW_PERIOD_S
-    colors = (_hue(canvas, pixel / pixels - turns) for pixel in range(pixels))
-    return canvas.mixer.currents(canvas.brightness, colors)
+def _endless(shading: Shading) -> Pattern:
+    return Pattern(shading, colorful=shading.palette is not None)
 
 
-def _chase(canvas: Canvas, elapsed: float) -> Sequence[float]:
-    pixels = canvas.mixer.pixels
-    head, tail = elapsed / CHASE_PERIOD_S * pixels, max(1, pixels / 3)
-
-    def lightness_of(pixel: int) -> float:
-        behind = (head - pixel + 1) % pixels - 1
-        return 1 + behind if behind < 0 else 1 - behind / tail
-
-    return _shaded(canvas, lightness_of)
+def _every(seconds: float, shading: Shading) -> Pattern:
+    return replace(_endless(replace(shading, unit_s=seconds)), period=seconds)
 
 
-def _scanner(canvas: Canvas, elapsed: float) -> Sequence[float]:
-    pixels = canvas.mixer.pixels
-    eye = (1 - abs(1 - 2 * (elapsed / SCANNER_PERIOD_S % 1))) * (pixels - 1)
-    return _shaded(canvas, lambda pixel: 1 - abs(pixel - eye) / max(1.5, pixels / 6))
+def _once(seconds: float, shading: Shading) -> Pattern:
+    return replace(_endless(replace(shading, unit_s=seconds)), rests_after=seconds)
 
 
-def _twinkle(canvas: Canvas, elapsed: float) -> Sequence[float]:
-    def lightness_of(pixel: int) -> float:
-        speed = 1.5 + 2 * (pixel * GOLDEN_RATIO % 1)
-        return 0.15 + 0.85 * max(0, math.sin(elapsed * speed + pixel * pixel)) ** 4
-
-    return _shaded(canvas, lightness_of)
+def _as_one_pixel(program: Program) -> Program:
+    if isinstance(program, Pattern) and isinstance(program.draw, Shading):
+        return replace(program, draw=replace(program.draw, strip=False))
+    return program
 
 
 # These times are exact on the timers of every chip that has them, so an effect looks
@@ -91,20 +75,37 @@ _ANY_LIGHT: dict[str, Program] = {
         )
     ),
     "candle": Pattern(_candle),
-    "colorloop": Pattern(_colorloop, colorful=True),
+    "colorloop": Pattern(_colorloop, colorful=True, period=COLORLOOP_PERIOD_S),
+    "fire": _endless(Shading(moods.fire, PALETTES["lava"])),
+    "aurora": _endless(Shading(moods.aurora, PALETTES["polar"])),
+    "confetti": _endless(Shading(moods.confetti, PALETTES["party"], color_among)),
+    "sparkle": _endless(Shading(moods.sparkle, pick=color_around)),
+    "lightning": _endless(Shading(moods.lightning)),
+    "sunrise": _once(SUNRISE_S, Shading(motions.sunrise, DAWN)),
+    "sunset": _once(SUNRISE_S, Shading(motions.sunset, DAWN)),
 }
 EFFECTS: dict[str, Program] = _ANY_LIGHT | {
-    "rainbow": Pattern(_rainbow, colorful=True),
-    "chase": Pattern(_chase),
-    "scanner": Pattern(_scanner),
-    "twinkle": Pattern(_twinkle),
+    "rainbow": _every(
+        RAINBOW_PERIOD_S, Shading(motions.rainbow, PALETTES["rainbow"], color_around)
+    ),
+    "chase": _every(CHASE_PERIOD_S, Shading(motions.chase, pick=color_around)),
+    "scanner": _every(SCANNER_PERIOD_S, Shading(motions.scanner)),
+    "twinkle": _endless(Shading(moods.twinkle, pick=color_among)),
+    "comet": _every(2.5, Shading(motions.comet)),
+    "wipe": _every(4, Shading(motions.wipe)),
+    "spinner": _every(2.5, Shading(motions.spinner, pick=color_around)),
+    "bounce": _every(5, Shading(motions.bounce)),
+    "wave": _every(3, Shading(motions.wave)),
+    "ripple": _endless(Shading(moods.ripple, pick=color_among)),
 }
+_ONE_PIXEL = {name: _as_one_pixel(program) for name, program in _ANY_LIGHT.items()}
+_NOTHING_WITHOUT_COLOR = {"colorloop", "rainbow", "aurora", "confetti"}
 
 
 def effects_for(kind: Kind, *, strip: bool) -> dict[str, Program]:
     """Return the effects that a light can show."""
     return {
         name: program
-        for name, program in (EFFECTS if strip else _ANY_LIGHT).items()
-        if kind.has_color or not program.has_colors
+        for name, program in (EFFECTS if strip else _ONE_PIXEL).items()
+        if kind.has_color or name not in _NOTHING_WITHOUT_COLOR
     }

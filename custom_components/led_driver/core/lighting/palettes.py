@@ -1,8 +1,54 @@
-"""The named palettes."""
+"""The named palettes, and three ways to pick a colour from one."""
 
-from .color import Palette
+from .color import Color, Palette
 
+# LEDs wash out a colour that has much of all three, and their green is strong. So these
+# are purer than a screen would need. Most run from deep to bright, as a flame does.
 PALETTES: dict[str, Palette] = {
-    "ocean": ((0, 40, 255), (0, 160, 255), (0, 255, 200)),
-    "lava": ((255, 0, 0), (255, 90, 0), (255, 190, 20)),
+    "rainbow": (
+        (255, 0, 0),
+        (255, 255, 0),
+        (0, 255, 0),
+        (0, 255, 255),
+        (0, 0, 255),
+        (255, 0, 255),
+    ),
+    "party": ((0, 60, 255), (170, 0, 255), (255, 0, 100), (255, 90, 0), (255, 200, 0)),
+    "candy": ((255, 40, 140), (180, 80, 255), (70, 190, 255), (110, 255, 160)),
+    "festive": ((255, 0, 0), (255, 160, 30), (0, 255, 20), (255, 200, 150)),
+    "lava": ((255, 0, 0), (255, 55, 0), (255, 115, 0), (255, 180, 25)),
+    "dusk": ((70, 0, 255), (200, 0, 190), (255, 20, 70), (255, 120, 10)),
+    "autumn": ((200, 15, 0), (255, 100, 0), (255, 175, 0), (170, 190, 0)),
+    "forest": ((0, 170, 60), (0, 255, 0), (120, 255, 0), (220, 240, 20)),
+    "polar": ((170, 0, 255), (0, 110, 255), (0, 255, 130), (40, 255, 20)),
+    "ocean": ((0, 10, 255), (0, 110, 255), (0, 210, 255), (0, 255, 170)),
+    "ice": ((30, 70, 255), (100, 170, 255), (225, 240, 255)),
 }
+
+
+def color_along(palette: Palette, place: float) -> Color:
+    """Return a blend, from the first colour at 0 to the last at 1."""
+    return _blend(palette, min(max(place, 0), 1) * (len(palette) - 1))
+
+
+def color_around(palette: Palette, place: float) -> Color:
+    """Return a blend that is back at the first colour at each whole number."""
+    return _blend(palette, place % 1 * len(palette))
+
+
+def color_among(palette: Palette, place: float) -> Color:
+    """Return a colour as it is. Each has an equal part of 0 to 1."""
+    return palette[int(place % 1 * len(palette)) % len(palette)]
+
+
+def _blend(palette: Palette, position: float) -> Color:
+    index = int(position)
+    start, end = palette[index % len(palette)], palette[(index + 1) % len(palette)]
+    share = position - index
+    red = start[0] + (end[0] - start[0]) * share
+    green = start[1] + (end[1] - start[1]) * share
+    blue = start[2] + (end[2] - start[2]) * share
+    # Halfway from red to green is yellow, and no darker than they are.
+    peak = max(start) + (max(end) - max(start)) * share
+    largest = max(red, green, blue) or 1
+    return red / largest * peak, green / largest * peak, blue / largest * peak
