@@ -40,11 +40,14 @@ class Shading:
 
     def __call__(self, canvas: Canvas, elapsed: float) -> Sequence[float]:
         """Return the currents at a moment."""
-        mixer = canvas.mixer
+        mixer, palette = canvas.mixer, canvas.palette or self.palette
         kind, width = mixer.kind, mixer.width
         spots = [*self.shape(mixer.pixels if self.strip else 1, elapsed / self.unit_s)]
-        full_ma = canvas.steady_ma
-        if (palette := canvas.palette or self.palette) and width > 1:
+        if not palette:
+            full_ma = canvas.steady_ma
+        elif width == 1:
+            full_ma = [mixer.level(canvas.brightness) * mixer.ceiling_ma] * len(spots)
+        else:
             colors = [kind.from_rgb(self.pick(palette, place)) for _, place in spots]
             full_ma = mixer.currents(canvas.brightness, colors)
         currents: list[float] = []
