@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 from .chips.base import Chip
 from .clock import Clock
-from .ports.node import Node
+from .ports.node import PREFIX, Node
+from .ports.node_session import NodePort, Session
 
 SIMULATED = "simulated"
 
@@ -26,6 +27,19 @@ class Bench:
     simulators: dict[str, Any] = field(default_factory=dict)
     node: Callable[[str], Node] | None = None
     """Returns the node with an identity, without any I/O, even if it is away."""
+    sessions: dict[str, Any] = field(default_factory=dict)
+    memories: dict[str, Any] = field(default_factory=dict)
+    """By identity, what a driver knew of a chip that cannot be read."""
+
+    def session[S: Session](
+        self, kind: type[S], node: str, action: str
+    ) -> tuple[str, S]:
+        """Return the wire of a node's action, and the session that its chips share."""
+        wire = f"{PREFIX}{node} {action}"
+        if wire not in self.sessions:
+            assert self.node
+            self.sessions[wire] = kind(self.node(node), action, self.clock)
+        return wire, self.sessions[wire]
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +54,8 @@ class Connection:
     label: str
     """Where the chip is, for people."""
     simulator: Simulator | None = None
+    remote: NodePort | None = None
+    """The chip's port, if it is on a node."""
 
 
 type Connector = Callable[[Mapping[str, Any], Bench], Connection]

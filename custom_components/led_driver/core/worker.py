@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import filterfalse
 import math
 from queue import SimpleQueue
-from threading import Lock, Thread
+from threading import RLock, Thread
 from typing import Any
 
 from .clock import Clock
@@ -28,45 +28,60 @@ type Listener = Callable[[Exception | None], None]
 
 
 @dataclass(slots=True)
-class _Call:
+class Call:
+    """Any job, and the future that takes its result."""
+
     driver: Driver
     job: Callable[[], Any]
     future: Future[Any] = field(default_factory=Future)
+    result: Any = None
 
-    def run(self) -> None:
-        if not self.future.set_running_or_notify_cancel():
-            return
+    def run(self) -> Exception | None:
+        """Do the job, unless it was taken back, and return its error."""
         try:
-            result = self.job()
+            if self.future.set_running_or_notify_cancel():
+                self.result = self.job()
         except Exception as error:
+            return error
+        return None
+
+    def finish(self, error: Exception | None) -> None:
+        """Tell the caller."""
+        if self.future.cancelled():
+            return
+        if error:
             self.future.set_exception(error)
         else:
-            self.future.set_result(result)
+            self.future.set_result(self.result)
 
 
 @dataclass(slots=True)
-class _Show:
+class Show:
     """The commonest job. It has listeners, which cost less than a future."""
 
     driver: Driver
     states: dict[str, LightState]
     listeners: list[Listener]
 
-    def run(self) -> None:
-        failure = None
+    def run(self) -> Exception | None:
+        """Show the states, and return the error."""
         try:
             self.driver.show(self.states)
         except Exception as error:
-            failure = error
+            return error
+        return None
+
+    def finish(self, error: Exception | None) -> None:
+        """Tell the listeners."""
         for listener in self.listeners:
-            listener(failure)
+            listener(error)
 
 
-type _Job = _Call | _Show
+type Job = Call | Show
 
 
-def _is_cancelled(job: _Job) -> bool:
-    return isinstance(job, _Call) and job.future.cancelled()
+def _is_cancelled(job: Job) -> bool:
+    return isinstance(job, Call) and job.future.cancelled()
 
 
 class Workers:
@@ -74,14 +89,20 @@ class Workers:
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self.lock = Lock()
+        self.lock = RLock()
+        """No job starts while this is held, so those queued under it go together."""
         self.by_wire: dict[str, Worker] = {}
 
-    def attach(self, wire: str, driver: Driver) -> Worker:
+    def attach(
+        self,
+        wire: str,
+        driver: Driver,
+        hire: Callable[[Workers, str], Worker] | None = None,
+    ) -> Worker:
         """Give a driver to the worker of its bus, and return that worker."""
         with self.lock:
             if (worker := self.by_wire.get(wire)) is None:
-                worker = self.by_wire[wire] = Worker(self, wire)
+                worker = self.by_wire[wire] = (hire or Worker)(self, wire)
             worker.drivers = (*worker.drivers, driver)
         return worker
 
@@ -96,7 +117,7 @@ class Worker:
         self._pool = pool
         self._wire = wire
         self._clock = pool.clock
-        self._jobs: deque[_Job] = deque()
+        self._jobs: deque[Job] = deque()
         self._bell: SimpleQueue[None] = SimpleQueue()
         self._next_frame = -math.inf
         self._retired = False
@@ -116,7 +137,7 @@ class Worker:
                 self._jobs = deque(filterfalse(_is_cancelled, self._jobs))
             if len(self._jobs) >= MAX_JOBS:
                 raise PortError("queue_full", most=MAX_JOBS)
-            self._queue(call := _Call(driver, job))
+            self._queue(call := Call(driver, job))
         return call.future
 
     def show(
@@ -128,11 +149,11 @@ class Worker:
         """
         with self._pool.lock:
             last = next((j for j in reversed(self._jobs) if j.driver is driver), None)
-            if isinstance(last, _Show):
+            if isinstance(last, Show):
                 last.states.update(states)
                 last.listeners.append(on_done)
             else:
-                self._queue(_Show(driver, dict(states), [on_done]))
+                self._queue(Show(driver, dict(states), [on_done]))
 
     def detach(self, driver: Driver) -> Future[bool]:
         """Close a driver after its jobs. The result says whether to `join`."""
@@ -149,15 +170,18 @@ class Worker:
             return self._retired
 
         with self._pool.lock:
-            self._queue(call := _Call(driver, close))
+            self._queue(call := Call(driver, close))
         return call.future
 
     def join(self) -> None:
         """Wait for the thread to end, once its last driver has been detached."""
         self._thread.join()
 
-    def _queue(self, job: _Job) -> None:
+    def _queue(self, job: Job) -> None:
         self._jobs.append(job)
+        self._ring()
+
+    def _ring(self) -> None:
         if self._bell.empty():
             self._bell.put(None)
 
@@ -165,10 +189,15 @@ class Worker:
         wake = math.inf
         while not self._retired:
             self._clock.wait(self._bell, None if wake == math.inf else wake)
-            self._run_jobs()
-            if (wake := self._wake()) <= self._clock.now():
-                self._run_frames(wake)
-                wake = self._wake()
+            wake = self._turn()
+
+    def _turn(self) -> float:
+        """Do what is to be done, and return when there will be more."""
+        self._run_jobs()
+        if (wake := self._wake()) <= self._clock.now():
+            self._run_frames(wake)
+            wake = self._wake()
+        return wake
 
     def _wake(self) -> float:
         """Return when the next frame is both needed and allowed."""
@@ -177,12 +206,24 @@ class Worker:
 
     def _run_jobs(self) -> None:
         """Run the jobs that wait now. Later ones have rung the bell again."""
-        for _ in range(len(self._jobs)):
+        with self._pool.lock:
+            waiting = len(self._jobs)
+        for _ in range(waiting):
             with self._pool.lock:
                 if not self._jobs:
                     return
                 job = self._jobs.popleft()
-            job.run()
+            self._run_job(job)
+
+    def _run_job(self, job: Job) -> None:
+        job.finish(job.run())
+
+    def _run_frame(self, driver: Driver) -> None:
+        driver.frame()
+
+    def _wire_s(self, waited_s: float) -> float:
+        """Return the bus's time for frames that kept the thread waiting so long."""
+        return waited_s
 
     def _run_frames(self, planned: float) -> None:
         """Give each moving chip one frame, and then rest as the wire and CPU need."""
@@ -192,10 +233,10 @@ class Worker:
             if self._jobs:
                 self._run_jobs()
             if driver.due <= clock.now() + EDGE_S / 2:
-                driver.frame()
+                self._run_frame(driver)
         took, cpu = clock.now() - began, clock.cpu() - cpu_before
         moving = sum(w._next_frame > began - MAX_REST_S for w in self._others()) + 1
-        needs = max((took - cpu) / WIRE_SHARE, cpu * moving / CPU_SHARE)
+        needs = max(self._wire_s(took - cpu) / WIRE_SHARE, cpu * moving / CPU_SHARE)
         needs = min(needs, took + MAX_REST_S)
         # Stay on the grid, so that a late wake-up does not lower the frame rate.
         slot = planned if began - planned < FRAME_S else began

@@ -1,0 +1,240 @@
+"""The conversation with one of a node's actions, in which no request can come late.
+
+Each request carries the next ticket of a series, and a deadline on the node's own
+clock. The node refuses any other ticket, so after one request has failed, all that
+was sent behind it is void too. The ticket 0 asks for a new series.
+"""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import partial
+import math
+from queue import SimpleQueue
+from typing import Any
+
+from ..clock import Clock
+from ..errors import PortError, TransferError
+from .node import Answer, Node
+
+PROTOCOL = 1
+LAST_TICKET = 1_000_000_000
+TIMEOUT_S = 3
+LIFETIME_S = 2.5
+"""How long a request is valid. It has expired before we give up on it."""
+HEARTBEAT_S = 1
+RETRY_S = 0.25
+
+
+class Refusal(IntEnum):
+    """The `error` of an answer. The node has done nothing of a refused request."""
+
+    MALFORMED = 1
+    STALE = 2
+
+
+@dataclass(slots=True)
+class _Request:
+    give_up: float
+    on_answer: Callable[[Answer], None]
+    answer: Answer | None = None
+    answered: float = 0
+
+
+class Session:
+    """Keeps requests in order, and watches the node. Only its worker calls it."""
+
+    def __init__(self, node: Node, action: str, clock: Clock) -> None:
+        self.node = node
+        self.action = action
+        self.clock = clock
+        self.error: PortError | None = None
+        """Why the node is lost. Until it is back, every request fails at once."""
+        self.calls = 0
+        self.round_trip_s = 0.0
+        self._requests: deque[_Request] = deque()
+        self._bell: SimpleQueue[None] = SimpleQueue()
+        self._ring: Callable[[], None] = lambda: None
+        self._on_doubt: Callable[[], None] = lambda: None
+        self._ticket = 0
+        self._clock_offset_s = 0.0
+        self._next_call = -math.inf
+
+    def begin(self, ring: Callable[[], None], on_doubt: Callable[[], None]) -> None:
+        """Start afresh for a worker, to be told of answers and of broken series."""
+        self._ring, self._on_doubt = ring, on_doubt
+        self._requests.clear()
+        self._ticket, self.error, self._next_call = 0, None, math.inf
+
+    @property
+    def in_flight(self) -> int:
+        """Return how many requests await their answer."""
+        return len(self._requests)
+
+    @property
+    def due(self) -> float:
+        """Return when to `tend`, unless an answer comes first."""
+        return self._requests[0].give_up if self._requests else self._next_call
+
+    @property
+    def queued_s(self) -> float:
+        """Return how long the node will be busy with what `flush` would send."""
+        return 0
+
+    def flush(self) -> None:
+        """Send whatever has been held back for a batch."""
+
+    def call(self, request: str) -> Mapping[str, Any]:
+        """Return the node's answer to a request, or raise."""
+        self.open()
+        return self._await(partial(self.post, request))
+
+    def open(self) -> None:
+        """See that there is a series of tickets, or raise."""
+        if self.error:
+            raise self.error.with_traceback(None)
+        if not self._ticket:
+            self._await(self._greet)
+
+    def post(self, request: str, on_answer: Callable[[Answer], None]) -> None:
+        """Send a request of an open session. `tend` and `wait` call back."""
+        ticket, self._ticket = self._ticket, self._ticket % LAST_TICKET + 1
+        self._send(ticket, request, on_answer)
+
+    def wait(self, is_done: Callable[[], object]) -> None:
+        """Block until the answers to what is in flight have made something true."""
+        self._take_answers()
+        while not is_done():
+            self.clock.wait(self._bell, self.due)
+            self._take_answers()
+
+    def tend(self) -> None:
+        """Take the answers that have come, and call on a node that has been quiet."""
+        self._take_answers()
+        if self._requests or self.clock.now() < self._next_call:
+            return
+        if self._ticket:
+            self.post("", lambda answer: None)
+        else:
+            self._greet(lambda answer: None)
+
+    def diagnostics(self) -> dict[str, object]:
+        """Return the state of the conversation."""
+        return {
+            "calls": self.calls,
+            "round_trip_ms": round(self.round_trip_s * 1000, 1),
+            "lost": self.error and self.error.key,
+        }
+
+    def _await(
+        self, send: Callable[[Callable[[Answer], None]], None]
+    ) -> Mapping[str, Any]:
+        answers: list[Answer] = []
+        send(answers.append)
+        self.wait(lambda: answers)
+        if isinstance(answer := answers[0], PortError):
+            raise answer
+        return answer
+
+    def _greet(self, on_answer: Callable[[Answer], None]) -> None:
+        def greeted(answer: Answer) -> None:
+            if not isinstance(answer, PortError):
+                self._ticket = answer["ticket"]
+                if self.error:
+                    self.error = None
+                    self._on_doubt()
+            on_answer(answer)
+
+        self._send(0, "", greeted)
+
+    def _send(
+        self, ticket: int, request: str, on_answer: Callable[[Answer], None]
+    ) -> None:
+        now = self.clock.now()
+        self._requests.append(sent := _Request(now + TIMEOUT_S, on_answer))
+        self._next_call = now + HEARTBEAT_S
+        self.calls += 1
+        # The offset is as old as an answer's way here, which only makes this earlier.
+        deadline_ms = int((now + self._clock_offset_s + LIFETIME_S) * 1000)
+        arguments = {
+            "ticket": ticket,
+            "deadline": (deadline_ms + 2**31) % 2**32 - 2**31,
+            "request": request,
+        }
+        self.node.send(self.action, arguments, partial(self._arrive, sent))
+
+    def _arrive(self, request: _Request, answer: Answer) -> None:
+        """Leave an answer for the worker. This alone runs on other threads."""
+        request.answered = self.clock.now()
+        request.answer = answer
+        if self._bell.empty():
+            self._bell.put(None)
+        self._ring()
+
+    def _take_answers(self) -> None:
+        while self._requests:
+            request = self._requests[0]
+            if (answer := request.answer) is None:
+                if self.clock.now() >= request.give_up:
+                    self._break(silent(self.node.label))
+                return
+            if isinstance(answer, PortError):
+                self._break(answer)
+            elif error := self._refusal(answer):
+                self._break(error)
+            else:
+                self._clock_offset_s = answer["millis"] / 1000 - request.answered
+                self.round_trip_s = request.answered - request.give_up + TIMEOUT_S
+                self._requests.popleft().on_answer(answer)
+
+    def _refusal(self, answer: Mapping[str, Any]) -> PortError | None:
+        node = self.node.label
+        if answer.get("protocol") != PROTOCOL:
+            return other_protocol(node)
+        if answer["error"] == Refusal.STALE:
+            return TransferError("node_stale", node=node)
+        return TransferError("node_refused", node=node) if answer["error"] else None
+
+    def _break(self, error: PortError) -> None:
+        """End the series. Nobody knows how much of it has reached the chips."""
+        was_lost = self.error
+        self._ticket = 0
+        self._next_call = self.clock.now() + RETRY_S
+        if not isinstance(error, TransferError):
+            self.error = error
+        while self._requests:
+            self._requests.popleft().on_answer(error)
+        if not was_lost or was_lost.key != error.key:
+            self._on_doubt()
+
+
+class NodePort:
+    """One chip's share of a session, as its worker sees it."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.careful: float = 0
+        """How many more writes must wait for their answer instead of a batch."""
+        self.on_doubt: Callable[[], None] = lambda: None
+        """Called when a write has failed that the chip's driver took for done."""
+        self.last_write: Outcome | None = None
+        """The last write that did not wait. If it succeeds, all before it have."""
+
+
+@dataclass(slots=True)
+class Outcome:
+    """What has become of something that was sent."""
+
+    done: bool = False
+    error: PortError | None = None
+
+
+def silent(node: str) -> PortError:
+    """Return the error for a node that is connected, but does not answer."""
+    return PortError("node_silent", node=node, seconds=TIMEOUT_S)
+
+
+def other_protocol(node: str) -> PortError:
+    """Return the error for a node whose package is not of our version."""
+    return PortError("node_protocol", node=node, version=PROTOCOL)
