@@ -77,7 +77,7 @@ class Chip(ABC):
     manufacturer: ClassVar[str]
     channels: ClassVar[int]
     registers: ClassVar[tuple[Register, ...]]
-    """Every register, at the index of its address."""
+    """Every register, in the order of their addresses, which may have gaps."""
     questions: ClassVar[tuple[Question, ...]] = ()
     """What is asked before the first write. The constructor takes the answers."""
     boards: ClassVar[Mapping[str, tuple[BoardLight, ...]]] = {}
@@ -91,6 +91,8 @@ class Chip(ABC):
     """Whether the chip passes through its full current, whatever the limit."""
     limits_peak: ClassVar[bool] = True
     """False if a limit caps only the mean, and a resistor alone sets the peak."""
+    usual_limit_ma: ClassVar[float] = 20
+    """The limit to suggest for a light, if the chip can give that much."""
     knows_current: ClassVar[bool] = True
     """False if its currents are no mA, but per cent of an unknown full current."""
 
@@ -125,6 +127,10 @@ class Chip(ABC):
     @abstractmethod
     def ceiling_ma(self, channel: int) -> float:
         """Return the most that a channel can carry without passing any limit."""
+
+    def most_ma(self, channel: int) -> float:
+        """Return the highest peak that a channel can reach within its limit."""
+        return self.ceiling_ma(channel)
 
     def gain(self, channel: int) -> float:
         """Return the share of a staged current that the settings let through."""
@@ -171,7 +177,7 @@ class Chip(ABC):
 
     @abstractmethod
     def cached(self) -> list[int]:
-        """Return what every register should hold, without I/O."""
+        """Return what should be at every address, without I/O."""
 
     def read(self, start: int, count: int, *, insist: bool) -> Sequence[int] | None:
         """Read registers from the chip, or return None if only the cache can tell."""
