@@ -8,11 +8,12 @@ apt_install() {
   local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q)
   if [[ $EUID != 0 ]]; then
     have sudo || die "As root, run: apt-get install $*"
+    say "apt needs root to install: $*"
+    sudo true
     apt=(sudo "${apt[@]}")
   fi
-  say "Installing $* with apt"
-  "${apt[@]}" update >&2
-  "${apt[@]}" install -y --no-install-recommends "$@" >&2
+  step "Reading apt's lists" "${apt[@]}" update
+  step "Installing $* with apt" "${apt[@]}" install -y --no-install-recommends "$@"
 }
 
 # testing_apt WORK COMMAND...: an apt command that sees only Debian testing, and keeps

@@ -1,10 +1,13 @@
 """Starts the newest Home Assistant on loopback, with a simulated chip of every kind."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 import fcntl
 from pathlib import Path
 import signal
 import sys
+import threading
 
 from .api import ApiError
 from .configuration import link_integration
@@ -13,6 +16,7 @@ from .project import ROOT
 from .showroom import furnish
 
 RESTART_EXIT_CODE = 100
+PATIENCE_S = 10
 
 WELCOME = """
 The demo is running.
@@ -56,17 +60,18 @@ def main() -> None:
 
 def _run(hass: Instance) -> None:
     link_integration(hass.folder)
-    _say("Starting Home Assistant")
-    hass.start(_say)
+    with _step("Starting Home Assistant"):
+        hass.start()
     furnished = hass.folder / ".furnished"
     if not furnished.exists():
-        furnish(hass.api, _say)
+        with _step("Furnishing the living room and the bench"):
+            furnish(hass.api)
         furnished.touch()
     print(WELCOME.format(hass=hass), flush=True)
 
     while (code := hass.process.wait()) == RESTART_EXIT_CODE:
-        _say("Restarting Home Assistant")
-        hass.restart()
+        with _step("Restarting Home Assistant"):
+            hass.restart()
     if code:
         sys.exit(f"Error: Home Assistant ended with code {code}. See {hass.log_path}.")
 
@@ -87,6 +92,23 @@ def _parse_arguments() -> argparse.Namespace:
     if not 0 < arguments.port < 2**16:
         parser.error("--port must be from 1 to 65535")
     return arguments
+
+
+@contextmanager
+def _step(message: str) -> Iterator[None]:
+    """Say what begins, and from time to time that it goes on."""
+    done = threading.Event()
+
+    def reassure() -> None:
+        while not done.wait(PATIENCE_S):
+            print("    still working", file=sys.stderr)
+
+    _say(message)
+    threading.Thread(target=reassure).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def _say(message: str) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 import errno
 import os
 from pathlib import Path
-import re
 import socket
 import subprocess
 import sys
@@ -27,6 +26,7 @@ class StartError(Exception):
 class Instance:
     """A Home Assistant on loopback. `account` and `api` are there once it started."""
 
+    launcher = Path(__file__).with_name("serve.py")
     account: account.Account
     api: Api
     process: subprocess.Popen[bytes]
@@ -39,15 +39,15 @@ class Instance:
         self.python = python
         self._launched = False
 
-    def start(self, progress: Callable[[str], None] = lambda message: None) -> None:
+    def start(self) -> None:
         """Start it, and return once it is onboarded and everything is set up."""
         _check_port(self.port)
         configuration.prepare(self.folder, self.port)
         self._launch()
-        self._wait_until(self._is_serving, progress)
+        self._wait_until(self._is_serving)
         self.account = account.owner(self.url, self.folder / "login.json")
         self.api = Api(self.url, self.account.token)
-        self._wait_until(self._is_running, progress)
+        self._wait_until(self._is_running)
 
     def stop(self) -> None:
         """Let it save its state and end, if it runs."""
@@ -69,7 +69,7 @@ class Instance:
         return self.log_path.read_text(errors="replace")
 
     def _launch(self) -> None:
-        command = [str(self.python), "-P", str(Path(__file__).with_name("serve.py"))]
+        command = [str(self.python), "-P", str(self.launcher)]
         command += ["--config", str(self.folder), "--log-no-color"]
         if sys.platform != "linux":
             command += ["--skip-pip-packages", "gpiod"]
@@ -81,7 +81,6 @@ class Instance:
             "SETUP_PORT": str(self.port),
         }
         with self.log_path.open("ab" if self._launched else "wb") as log:
-            self._reported = log.tell()
             self.process = subprocess.Popen(
                 command,
                 cwd=self.folder,
@@ -93,18 +92,12 @@ class Instance:
             )
         self._launched = True
 
-    def _wait_until(
-        self, ready: Callable[[], bool], progress: Callable[[str], None]
-    ) -> None:
+    def _wait_until(self, ready: Callable[[], bool]) -> None:
         deadline = time.monotonic() + START_TIMEOUT_S
         while not ready():
             if self.process.poll() is not None or time.monotonic() > deadline:
                 ending = "\n".join(self.log().splitlines()[-20:])
                 raise StartError(f"Home Assistant did not start. It said:\n{ending}")
-            news = self.log_path.read_bytes()[self._reported :]
-            self._reported += len(news)
-            for package in re.findall(rb"Attempting install of (\S+)", news):
-                progress(f"Installing {package.decode()}")
             time.sleep(0.25)
 
     def _is_serving(self) -> bool:

@@ -1,15 +1,17 @@
-"""Prints the packages that Home Assistant would install at its first start.
+"""Prints the packages that the demo needs, and those of the integrations named.
 
-It would take them one at a time and in silence, with its start-up timeouts running.
+Home Assistant would install them one at a time, with its start-up timeouts running.
 """
 
 import json
 from pathlib import Path
 import sys
 
-from homeassistant import bootstrap
+import homeassistant
 
-COMPONENTS = Path(bootstrap.__file__).with_name("components")
+from .serve import INTEGRATIONS
+
+COMPONENTS = Path(homeassistant.__file__).with_name("components")
 
 
 def requirements(domains: set[str]) -> set[str]:
@@ -28,5 +30,5 @@ def requirements(domains: set[str]) -> set[str]:
 
 if __name__ == "__main__":
     print("--constraint", COMPONENTS.with_name("package_constraints.txt").as_uri())
-    domains = bootstrap.DEFAULT_INTEGRATIONS.union(sys.argv[1:])
+    domains = INTEGRATIONS.union(sys.argv[1:])
     print(*sorted(requirements(domains)), sep="\n")
