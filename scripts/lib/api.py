@@ -1,6 +1,7 @@
 """A small blocking client for Home Assistant's REST and WebSocket APIs."""
 
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 import json
 from typing import Any
@@ -28,29 +29,37 @@ class Api:
 
     def get(self, path: str) -> Any:
         """Return the JSON at a path."""
-        return self._request(path, None)
+        return self._request("GET", path)
 
     def post(self, path: str, data: Mapping[str, object]) -> Any:
         """Send JSON and return the answer."""
-        return self._request(path, json.dumps(data).encode())
+        return self._request("POST", path, json.dumps(data).encode())
 
     def post_form(self, path: str, data: Mapping[str, str]) -> Any:
         """Send an HTML form and return the answer."""
         body = urlencode(data).encode()
-        return self._request(path, body, "application/x-www-form-urlencoded")
+        return self._request("POST", path, body, "application/x-www-form-urlencoded")
+
+    def delete(self, path: str) -> None:
+        """Delete what is at a path."""
+        self._request("DELETE", path)
 
     def command(self, kind: str, /, **fields: object) -> Any:
         """Run a WebSocket command and return its result."""
+        with closing(self.messages(kind, **fields)) as messages:
+            return next(messages)["result"]
+
+    def messages(self, kind: str, /, **fields: object) -> Generator[Any]:
+        """Run a WebSocket command, and yield its answer and then its events."""
         url = f"{self.url.replace('http', 'ws', 1)}/api/websocket"
         with connect(url, proxy=None, max_size=None, open_timeout=TIMEOUT_S) as socket:
             socket.recv(TIMEOUT_S)
             socket.send(json.dumps({"type": "auth", "access_token": self.token}))
             socket.recv(TIMEOUT_S)
             socket.send(json.dumps({"id": 1, "type": kind, **fields}))
-            answer = json.loads(socket.recv(TIMEOUT_S))
-        if not answer["success"]:
-            raise ApiError(f"{kind}: {answer['error']['message']}")
-        return answer["result"]
+            while "error" not in (message := json.loads(socket.recv(TIMEOUT_S))):
+                yield message
+        raise ApiError(f"{kind}: {message['error']['message']}")
 
     def call(self, action: str, /, *, response: bool = False, **data: object) -> Any:
         """Run an action such as `light.turn_on`, and return its response if asked."""
@@ -68,12 +77,16 @@ class Api:
         return self.get(f"/api/states/{entity_id}")
 
     def _request(
-        self, path: str, body: bytes | None, content_type: str = "application/json"
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        content_type: str = "application/json",
     ) -> Any:
         headers = {"Content-Type": content_type}
         if self.token:
             headers["Authorization"] = f"Bearer {self.token}"
-        request = Request(self.url + path, body, headers)
+        request = Request(self.url + path, body, headers, method=method)
         try:
             with _DIRECT.open(request, timeout=TIMEOUT_S) as answer:
                 return json.load(answer)

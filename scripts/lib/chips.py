@@ -1,17 +1,12 @@
 """Adds chips through the integration's own set-up forms, and finds them again."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .api import Api, ApiError
+from .forms import ENTRY_FLOWS, SUBENTRY_FLOWS, Answers, fill_in
 from .project import DOMAIN
 
-FLOW = "/api/config/config_entries/flow"
-SIMULATED = dict.fromkeys(("bus", "gpio_chip", "pwm_chip"), "simulated")
-
-
-class AlreadySetUpError(ApiError):
-    """The chip is there already."""
+SIMULATED = dict.fromkeys(("bus", "gpio_chip", "pwm_chip", "led"), "simulated")
 
 
 @dataclass(frozen=True)
@@ -24,22 +19,18 @@ class Chip:
     lights: list[str]
 
 
-def add_simulated_chip(api: Api, answers: Mapping[str, object]) -> Chip:
-    """Fill each form from the answers, leaving the other fields at their defaults."""
-    answers = {**SIMULATED, **answers}
-    step = api.post(FLOW, {"handler": DOMAIN})
-    while step["type"] == "form" and not step["errors"]:
-        names = [field["name"] for field in step["data_schema"]]
-        filled = {name: answers[name] for name in names if name in answers}
-        step = api.post(f"{FLOW}/{step['flow_id']}", filled)
+def add_simulated_chip(api: Api, answers: Answers) -> Chip:
+    """Add a chip, with the forms' defaults for all that is not answered."""
+    entry = fill_in(api, ENTRY_FLOWS, DOMAIN, {**SIMULATED, **answers})["result"]
+    for chip in find_chips(api):
+        if chip.entry_id == entry["entry_id"]:
+            return chip
+    raise ApiError(f"{entry['title']} did not load: {entry['reason']}")
 
-    if step["type"] == "create_entry":
-        for chip in find_chips(api):
-            if chip.entry_id == step["result"]["entry_id"]:
-                return chip
-        raise ApiError(f"{step['title']} did not load: {step['result']['reason']}")
-    refusal = f"{answers['chip']}: {step.get('errors') or step.get('reason')}"
-    raise (AlreadySetUpError if "already_configured" in refusal else ApiError)(refusal)
+
+def add_subentry(api: Api, chip: Chip, kind: str, answers: Answers) -> None:
+    """Add a light or a program to a chip."""
+    fill_in(api, SUBENTRY_FLOWS, [chip.entry_id, kind], answers)
 
 
 def find_chips(api: Api) -> list[Chip]:

@@ -1,10 +1,9 @@
 """What the demo shows: its simulated chips, lit, and their dashboard."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 
 from .api import Api
-from .chips import AlreadySetUpError, Chip, add_simulated_chip, find_chips
+from .chips import Chip, add_simulated_chip, find_chips
 
 DASHBOARD = "led-driver"
 TITLE = "LED Driver"
@@ -35,12 +34,11 @@ CHIPS: Sequence[tuple[Fields, Sequence[Fields]]] = (
 
 def furnish(api: Api, progress: Callable[[str], None] = lambda message: None) -> None:
     """Add the chips and the dashboard. It can go on where it was interrupted."""
-    for answers, looks in CHIPS:
-        with suppress(AlreadySetUpError):
-            chip = add_simulated_chip(api, answers)
-            for light, look in zip(chip.lights, looks, strict=True):
-                api.call("light.turn_on", response=False, entity_id=light, **look)
-            progress(f"Added {chip.title}")
+    for answers, looks in CHIPS[len(find_chips(api)) :]:
+        chip = add_simulated_chip(api, answers)
+        for light, look in zip(chip.lights, looks, strict=True):
+            api.call("light.turn_on", response=False, entity_id=light, **look)
+        progress(f"Added {chip.title}")
     # Its default home is in Amsterdam, and it asks for a repair until it has a country.
     api.command("config/core/update", country="NL")
     chips = find_chips(api)
