@@ -1,4 +1,4 @@
-"""Builds the archive that HACS unpacks into custom_components/led_driver."""
+"""Builds the archive to be unpacked into custom_components/led_driver."""
 
 import argparse
 import json
@@ -6,7 +6,7 @@ from pathlib import Path
 import re
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from .project import DOMAIN, INTEGRATION, PLACEHOLDER_URL, ROOT
+from .project import DOMAIN, INTEGRATION, ROOT, URL
 
 
 def build(archive: Path, version: str | None, url: str) -> None:
@@ -26,7 +26,7 @@ def build(archive: Path, version: str | None, url: str) -> None:
         for name, content in sorted(files.items()):
             member = ZipInfo(name)
             member.external_attr = 0o100644 << 16
-            stamped = content.replace(PLACEHOLDER_URL.encode(), url.encode())
+            stamped = content.replace(URL.encode(), url.encode())
             zipped.writestr(member, stamped, ZIP_DEFLATED)
 
 
@@ -39,8 +39,8 @@ def main() -> None:
     parser.add_argument(
         "--url",
         type=_url,
-        default=PLACEHOLDER_URL,
-        help=f"the repository's address, to replace {PLACEHOLDER_URL}",
+        default=URL,
+        help=f"the repository's address, to replace {URL}",
     )
     parser.add_argument(
         "--output",
@@ -65,7 +65,7 @@ def _version(text: str) -> str:
 def _url(text: str) -> str:
     if re.fullmatch(r"https://[\w./-]+", text):
         return text.rstrip("/").removesuffix(".git")
-    raise argparse.ArgumentTypeError(f"{text!r} is not like {PLACEHOLDER_URL}")
+    raise argparse.ArgumentTypeError(f"{text!r} is not like {URL}")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """Where the project's parts are."""
 
+import json
 from pathlib import Path
 
 DOMAIN = "led_driver"
 ROOT = Path(__file__).resolve().parents[2]
 INTEGRATION = ROOT / "custom_components" / DOMAIN
-PLACEHOLDER_URL = "https://github.com/OWNER/led-driver"
+MANIFEST = json.loads((INTEGRATION / "manifest.json").read_text())
+URL: str = MANIFEST["documentation"]
