@@ -1,6 +1,5 @@
 name: Release
 
-# HACS installs from the archive, so a release is published only together with it.
 on:
   push:
     tags: ["v*"]
@@ -9,7 +8,24 @@ permissions:
   contents: read
 
 jobs:
+  # The Marketplace and HACS install the tagged source, so nothing can be stamped in later.
+  source:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - name: The manifest has this version and this address
+        run: |
+          manifest=custom_components/led_driver/manifest.json
+          test "v$(jq -r .version $manifest)" = "$GITHUB_REF_NAME"
+          address=$(jq -r .documentation $manifest)
+          test "${address,,}" = "$GITHUB_SERVER_URL/${GITHUB_REPOSITORY,,}"
+      - name: What this version stores and exports is recorded
+        run: ls "tests/stored/${GITHUB_REF_NAME#v}.json" "tests/stored/core/${GITHUB_REF_NAME#v}.txt"
+
   tests:
+    needs: source
     uses: ./.github/workflows/tests.yml
 
   release:
@@ -24,10 +40,8 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.14"
-      - name: Build the archive
-        run: >-
-          scripts/package --version "$GITHUB_REF_NAME"
-          --url "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      - name: Build the archive for installing by hand
+        run: scripts/package
       - name: Publish it
         env:
           GH_TOKEN: ${{ github.token }}

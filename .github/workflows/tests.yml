@@ -16,8 +16,11 @@ jobs:
     name: scripts/${{ matrix.script }}
     runs-on: ubuntu-latest
     # The system tests take Chromium and their kernel from Debian.
-    container: python:3.14-trixie
-    timeout-minutes: 45
+    container:
+      image: python:3.14-trixie
+      # The ESPHome node runs in a network namespace of its own.
+      options: --cap-add SYS_ADMIN --cap-add NET_ADMIN
+    timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
@@ -25,8 +28,9 @@ jobs:
     steps:
       - uses: actions/checkout@v5
         with:
+          fetch-depth: 0 # The tests update an installation of the first release.
           persist-credentials: false
-      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - run: git config --global --add safe.directory '*'
       - run: scripts/${{ matrix.script }}
       - if: failure()
         uses: actions/upload-artifact@v4

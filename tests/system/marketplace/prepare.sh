@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+have git || apt_install git
+need_newest_home_assistant
+need_integrations marketplace
