@@ -89,18 +89,21 @@ def differing(image: Sequence[int], shadow: Sequence[int]) -> list[int]:
     return list(compress(count(), map(ne, image, shadow, strict=True)))
 
 
-def bursts(addresses: Iterable[int], max_burst: int) -> list[Burst]:
-    """Return the writes that cover ascending addresses cheaply.
+def bursts(
+    addresses: Iterable[int], max_burst: int, transfer_cost: int = 0
+) -> list[Burst]:
+    """Return the writes that cover ascending addresses in the least time.
 
-    Writing unchanged registers again costs no more than a new transfer, up to the
-    transfer's overhead.
+    Unchanged registers are written again where that takes no longer than a new
+    transfer: its overhead on the wire, and the port's cost, counted in bytes too.
     """
+    widest_gap = TRANSFER_OVERHEAD + transfer_cost
     runs = []
     start = stop = -1
     for address in addresses:
         if start < 0:
             start = address
-        elif address - stop > TRANSFER_OVERHEAD or address - start >= max_burst:
+        elif address - stop > widest_gap or address - start >= max_burst:
             runs.append((start, stop))
             start = address
         stop = address + 1

@@ -75,8 +75,8 @@ class Chip(ABC):
 
     name: ClassVar[str]
     manufacturer: ClassVar[str]
-    channels: ClassVar[int]
-    registers: ClassVar[tuple[Register, ...]]
+    channels: int
+    registers: tuple[Register, ...]
     """Every register, in the order of their addresses, which may have gaps."""
     questions: ClassVar[tuple[Question, ...]] = ()
     """What is asked before the first write. The constructor takes the answers."""

@@ -63,6 +63,14 @@ REGISTERS = (
     Register.of(DEVICE_ID, reset=EXPECTED_ID, writable=False),
     Register.of(SOFT_RESET, maximum=0),
 )
+OWNED = {
+    **{field: range(n // 2, n // 2 + 1) for n, field in enumerate(PWM)},
+    **{field: range(3 * n, 3 * n + 3) for n, field in enumerate(I_LED)},
+}
+SHARED = {
+    **dict.fromkeys((CHIP_EN, PWM_RES, OSC_FRQ, I_GLB), range(CHANNELS)),
+    **{field: range(n, CHANNELS, 3) for n, field in enumerate(I_COL)},
+}
 
 RESOLUTION_BITS = (8, 10, 12, 16)
 PWM_MODES = {
