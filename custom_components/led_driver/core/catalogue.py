@@ -6,14 +6,20 @@ from typing import Any
 
 from .chips.base import Chip
 from .chips.ktd202x import KTD2026, KTD2027, SGM31323
+from .chips.linux_led import LinuxLed
+from .chips.pca9685 import PCA9685
 from .chips.sgm3142 import SGM3142
 from .chips.sgm3743 import SGM3743OneWire
 from .chips.sgm31360 import SGM31360
+from .chips.sn3218 import SN3218
 from .connection import Bench, Connection, Connector
 from .i2c_connection import i2c
+from .led_connection import connect_led
 from .pin_connection import connect_one_wire, connect_pulse, connect_pwm
 from .simulator.ktd202x import SimulatedKTD2026, SimulatedKTD2027, SimulatedSGM31323
+from .simulator.pca9685 import SimulatedPCA9685
 from .simulator.sgm31360 import SimulatedSGM31360
+from .simulator.sn3218 import SimulatedSN3218
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +39,9 @@ MODELS = {
     "sgm3743": Model(
         SGM3743OneWire, {"one_wire": connect_one_wire, "pwm": connect_pwm}
     ),
+    "pca9685": Model(PCA9685, {"i2c": i2c(PCA9685, SimulatedPCA9685)}),
+    "sn3218": Model(SN3218, {"i2c": i2c(SN3218, SimulatedSN3218)}),
+    "linux_led": Model(LinuxLed, {"led": connect_led}),
 }
 
 

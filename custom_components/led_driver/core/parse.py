@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
+from itertools import groupby
 import re
 import unicodedata
 
@@ -139,15 +140,36 @@ def items(field: str, value: object, most: int) -> Sequence[object]:
 def address(value: object, possible: Sequence[int]) -> int:
     """Return an I2C address: `0x31`, `31` as i2cdetect prints it, `31h` or `49`."""
     text = _text(value).removesuffix(".0")
-    for option in possible:
-        if re.fullmatch(rf"(0x)?0*{option:x} ?h?|{option}d?|0b0*{option:b}", text):
-            return option
-    raise InputError(
-        "impossible_address",
-        field="address",
-        value=value,
-        addresses=", ".join(f"0x{option:02X}" for option in possible),
-    )
+    meant = [
+        option
+        for option in range(min(possible), max(possible) + 1)
+        if re.fullmatch(rf"(0x)?0*{option:x} ?h?|{option}d?|0b0*{option:b}", text)
+    ]
+    if len(meant) > 1:
+        as_decimal, as_hex = (f"0x{option:02X}" for option in meant)
+        raise InputError(
+            "ambiguous_address",
+            field="address",
+            value=value,
+            as_hex=as_hex,
+            as_decimal=as_decimal,
+        )
+    if not meant or meant[0] not in possible:
+        raise InputError(
+            "impossible_address",
+            field="address",
+            value=value,
+            addresses=_spell_addresses(possible),
+        )
+    return meant[0]
+
+
+def _spell_addresses(addresses: Sequence[int]) -> str:
+    parts: list[str] = []
+    for _, pairs in groupby(enumerate(addresses), lambda pair: pair[1] - pair[0]):
+        run = [f"0x{address:02X}" for _, address in pairs]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 4 else run
+    return ", ".join(parts)
 
 
 def ohms(value: object, resistor: Resistor) -> float:

@@ -1,0 +1,251 @@
+"""The PCA9685: 16 PWM outputs of 12 bits, which do not regulate their current."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+import struct
+from typing import Any, override
+
+from ..clock import Clock
+from ..errors import InputError, PortError
+from ..ports.i2c import I2CPort
+from ..registers import differing
+from .base import Setting, SettingValue
+from .i2c import DutyChip
+from .pca9685_registers import (
+    AI,
+    ALL_LED,
+    ALLCALL,
+    ALLCALLADR,
+    CHANNEL_CURRENT,
+    CHANNELS,
+    COUNTS,
+    EXTCLK,
+    FREQUENCIES,
+    FULL_MA,
+    INVRT,
+    MIN_PRE_SCALE,
+    MODE2,
+    OUTDRV,
+    OUTPUTS,
+    OWNED,
+    PRE_SCALE,
+    REGISTERS,
+    RESTART,
+    SLEEP,
+    WIRING,
+    WIRINGS,
+)
+
+ALL_CALL_ADDRESS = 0x70
+WAKE_TIME_S = 500e-6
+FIXED_BITS = {EXTCLK: 0, AI: 1, ALLCALL: 0}
+FULL = 0x1000
+"""The bit of an ON or OFF count that stands for always."""
+ON_AND_OFF = struct.Struct("<HH")
+WIDTH = ON_AND_OFF.size
+MODE1 = SLEEP.address
+LEDS = range(OUTPUTS[0][0].address, OUTPUTS[-1][-1].address + 1)
+
+
+class PCA9685(DutyChip):
+    """NXP's 16-channel chip."""
+
+    name = "PCA9685"
+    manufacturer = "NXP"
+    channels = CHANNELS
+    addresses = tuple(a for a in range(0x40, 0x80) if a != ALL_CALL_ADDRESS)
+    questions = (WIRING, CHANNEL_CURRENT)
+    usual_limit_ma = math.inf
+    registers = REGISTERS
+    owned = OWNED
+    shared = dict.fromkeys((SLEEP, INVRT, OUTDRV), range(CHANNELS))
+
+    def __init__(
+        self,
+        port: I2CPort,
+        clock: Clock,
+        resistor_ohm: float | None = None,
+        wiring: str = str(WIRING.default),
+        channel_current: float = FULL_MA,
+    ) -> None:
+        super().__init__(port, clock, channel_current, COUNTS, top_code=COUNTS)
+        invert, open_drain = WIRINGS[wiring]
+        self.settings = (
+            Setting("pwm_frequency", next(iter(FREQUENCIES)), tuple(FREQUENCIES)),
+            Setting("invert", invert),
+            Setting("open_drain", open_drain),
+        )
+        self._choose({SLEEP: 0, **FIXED_BITS})
+        for setting in self.settings:
+            self.configure(setting.key, setting.default)
+
+    @classmethod
+    @override
+    def current_range_ma(cls, resistor_ohm: float | None) -> tuple[float, float]:
+        return cls.limit_range_ma({})
+
+    @classmethod
+    @override
+    def limit_range_ma(cls, data: Mapping[str, Any]) -> tuple[float, float]:
+        full_ma = cls.answers(data)[CHANNEL_CURRENT.key]
+        return full_ma / COUNTS, full_ma
+
+    @override
+    def configure(self, key: str, value: SettingValue) -> None:
+        if key == "pwm_frequency":
+            self._choose({PRE_SCALE: FREQUENCIES[str(value)]})
+        else:
+            self._choose(
+                {INVRT: bool(value)} if key == "invert" else {OUTDRV: not value}
+            )
+
+    @override
+    def stage(self, currents_ma: Mapping[int, float]) -> None:
+        if self._lacking and currents_ma:
+            self._reclaim()  # Even darkness needs the right inversion.
+        super().stage(currents_ma)
+
+    @override
+    def _encode(self, channels: Iterable[int]) -> None:
+        # Every cycle starts at count 0: with staggered starts, a fade drops cycles.
+        for channel in channels:
+            duty = self._duty(channel)
+            counts = (FULL, 0) if duty == COUNTS else (0, duty or FULL)
+            ON_AND_OFF.pack_into(self._image, LEDS[WIDTH * channel], *counts)
+
+    @override
+    def _decode(self, image: Sequence[int]) -> list[float]:
+        duties = (
+            0 if off & FULL else COUNTS if on & FULL else (off - on) % COUNTS
+            for on, off in _counts(image)
+        )
+        if INVRT.get(image) != INVRT.get(self._chosen):
+            duties = (COUNTS - duty for duty in duties)
+        return [duty * self.step_ma for duty in duties]
+
+    @override
+    def _gains(self, image: Sequence[int]) -> Sequence[float]:
+        return [1 - SLEEP.get(image)] * CHANNELS
+
+    @override
+    def probe(self) -> None:
+        self._identify(self._read)
+
+    def _identify(self, value_at: Callable[[int], int]) -> int:
+        """Return PRE_SCALE, or raise if the device is something else."""
+        # PRE_SCALE comes last: to humidity sensors at 0x40, its address is a reset.
+        if (
+            value_at(ALLCALLADR.address) != ALLCALLADR.reset
+            or value_at(MODE2.address) & MODE2.reserved
+            or (pre_scale := self._read(PRE_SCALE.address)) < MIN_PRE_SCALE
+        ):
+            raise PortError("not_this_chip", chip=self.name)
+        return pre_scale
+
+    def _read(self, address: int) -> int:
+        return self._port.read(address, 1)[0]
+
+    @override
+    def read(self, start: int, count: int, *, insist: bool) -> Sequence[int]:
+        if count > 1 and AI.get([self._read(MODE1)]):
+            return self._port.read(start, count)
+        return [self._read(start + n) for n in range(count)]
+
+    @override
+    def _recover(self) -> bytearray:
+        held = self._reset_values()
+        values = self._port.read(MODE1, LEDS.stop)
+        if not AI.get(values):  # Then it is not set up, and gets every output anyway.
+            values = bytes(map(self._read, range(LEDS.start)))
+        held[: len(values)] = values
+        held[PRE_SCALE.address] = self._identify(held.__getitem__)
+        EXTCLK.set(held, 0)  # No write can clear it.
+        return held
+
+    @override
+    def sync(self) -> None:
+        shadow, image = self._shadow, self._image
+        # Unnoticed, it may have lost power and auto-increment. Only outputs don't mind.
+        if shadow and shadow[: LEDS.start] != image[: LEDS.start]:
+            self.forget()
+        super().sync()
+
+    @override
+    def _write_changes(self, shadow: bytearray) -> None:
+        self._write(self._image, shadow)
+
+    def _write(self, image: bytearray, shadow: bytearray) -> None:
+        """Take the chip from one image to another, the pins' polarity first."""
+        stale = differing(image[: LEDS.stop], shadow[: LEDS.stop])
+        if self._must_latch:
+            stale += LEDS
+        if SLEEP.get(shadow) and MODE2.address in stale:
+            self._send(MODE2.address, bytes((image[MODE2.address],)))
+            stale.remove(MODE2.address)
+        if not AI.get(shadow):
+            self._send(MODE1, bytes((shadow[MODE1] & SLEEP.mask | AI.mask,)))
+        self._write_at_once(image, [a for a in stale if a != MODE1])
+        if PRE_SCALE.get(shadow) != PRE_SCALE.get(image):
+            self._send(MODE1, bytes((image[MODE1] | SLEEP.mask,)))
+            self._send(PRE_SCALE.address, bytes((PRE_SCALE.get(image),)))
+        if SLEEP.get(shadow) and not SLEEP.get(image):
+            self._send_command(MODE1, image[MODE1], WAKE_TIME_S)
+            self._write_at_once(image, LEDS)  # A sleep stops them, or voids them.
+        elif shadow[MODE1] != image[MODE1]:
+            self._send(MODE1, bytes((image[MODE1],)))
+
+    def _write_at_once(self, image: bytearray, stale: Sequence[int]) -> None:
+        """Write registers in one transfer, which the outputs follow at its end.
+
+        An output gets all four of its bytes, and together even on a short adapter.
+        """
+        if not stale:
+            return
+        start, last = min(stale), max(stale)
+        if start in LEDS:
+            start -= (start - LEDS.start) % WIDTH
+        stop = last + 1 + (LEDS.start - last - 1) % WIDTH
+        while start < stop:
+            end = min(stop, start + self._port.max_burst)
+            if (whole := end - (end - LEDS.start) % WIDTH) > start:
+                end = whole
+            self._send(start, bytes(image[start:end]))
+            start = end
+
+    @override
+    def _interpret(self, written: Mapping[int, int], image: bytearray) -> None:
+        for field, code in FIXED_BITS.items():
+            if field.get(image) != code:
+                raise InputError("fixed_bit", field="value", bit=field.name, code=code)
+        if (code := PRE_SCALE.get(image)) < MIN_PRE_SCALE:
+            raise InputError(
+                "bad_integer", field="value", value=code, low=MIN_PRE_SCALE, high=0xFF
+            )
+        RESTART.set(image, 0)  # Waking restarts the outputs anyway.
+        for offset, register in enumerate(ALL_LED):
+            if register.address in written:
+                image[register.address] = 0
+                for address in LEDS[offset::WIDTH]:
+                    image[address] = written[register.address]
+        for channel, (on, off) in enumerate(_counts(image)):
+            if on == off < FULL:
+                raise InputError("equal_counts", field="value", output=f"LED{channel}")
+
+    @override
+    def _write_raw(self, written: Mapping[int, int], image: bytearray) -> None:
+        self.check()
+        assert self._shadow
+        self._write(image, self._shadow)
+
+    @override
+    def _send_reset(self, command: int) -> bytearray:
+        # Its own reset is a general call, and would light LEDs on inverted outputs.
+        self._shadow = shadow = self._recover()
+        self._must_latch = True
+        self._write(self._chosen, shadow)
+        return bytearray(self._chosen)
+
+
+def _counts(image: Sequence[int]) -> Iterable[tuple[int, int]]:
+    """Return each output's ON and OFF counts."""
+    return ON_AND_OFF.iter_unpack(bytes(image[LEDS.start : LEDS.stop]))
