@@ -9,7 +9,9 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.led_driver.const import DOMAIN
+from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.hub import HUB
+from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import (
     device_registry as dr,
@@ -21,13 +23,19 @@ from homeassistant.util import dt as dt_util
 
 SOURCE = Path(__file__).parent.parent / "custom_components" / DOMAIN
 STRINGS = json.loads((SOURCE / "translations" / "en.json").read_text())
-I2C_CHIPS = ("ktd2026", "ktd2027", "sgm31323", "sgm31360")
-SMALL_CHIPS = I2C_CHIPS[:3]
+ALL_CHIPS = tuple(MODELS)
+BUS_CHIPS = tuple(key for key, model in MODELS.items() if "i2c" in model.interfaces)
+"""Every chip on an I2C bus."""
+I2C_CHIPS = tuple(key for key in BUS_CHIPS if MODELS[key].chip.limits_peak)
+"""Those of them that regulate their current, so that a limit holds at every instant."""
+SMALL_CHIPS = tuple(key for key in I2C_CHIPS if MODELS[key].chip.channels <= 4)
+"""Those of them with timers."""
 ANSWERS = {
     "bus": "simulated",
     "gpio_chip": "simulated",
     "pwm_chip": "simulated",
     "line": "1",
+    "led": "simulated",
 }
 
 
@@ -53,15 +61,27 @@ def refused(key, field=None):
 def shown_error(result, field, key, subentry=None):
     """Expect a form's error, and return its text as the user sees it."""
     assert result["errors"] == {field: key}
-    strings = STRINGS["config_subentries"][subentry] if subentry else STRINGS["config"]
+    flows = {None: STRINGS["config"], "options": STRINGS["options"]}
+    strings = flows.get(subentry) or STRINGS["config_subentries"][subentry]
     return strings["error"][key].format(**result["description_placeholders"])
+
+
+def answers_for(schema, answers):
+    """Return those of some flat answers that a form asks for, each in its section."""
+    given = {}
+    for field, picker in schema.schema.items():
+        if isinstance(picker, section):
+            if inner := answers_for(picker.schema, answers):
+                given[str(field)] = inner
+        elif str(field) in answers:
+            given[str(field)] = answers[str(field)]
+    return given
 
 
 async def fill(manager, result, answers):
     """Answer forms with what `answers` has for them, until one objects or all end."""
     while result["type"] == "form" and not result["errors"]:
-        fields = {str(field) for field in result["data_schema"].schema}
-        given = {key: value for key, value in answers.items() if key in fields}
+        given = answers_for(result["data_schema"], answers)
         result = await manager.async_configure(result["flow_id"], given)
     return result
 
@@ -192,6 +212,14 @@ class Board:
         key = list(self.entry.subentries)[index]
         result = await self.subentry("light", key, **answers)
         assert result.get("reason") == "reconfigure_successful", result
+
+    async def rearrange(self, **answers):
+        """Answer the layout's form."""
+        manager = self.hass.config_entries.options
+        result = await manager.async_init(self.entry.entry_id)
+        result = await fill(manager, result, answers)
+        await self.hass.async_block_till_done()
+        return result
 
     async def set(self, key, value):
         """Change a setting through its entity, which is enabled first if need be."""

@@ -1,6 +1,6 @@
 """Sets up a chip: which one, how it is connected, and its first lights."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any, override
 
 import voluptuous as vol
@@ -13,8 +13,8 @@ from homeassistant.config_entries import (
     ConfigFlowResult,
     ConfigSubentryFlow,
 )
+from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
-from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 
 from .const import (
@@ -22,21 +22,33 @@ from .const import (
     CONF_INTERFACE,
     CONF_LAYOUT,
     CONF_MAX_CURRENT,
-    CONF_RESISTOR,
     DOMAIN,
     SUBENTRY_LIGHT,
     SUBENTRY_PROGRAM,
 )
 from .core import parse
-from .core.catalogue import MODELS, Model, connect
+from .core.catalogue import MODELS, Model
 from .core.errors import DriverError, InputError
-from .flows.fields import CurrentLimit, box, complaint, dropdown, unanswered
-from .flows.form import Site
-from .flows.i2c import I2C_FORM, risky_adapter
-from .flows.light import LightFlow, first_lights, layouts
+from .flows.board import (
+    board_fields,
+    board_placeholders,
+    check_lights_stay_lit,
+    options_after,
+    parse_board,
+    preview,
+)
+from .flows.fields import async_word, dropdown, show_form, unanswered
+from .flows.form import Data, Note, Site
+from .flows.i2c import I2C_FORM
+from .flows.layout import LayoutFlow, layouts, new_lights, plan
+from .flows.light import LightFlow
+from .flows.limit import CurrentLimit
+from .flows.names import MAX_STEM_LENGTH, free_stem
+from .flows.options import is_prewired
 from .flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
 from .flows.program import ProgramFlow
 from .hub import async_get_hub
+from .nodes import async_list_nodes
 
 FORMS = {
     "i2c": I2C_FORM,
@@ -46,6 +58,10 @@ FORMS = {
 }
 
 
+def _claims(data: Data) -> Mapping[str, Hashable]:
+    return FORMS[data[CONF_INTERFACE]].claims(data)
+
+
 class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
     """Sets up a chip, or moves one to another connection."""
 
@@ -53,8 +69,9 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
 
     _chip: str
     _interface: str
-    _typed: Mapping[str, Any] | None = None
+    _typed: Data | None = None
     _data: dict[str, Any]
+    _risks: str
 
     @classmethod
     @callback
@@ -64,19 +81,41 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> dict[str, type[ConfigSubentryFlow]]:
         return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_PROGRAM: ProgramFlow}
 
+    @classmethod
+    @callback
+    @override
+    def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
+        return not is_prewired(MODELS[config_entry.data[CONF_CHIP]].chip)
+
+    @staticmethod
+    @callback
+    @override
+    def async_get_options_flow(config_entry: ConfigEntry) -> LayoutFlow:
+        return LayoutFlow()
+
     @property
     def _model(self) -> Model:
         return MODELS[self._chip]
-
-    @property
-    def _is_on_pins(self) -> bool:
-        return not self._model.chip.addresses
 
     @property
     def _entry(self) -> ConfigEntry | None:
         """Return the entry that is being reconfigured."""
         return (
             self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+        )
+
+    @property
+    def _others(self) -> list[ConfigEntry]:
+        entries = self._async_current_entries(include_ignore=False)
+        return [entry for entry in entries if entry is not self._entry]
+
+    @property
+    def _site(self) -> Site:
+        return Site(
+            self._model.chip,
+            [entry.data for entry in self._others],
+            self._entry.data if self._entry else {},
+            async_list_nodes(self.hass),
         )
 
     @override
@@ -86,9 +125,7 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
         """Ask for the chip."""
         if user_input is None:
             fields = {unanswered(CONF_CHIP): dropdown(CONF_CHIP, MODELS)}
-            return self.async_show_form(
-                step_id="user", data_schema=vol.Schema(fields), last_step=False
-            )
+            return show_form(self, "user", fields, last_step=False)
         self._chip = user_input[CONF_CHIP]
         return await self.async_step_interface()
 
@@ -113,110 +150,109 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
         entry = self._entry
         if entry and entry.data[CONF_INTERFACE] == self._interface:
             show = FORMS[self._interface].show
-            self._typed = await self.hass.async_add_executor_job(
-                show, Site(self._model.chip), entry.data
-            )
+            shown = await self.hass.async_add_executor_job(show, self._site, entry.data)
+            # The board's fields bring their stored values as defaults.
+            board = board_fields(self._model.chip, entry.data)
+            self._typed = {key: shown[key] for key in shown if key not in board}
         return await self._async_show_connection()
 
     async def _async_show_connection(
         self, error: DriverError | None = None
     ) -> ConfigFlowResult:
-        chip, form = self._model.chip, FORMS[self._interface]
-        fields = await self.hass.async_add_executor_job(form.fields, Site(chip))
-        typed = dict(self._typed or {})
-        if chip.resistor:
-            stored = self._entry.data if self._entry else {}
-            default = (
-                f"{stored.get(CONF_RESISTOR, chip.resistor.default_ohm) / 1000:g}k"
-            )
-            fields[vol.Required(CONF_RESISTOR, default=default)] = (
-                selector.TextSelector()
-            )
-            if error is None:
-                typed.pop(CONF_RESISTOR, None)
-        return self._show(self._interface, fields, typed, error)
+        site, form = self._site, FORMS[self._interface]
+        fields, notes = await self.hass.async_add_executor_job(
+            lambda: (form.fields(site), form.notes(site))
+        )
+        return self._show(
+            self._interface,
+            fields | board_fields(site.chip, site.stored),
+            self._typed,
+            error,
+            notes=await async_word(self.hass, notes),
+            hint=await async_word(self.hass, [Note(f"hint_{self._chip}")]),
+            **board_placeholders(site.chip),
+        )
 
     async def _async_step_connection(
         self, user_input: dict[str, Any]
     ) -> ConfigFlowResult:
         """Take what was typed into the form of any interface."""
         self._typed = user_input
-        chip, form = self._model.chip, FORMS[self._interface]
-        self._data = {CONF_CHIP: self._chip, CONF_INTERFACE: self._interface}
+        site, form = self._site, FORMS[self._interface]
+        in_executor = self.hass.async_add_executor_job
         try:
-            if chip.resistor:
-                ohms = parse.ohms(user_input[CONF_RESISTOR], chip.resistor)
-                self._check_lights_stay_lit(ohms)
-                self._data[CONF_RESISTOR] = ohms
-            self._data |= await self.hass.async_add_executor_job(
-                form.parse, Site(chip), user_input
-            )
+            self._data = {
+                CONF_CHIP: self._chip,
+                CONF_INTERFACE: self._interface,
+                **parse_board(site.chip, user_input),
+                **await in_executor(form.parse, site, user_input),
+            }
+            self._check_free()
+            if self._entry:
+                check_lights_stay_lit(self._entry, self._data)
+            risks = await in_executor(form.risks, site, self._data)
         except DriverError as error:
             return await self._async_show_connection(error)
-        if risky_adapter(self._data):
+        if risks:
+            self._risks = await async_word(self.hass, risks)
             return await self.async_step_confirm()
         return await self._async_connect()
 
     async_step_i2c = async_step_pulse = _async_step_connection
     async_step_one_wire = async_step_pwm = _async_step_connection
 
-    def _check_lights_stay_lit(self, resistor_ohm: float) -> None:
-        """Refuse a resistor whose smallest current is above a light's limit."""
-        least_ma = CurrentLimit(self._model.chip, resistor_ohm).low_ma
-        entry = self._entry
-        for light in entry.get_subentries_of_type(SUBENTRY_LIGHT) if entry else ():
-            if light.data[CONF_MAX_CURRENT] < least_ma:
-                raise InputError(
-                    "limit_too_low",
-                    field=CONF_RESISTOR,
-                    light=light.title,
-                    low=least_ma,
-                )
+    def _check_free(self) -> None:
+        """Refuse an address, a line or whatever else another chip has."""
+        for field, claim in _claims(self._data).items():
+            for other in self._others:
+                if claim in _claims(other.data).values():
+                    raise InputError(
+                        "already_configured", field=field, title=other.title
+                    )
 
     async def async_step_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask before the first write to a bus that the host itself depends on."""
+        """Ask before touching a bus or a line that the host itself may depend on."""
         if user_input and user_input["confirm"]:
             return await self._async_connect()
         return self._show(
             "confirm",
             {vol.Required("confirm", default=False): selector.BooleanSelector()},
             error=None if user_input is None else InputError("not_confirmed"),
-            adapter=str(risky_adapter(self._data)),
+            risks=self._risks,
         )
 
     async def _async_connect(self) -> ConfigFlowResult:
-        """See that the chip is not set up yet, and that it answers."""
-        identity = connect(self._data, async_get_hub(self.hass).bench).identity
-        entry = self._entry
+        """See that the chip answers, and go on to its lights or store its move."""
+        entry, identity = self._entry, preview(self.hass, self._data).identity
         known = await self.async_set_unique_id(identity, raise_on_progress=False)
-        if known and known is not entry:
-            raise AbortFlow("already_configured")
+        if known is not entry:
+            self._abort_if_unique_id_configured()
+        # On a bus, a running chip has answered. A pin may come with a second line.
+        proven = known and (self._model.chip.addresses or known.data == self._data)
         try:
-            # The same pin may come with another frequency, or a second line.
-            if known is None or (self._is_on_pins and known.data != self._data):
+            if not proven:
                 await self._async_qualify()
         except DriverError as error:
             return await self._async_show_connection(error)
         if entry is None:
             return await self.async_step_lights()
-        if entry.state is not ConfigEntryState.LOADED:
-            # A loaded entry notices the change and reloads itself.
-            return self.async_update_reload_and_abort(entry, **self._changes(entry))
-        return self.async_update_and_abort(entry, **self._changes(entry))
-
-    def _changes(self, entry: ConfigEntry) -> dict[str, Any]:
         renamed = entry.title != self._title(entry.data)
-        return {
-            "unique_id": self.unique_id,
+        changes: dict[str, Any] = {
+            "unique_id": identity,
             "data": self._data,
+            "options": options_after(self._model.chip, entry, self._data),
             "title": entry.title if renamed else self._title(self._data),
         }
+        if entry.state is not ConfigEntryState.LOADED:
+            # A loaded entry notices the change and reloads itself.
+            return self.async_update_reload_and_abort(entry, **changes)
+        return self.async_update_and_abort(entry, **changes)
 
     async def _async_qualify(self) -> None:
-        # Lines are not shared, and the new wiring may keep one of the old.
-        holder = self._entry if self._is_on_pins else None
+        # Lines are not shared, so an entry lets go if the new wiring keeps one.
+        holder = self._entry if self._keeps_a_line() else None
         if holder:
             await self.hass.config_entries.async_unload(holder.entry_id)
         try:
@@ -228,55 +264,70 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
                 self.hass.config_entries.async_schedule_reload(holder.entry_id)
             raise
 
-    def _title(self, data: Mapping[str, Any]) -> str:
-        label = connect(data, async_get_hub(self.hass).bench).label
-        return f"{self._model.chip.name} ({label})"
+    def _keeps_a_line(self) -> bool:
+        if not (entry := self._entry):
+            return False
+        kept = set(_claims(entry.data).values()) & set(_claims(self._data).values())
+        return bool(kept) or entry.unique_id == self.unique_id
+
+    def _title(self, data: Data) -> str:
+        return f"{self._model.chip.name} ({preview(self.hass, data).label})"
 
     async def async_step_lights(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the first lights and their current limit."""
-        chip = self._model.chip
-        limit = CurrentLimit(chip, self._data.get(CONF_RESISTOR))
+        """Ask for a name, the first lights and their current limit."""
+        limit = CurrentLimit(self._data, self._model.chip.usual_limit_ma)
         error = None
         if user_input is not None:
             try:
-                lights = first_lights(
-                    chip, user_input[CONF_LAYOUT], limit.parse(user_input)
-                )
+                return self._create(user_input, limit.parse(user_input))
             except InputError as refusal:
                 error = refusal
-            else:
-                self._abort_if_unique_id_configured()
-                title = self._title(self._data)
-                return self.async_create_entry(
-                    title=title, data=self._data, subentries=lights
-                )
-        options = layouts(chip)
+        options = layouts(preview(self.hass, self._data).chip)
         fields = {
+            vol.Optional(CONF_NAME, default=""): selector.TextSelector(),
             vol.Required(CONF_LAYOUT, default=options[0]): dropdown(
                 CONF_LAYOUT, options
             ),
-            vol.Required(CONF_MAX_CURRENT, default=limit.default_ma): box("mA"),
+            **limit.field(),
         }
-        return self._show("lights", fields, user_input, error, **limit.placeholders)
+        return self._show(
+            "lights",
+            fields,
+            user_input,
+            error,
+            stem=free_stem(self.hass, self._model.chip.name),
+            limit=await limit.async_describe(self.hass),
+        )
+
+    def _create(self, typed: Data, max_ma: float) -> ConfigFlowResult:
+        self._abort_if_unique_id_configured()
+        chip, named = preview(self.hass, self._data).chip, typed[CONF_NAME].strip()
+        name = parse.name(CONF_NAME, named or chip.name, MAX_STEM_LENGTH)
+        stem = free_stem(self.hass, name)
+        lights = plan(chip, typed[CONF_LAYOUT])
+        return self.async_create_entry(
+            title=stem if named else self._title(self._data),
+            data=self._data,
+            options={CONF_MAX_CURRENT: max_ma},
+            subentries=new_lights(self.hass, chip, lights, stem, max_ma),
+        )
 
     def _show(
         self,
         step_id: str,
         fields: Mapping[Any, Any],
-        typed: Mapping[str, Any] | None = None,
+        typed: Data | None = None,
         error: DriverError | None = None,
         **placeholders: str,
     ) -> ConfigFlowResult:
-        return self.async_show_form(
-            step_id=step_id,
-            data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), typed),
-            errors=complaint(error, fields),
-            description_placeholders={
-                **(error.placeholders if error else {}),
-                **placeholders,
-                "chip": self._model.chip.name,
-            },
+        return show_form(
+            self,
+            step_id,
+            fields,
+            typed,
+            error,
             last_step=step_id != "interface" if self._entry else step_id == "lights",
+            placeholders={**placeholders, "chip": self._model.chip.name},
         )

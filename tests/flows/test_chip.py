@@ -4,7 +4,6 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.chips.sgm3142 import SGM3142
 from custom_components.led_driver.core.errors import PortError
 from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
@@ -12,31 +11,7 @@ from custom_components.led_driver.core.simulator.sgm31360 import SimulatedSGM313
 from homeassistant.config_entries import ConfigEntryState
 from tests.helpers import fill, near, shown_error
 
-
-def options(result, field):
-    selector = result["data_schema"].schema[field]
-    return [o if isinstance(o, str) else o["value"] for o in selector.config["options"]]
-
-
-def suggested(result):
-    schema = result["data_schema"].schema
-    return {str(k): (k.description or {}).get("suggested_value") for k in schema}
-
-
-async def connection_form(hass, chip):
-    flow = hass.config_entries.flow
-    result = await flow.async_init(DOMAIN, context={"source": "user"})
-    return await flow.async_configure(result["flow_id"], {"chip": chip})
-
-
-async def reconfigure(board, **answers):
-    flow = board.hass.config_entries.flow
-    context = {"source": "reconfigure", "entry_id": board.entry.entry_id}
-    result = await flow.async_init(DOMAIN, context=context)
-    if answers:
-        result = await fill(flow, result, answers)
-    await board.hass.async_block_till_done()
-    return result
+from .forms import connection_form, defaults, options, reconfigure, suggested
 
 
 @pytest.mark.parametrize("bus", ["1", "/dev/i2c-1", " i2c-1 "])
@@ -90,6 +65,7 @@ async def test_risky_adapters_need_a_confirmation(rig, hass, host, clock):
     ]
     result = await rig.flow("ktd2026", bus="2")
     shown_error(result, "base", "not_confirmed")
+    assert "SMBus I801" in result["description_placeholders"]["risks"]
     assert not host.opened
     result = await fill(
         hass.config_entries.flow, {**result, "errors": {}}, {"confirm": True}
@@ -139,9 +115,29 @@ async def test_already_set_up_by_another_path(rig, host, clock):
     host.attach(host.add_adapter(1), 0x30, chip := SimulatedKTD2026(clock))
     await rig.add("ktd2026", bus="1")
     chip.transfers.clear()
-    result = await rig.flow("sgm31323", bus=host.link("leds", 1))
-    assert result["reason"] == "already_configured"
+    result = await rig.flow("sgm31323", bus=host.link("leds", 1), address="0x30")
+    assert "KTD2026 (i2c-1 0x30)" in shown_error(
+        result, "address", "already_configured"
+    )
     assert not chip.transfers
+
+
+async def test_the_default_address_is_free_until_none_is(rig, hass):
+    await rig.add("ktd2026")
+    await rig.add("sgm31360", address="0x31")
+    boards = [await rig.add("sgm31360", layout="none") for _ in range(3)]
+    assert [board.entry.data["address"] for board in boards] == [0x30, 0x32, 0x33]
+    result = await rig.flow("sgm31360")
+    shown_error(result, "address", "already_configured")
+    assert defaults(result)["address"] == "0x30"
+
+
+async def test_how_to_enable_i2c_is_said_only_without_an_adapter(rig, hass, host):
+    form = await connection_form(hass, "ktd2026")
+    assert "dtparam=i2c_arm=on" in form["description_placeholders"]["notes"]
+    host.add_adapter(1)
+    form = await connection_form(hass, "ktd2026")
+    assert "dtparam" not in form["description_placeholders"]["notes"]
 
 
 async def test_reconfigure_keeps_the_entities(rig, host, clock):
@@ -162,7 +158,7 @@ async def test_reconfigure_refuses_a_taken_connection(rig):
     await rig.add("ktd2026", address="0x31")
     board = await rig.add("ktd2026")
     result = await reconfigure(board, bus="simulated", address="0x31")
-    assert result["reason"] == "already_configured"
+    shown_error(result, "address", "already_configured")
 
 
 async def test_reconfigure_keeps_every_light_lit(rig):

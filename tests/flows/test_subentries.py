@@ -2,7 +2,10 @@
 
 import pytest
 
+from homeassistant.config_entries import ConfigSubentry
 from tests.helpers import near, shown_error
+
+from .forms import begin, defaults, fields
 
 
 @pytest.mark.parametrize(
@@ -50,6 +53,42 @@ async def test_free_channels_are_spelled_as_runs(rig):
     assert result["description_placeholders"]["free"] == "1, 2, 4-9, 12-36"
 
 
+@pytest.mark.parametrize("kind", ["single", "cct", "rgb", "rgbw", "strip"])
+async def test_a_lights_form_is_short(rig, kind):
+    board = await rig.add("sgm31360", layout="none")
+    shown, folded = fields(await begin(board, "light", kind=kind))
+    assert shown == ["name", "channels", "max_current"]
+    assert ("constant_brightness" in folded) == (kind == "cct")
+    data = (await board.subentry("light", kind=kind))["data"]
+    assert data["report_progress"] is data.get("constant_brightness", False) is False
+
+
+async def test_a_section_that_is_left_out_keeps_its_values(rig):
+    board = await rig.add("ktd2026", layout="single")
+    await board.edit_light(curve="linear", report_progress=True)
+    await board.edit_light(name="Door")
+    await rig.call("turn_on", board.light, brightness=51)
+    assert board.ma(1) == [4]
+
+
+async def test_an_error_in_the_section_loses_nothing_typed(rig, hass):
+    board = await rig.add("ktd2026", layout="none")
+    result = await board.subentry("light", name="Door", gamma=9, start="on")
+    assert fields(result)[0] == ["name", "channels", "max_current", "gamma"]
+    manager = hass.config_entries.subentries
+    result = await manager.async_configure(result["flow_id"], {"gamma": 2})
+    await hass.async_block_till_done()
+    assert result["title"] == "Door"
+    assert result["data"].items() >= {"gamma": 2, "start": "on"}.items()
+
+
+async def test_another_kind_starts_from_the_lights_own_channels(rig):
+    board = await rig.add("sgm31360", layout="none")
+    await board.add_light("rgb", "7-9")
+    await board.edit_light(kind="cct")
+    assert rig.attributes(board.light)["channels"] == [7, 8]
+
+
 async def test_no_free_channels(rig):
     board = await rig.add("ktd2026")
     assert (await board.subentry("light"))["reason"] == "no_free_channels"
@@ -57,6 +96,7 @@ async def test_no_free_channels(rig):
 
 async def test_a_chip_with_one_channel_skips_the_kind(rig):
     board = await rig.add("sgm3142", layout="none")
+    assert fields(await begin(board, "light"))[0] == ["name", "max_current"]
     assert (await board.subentry("light"))["data"]["kind"] == "single"
 
 
@@ -111,6 +151,40 @@ async def test_saved_steps(rig, hass):
 
 
 @pytest.mark.parametrize(
+    ("step", "currents"),
+    [
+        ({}, [0, 0, 0]),
+        ({"rgb_color": [0, 0, 0]}, [0, 0, 0]),
+        ({"rgb_color": [255, 0, 0], "own_color": False}, [20, 0, 0]),
+        ({"rgb_color": [255, 0, 0], "own_color": True}, [0, 20, 0]),
+    ],
+)
+async def test_a_step_plays_what_its_form_shows(rig, step, currents):
+    board = await rig.add("ktd2026")
+    await board.subentry("program", kind="steps", name="One", steps={**step, "hold": 1})
+    await board.subentry("program", list(board.entry.subentries)[-1], name="Edited")
+    await rig.call("turn_on", board.light, rgb_color=(0, 255, 0), effect="Edited")
+    assert board.ma() == currents
+
+
+async def test_a_stored_step_without_a_colour_shows_as_the_lights_own(rig, hass):
+    board = await rig.add("ktd2026")
+    steps = [
+        {"brightness": 0, "fade": 0, "hold": 0},
+        {"brightness": 255, "fade": 1, "hold": 0},
+    ]
+    # Its name has since become that of a built-in effect.
+    stored = ConfigSubentry(
+        data={"steps": steps}, subentry_type="program", title="Fire", unique_id=None
+    )
+    hass.config_entries.async_add_subentry(board.entry, stored)
+    form = await begin(board, "program", stored.subentry_id)
+    assert [step["own_color"] for step in defaults(form)["steps"]] == [True, True]
+    await board.subentry("program", stored.subentry_id, count=2)
+    assert (stored.title, stored.data) == ("Fire", {"steps": steps, "count": 2})
+
+
+@pytest.mark.parametrize(
     ("answers", "field", "key"),
     [
         ({"name": "Blink Fast"}, "name", "name_taken"),
@@ -118,6 +192,8 @@ async def test_saved_steps(rig, hass):
         ({"on_time": 2}, "on_time", "does_not_fit"),
         ({"kind": "steps", "steps": [{"hold": -1}]}, "steps", "bad_time"),
         ({"kind": "steps", "steps": []}, "steps", "bad_list"),
+        ({"kind": "steps", "steps": [{"fade": 1}, {}]}, "steps", "empty_step"),
+        ({"kind": "steps", "steps": [{"hold": 1}, {"hold": 0}]}, "steps", "empty_step"),
     ],
 )
 async def test_program_errors(rig, answers, field, key):

@@ -1,1 +1,1 @@
-"""The forms that set up chips, lights and programs."""
+"""The forms that set up chips, lights, programs and looks."""

@@ -1,20 +1,21 @@
-"""Fields and errors that the forms share."""
+"""Fields, words and errors that the forms share."""
 
 from collections.abc import Iterable, Mapping
-import math
 from typing import Any
 
 import voluptuous as vol
 
+from homeassistant.core import HomeAssistant
+from homeassistant.data_entry_flow import FlowHandler, FlowResult
 from homeassistant.helpers import selector
+from homeassistant.helpers.translation import async_get_translations
+from homeassistant.loader import async_get_integration
 
-from ..const import CONF_MAX_CURRENT
-from ..core import parse
-from ..core.chips.base import Chip
+from ..const import DOMAIN
 from ..core.connection import SIMULATED
 from ..core.errors import DriverError
+from .form import Data, Note
 
-DEFAULT_MAX_MA = 20
 SIMULATED_OPTION = {SIMULATED: "Simulated (no hardware)"}
 
 
@@ -58,30 +59,47 @@ def box(unit: str | None = None) -> selector.NumberSelector:
     return selector.NumberSelector(config)
 
 
-def complaint(error: DriverError | None, fields: Iterable[object]) -> dict[str, str]:
-    """Return a form's errors: on the field concerned, or else above them all."""
-    if error is None:
-        return {}
-    field = error.placeholders.get("field", "").partition("[")[0]  # Of `steps[2].hold`.
-    return {field if field in map(str, fields) else "base": error.key}
+async def async_word(
+    hass: HomeAssistant, notes: Iterable[Note], between: str = "\n\n"
+) -> str:
+    """Return the text of those notes that have one."""
+    texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
+    home = str((await async_get_integration(hass, DOMAIN)).documentation)
+    packages = f"{home.replace('https://github.com/', 'github://')}/esphome"
+    return between.join(
+        text.format(packages=packages, **note.placeholders)
+        for note in notes
+        if (text := texts.get(f"component.{DOMAIN}.common.{note.key}"))
+    )
 
 
-class CurrentLimit:
-    """The `max_current` field of one chip."""
+def show_form[R: FlowResult[Any, Any]](
+    flow: FlowHandler[Any, R, Any],
+    step_id: str,
+    fields: Mapping[Any, Any],
+    typed: Data | None = None,
+    error: DriverError | None = None,
+    *,
+    last_step: bool = True,
+    placeholders: Mapping[str, str] | None = None,
+) -> R:
+    """Show a form, with an error on the field concerned or else above them all."""
+    errors = {}
+    if error:
+        field = field_of(error)
+        errors[field if field in map(str, fields) else "base"] = error.key
+    return flow.async_show_form(
+        step_id=step_id,
+        data_schema=flow.add_suggested_values_to_schema(vol.Schema(fields), typed),
+        errors=errors,
+        description_placeholders={
+            **(error.placeholders if error else {}),
+            **(placeholders or {}),
+        },
+        last_step=last_step,
+    )
 
-    def __init__(self, chip: type[Chip], resistor_ohm: float | None) -> None:
-        low, high = chip.current_range_ma(resistor_ohm)
-        # Rounded up, the lowest is still lit and the highest still reaches the top.
-        self.low_ma = math.ceil(round(low * 1000, 6)) / 1000
-        self.high_ma = math.ceil(round(high * 100, 6)) / 100
-        self.default_ma = min(DEFAULT_MAX_MA, self.high_ma)
-        self.placeholders = {
-            "low_ma": f"{self.low_ma:g}",
-            "high_ma": f"{self.high_ma:g}",
-            "chip": chip.name,
-        }
 
-    def parse(self, typed: Mapping[str, Any]) -> float:
-        """Return the limit that was typed."""
-        value = typed[CONF_MAX_CURRENT]
-        return parse.number(CONF_MAX_CURRENT, value, self.low_ma, self.high_ma, "mA")
+def field_of(error: DriverError) -> str:
+    """Return the field that an error is about: `steps` for `steps[2].hold`."""
+    return error.placeholders.get("field", "").partition("[")[0]

@@ -7,6 +7,7 @@ from typing import Any
 import voluptuous as vol
 
 from ..core.chips.base import Chip
+from ..core.ports.node import NodeInfo
 
 type Data = Mapping[str, Any]
 """What an entry stores, or what was typed."""
@@ -14,7 +15,10 @@ type Data = Mapping[str, Any]
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """Words that apply only sometimes: a key under `common` in the translations."""
+    """Words that apply only sometimes: a key under `common` in the translations.
+
+    Besides its own placeholders, it may use `packages`: where a node finds ours.
+    """
 
     key: str
     placeholders: Mapping[str, str] = field(default_factory=dict)
@@ -27,6 +31,10 @@ class Site:
     chip: type[Chip]
     others: Sequence[Data] = ()
     """What the other chips store, so that a default can be free."""
+    stored: Data = field(default_factory=dict)
+    """What the chip itself stores, if it is being reconfigured."""
+    nodes: Sequence[NodeInfo] = ()
+    """Every node that Home Assistant has, with our packages or without."""
 
 
 @dataclass(frozen=True, slots=True)

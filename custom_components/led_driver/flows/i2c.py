@@ -1,54 +1,101 @@
-"""The form for a chip on an I2C bus."""
+"""The form for a chip on an I2C bus: one of the host's, or a node's."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable
 from dataclasses import asdict
 from typing import Any
 
 import voluptuous as vol
 
+from ..const import CONF_CHIP
 from ..core import parse
+from ..core.catalogue import MODELS
 from ..core.connection import SIMULATED
-from ..core.ports.i2c_adapters import find_adapter, list_adapters
+from ..core.ports.i2c_adapters import Adapter, find_adapter, list_adapters
+from ..core.ports.node import I2C_ACTION, NodeInfo, find_node, names_node
 from .fields import SIMULATED_OPTION, typeable, unanswered
-from .form import ConnectionForm, Site
+from .form import ConnectionForm, Data, Note, Site
+
+
+def _adapters() -> list[Adapter]:
+    return [adapter for adapter in list_adapters() if not adapter.risky]
+
+
+def _nodes(site: Site) -> list[NodeInfo]:
+    return [node for node in site.nodes if I2C_ACTION in node.actions]
+
+
+def _free_address(site: Site) -> int:
+    """Return an address that is free on whichever bus will be chosen, if one is."""
+    taken = {
+        other["address"]
+        for other in site.others
+        if "address" in other
+        and (other["bus"] != SIMULATED or MODELS[other[CONF_CHIP]].chip is site.chip)
+    }
+    return min(site.chip.addresses, key=taken.__contains__)
 
 
 def _fields(site: Site) -> dict[vol.Marker, Any]:
     buses = {
-        adapter.path: f"{adapter.name} ({adapter.path})"
-        for adapter in list_adapters()
-        if not adapter.risky
+        adapter.path: f"{adapter.name} ({adapter.path})" for adapter in _adapters()
     }
+    buses |= {node.option: f"{node.title} (ESPHome)" for node in _nodes(site)}
     addresses = [f"0x{address:02X}" for address in site.chip.addresses]
     return {
         unanswered("bus"): typeable(buses | SIMULATED_OPTION),
-        vol.Required("address", default=addresses[0]): typeable(
+        vol.Required("address", default=f"0x{_free_address(site):02X}"): typeable(
             {a: a for a in addresses}
         ),
     }
 
 
-def _parse(site: Site, typed: Mapping[str, Any]) -> dict[str, Any]:
+def _parse(site: Site, typed: Data) -> dict[str, Any]:
     address = parse.address(typed["address"], site.chip.addresses)
     if parse.slug(typed["bus"]) == SIMULATED:
         return {"bus": SIMULATED, "address": address}
+    if names_node(typed["bus"]):
+        node = find_node(site.nodes, typed["bus"], "bus")
+        return {"bus": node.option, "address": address, "node": node.identity}
     adapter = find_adapter(typed["bus"])
     return {"bus": adapter.path, "address": address, "adapter": asdict(adapter)}
 
 
-def _show(site: Site, data: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the connection, with the number that its adapter has today."""
+def _show(site: Site, data: Data) -> dict[str, Any]:
+    """Return the connection, with its adapter's number or its node's name of today."""
     shown = {**data, "address": f"0x{data['address']:02X}"}
     if stored := data.get("adapter"):
         paths = (a.path for a in list_adapters() if a.identity == stored["identity"])
         shown["bus"] = next(paths, "")
+    if identity := data.get("node"):
+        names = (node.option for node in site.nodes if node.identity == identity)
+        shown["bus"] = next(names, "")
     return shown
 
 
-def risky_adapter(data: Mapping[str, Any]) -> str | None:
-    """Return the adapter's name, if writing to its bus could harm the host."""
+def _claims(data: Data) -> dict[str, Hashable]:
+    return {"address": (_bus_of(data), data["address"])}
+
+
+def _bus_of(data: Data) -> Hashable:
+    """Return a bus's identity. Each kind of simulated chip has a bus to itself."""
+    if data["bus"] == SIMULATED:
+        return SIMULATED, data[CONF_CHIP]
+    identity: str = data.get("node") or data["adapter"]["identity"]
+    return identity
+
+
+def _risks(site: Site, data: Data) -> list[Note]:
     adapter = data.get("adapter")
-    return adapter["name"] if adapter and adapter["risky"] else None
+    risky = adapter and adapter["risky"]
+    return [Note("risky_bus", {"adapter": data["adapter"]["name"]})] if risky else []
 
 
-I2C_FORM = ConnectionForm(_fields, _parse, _show)
+def _notes(site: Site) -> list[Note]:
+    """Say how to get a bus on a node if none has one, and on the host as well."""
+    if _nodes(site):
+        return []
+    node = Note("no_i2c_node", {"address": f"0x{site.chip.addresses[0]:02X}"})
+    return [node] if _adapters() else [Note("no_adapter"), node]
+
+
+I2C_FORM = ConnectionForm(_fields, _parse, _show, _claims, _risks, _notes)

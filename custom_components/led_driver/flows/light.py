@@ -1,100 +1,38 @@
-"""The forms that add and edit a light, and the lights that a new chip starts with."""
+"""The forms that add and edit a light."""
 
-from collections.abc import Mapping
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.config_entries import ConfigSubentryData, SubentryFlowResult
+from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME
+from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
-from ..const import (
-    CONF_CHIP,
-    CONF_MAX_CURRENT,
-    CONF_RESISTOR,
-    MAX_NAME_LENGTH,
-    SUBENTRY_LIGHT,
-)
+from ..const import CONF_MAX_CURRENT, MAX_NAME_LENGTH, SUBENTRY_LIGHT
 from ..core import parse
-from ..core.catalogue import MODELS
 from ..core.chips.base import Chip
 from ..core.errors import InputError
 from ..core.lighting.color import Kind
-from ..subentries import LIGHT_DEFAULTS, PIXEL_ORDERS, STRIP, pixel_kind
-from .fields import CurrentLimit, box, dropdown
+from ..subentries import STRIP, pixel_kind
+from .board import preview
+from .fields import async_word, dropdown, field_of, show_form
+from .form import Data, Note
+from .limit import CurrentLimit, async_allow
+from .names import free_light_name, stem_of
+from .options import (
+    WIDTHS,
+    default_options,
+    is_prewired,
+    kinds_of,
+    parse_options,
+    picker,
+)
 from .subentry import SubentryFlow
 
-NO_LIGHTS = "none"
-WIDTHS = {kind.value: len(kind.leds) for kind in Kind} | {STRIP: 6}
-"""How many channels a chip needs for each kind of light."""
-NUMBERS: Mapping[str, tuple[float, float, str | None]] = {
-    "min_level": (0, 99, "%"),
-    "gamma": (0.5, 4, None),
-    "warm_kelvin": (1000, 12_000, "K"),
-    "cold_kelvin": (1000, 12_000, "K"),
-    "transition": (0, 3600, "s"),
-} | {f"balance_{led}": (1, 100, "%") for kind in Kind for led in kind.leds}
-"""The lowest value, the highest value and the unit of each number."""
-CHOICES = {
-    "pixel": PIXEL_ORDERS,
-    "curve": ("perceptual", "linear", "gamma"),
-    "start": ("restore", "on", "off"),
-}
-
-
-def layouts(chip: type[Chip]) -> list[str]:
-    """Return the layouts that a chip has the channels for."""
-    fitting = [
-        k for k in ("rgb", "rgbw", "single", STRIP) if WIDTHS[k] <= chip.channels
-    ]
-    return [*fitting, NO_LIGHTS]
-
-
-def first_lights(
-    chip: type[Chip], layout: str, max_ma: float
-) -> list[ConfigSubentryData]:
-    """Return as many lights of a layout as a chip has channels for."""
-    if layout == NO_LIGHTS:
-        return []
-    width = chip.channels if layout == STRIP else WIDTHS[layout]
-    count = chip.channels // width
-    name = f"{chip.name} {STRIP if layout == STRIP else 'light'}"
-    return [
-        ConfigSubentryData(
-            subentry_type=SUBENTRY_LIGHT,
-            title=f"{name} {index + 1}" if count > 1 else name,
-            unique_id=None,
-            data={
-                "kind": layout,
-                "channels": [index * width + offset + 1 for offset in range(width)],
-                CONF_MAX_CURRENT: max_ma,
-                **{option: LIGHT_DEFAULTS[option] for option in _options(layout)},
-            },
-        )
-        for index in range(count)
-    ]
-
-
-def _options(kind: str) -> list[str]:
-    """Return the fields that a kind of light has besides its channels and limit."""
-    leds = pixel_kind({"kind": kind}).leds
-    return [
-        *(("pixel", "reverse") if kind == STRIP else ()),
-        *(("warm_kelvin", "cold_kelvin") if kind == Kind.CCT else ()),
-        *("min_level", "curve", "gamma"),
-        *(f"balance_{led}" for led in leds if len(leds) > 1),
-        *("transition", "start"),
-    ]
-
-
-def _selector(option: str) -> Any:
-    if option in NUMBERS:
-        return box(NUMBERS[option][2])
-    if option in CHOICES:
-        return dropdown(option, CHOICES[option])
-    return selector.BooleanSelector()
+SECTION = "advanced"
 
 
 def _spell(channels: list[int]) -> str:
@@ -110,10 +48,12 @@ class LightFlow(SubentryFlow):
     """Asks for the kind of light, and then for everything else."""
 
     _kind: str
+    _values: dict[str, Any]
+    """What each field of the last form holds."""
 
-    @property
-    def _chip(self) -> type[Chip]:
-        return MODELS[self._get_entry().data[CONF_CHIP]].chip
+    @cached_property
+    def _chip(self) -> Chip:
+        return preview(self.hass, self._get_entry().data).chip
 
     @property
     def _owners(self) -> dict[int, str]:
@@ -123,63 +63,93 @@ class LightFlow(SubentryFlow):
 
     @property
     def _free(self) -> list[int]:
-        return sorted(set(range(1, self._chip.channels + 1)) - set(self._owners))
+        """Return the channels that the light can have, with its own first."""
+        own, owners = self.stored.get("channels", []), self._owners
+        every = range(1, self._chip.channels + 1)
+        return sorted((c for c in every if c not in owners), key=lambda c: c not in own)
 
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Ask for the kind of light."""
-        free = len(self._free)
+        free, kinds = len(self._free), kinds_of(self._chip)
         if not free:
             return self.async_abort(reason="no_free_channels")
-        kinds = [kind for kind, width in WIDTHS.items() if width <= self._chip.channels]
-        if user_input or len(kinds) == 1:
-            self._kind = user_input["kind"] if user_input else kinds[0]
-            return await self.async_step_settings()
-        default = self.stored.get("kind", "rgb" if free >= 3 else "single")
-        fields = {vol.Required("kind", default=default): dropdown("kind", kinds)}
-        return self.ask_kind(fields)
+        if user_input is None and len(kinds) > 1:
+            default = self.stored.get("kind", "rgb" if free >= 3 else "single")
+            fields = {vol.Required("kind", default=default): dropdown("kind", kinds)}
+            return show_form(self, "user", fields, last_step=False)
+        self._kind = user_input["kind"] if user_input else kinds[0]
+        self._values = self._first_values()
+        return await self.async_step_settings()
 
     async_step_reconfigure = async_step_user
+
+    def _first_values(self) -> dict[str, Any]:
+        kind, stored, free = self._kind, self.stored, self._free
+        width = (len(free) // 3 * 3 or len(free)) if kind == STRIP else WIDTHS[kind]
+        channels = stored["channels"] if stored.get("kind") == kind else free[:width]
+        name = f"{stem_of(self.hass, self._get_entry())} light"
+        number = len(self.others(SUBENTRY_LIGHT)) + 1
+        return {
+            CONF_NAME: free_light_name(self.hass, name, number, []),
+            **default_options(self._chip, kind),
+            **stored,
+            "channels": _spell(channels),
+        }
 
     async def async_step_settings(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Ask how the light is wired and how it dims."""
-        limit = CurrentLimit(self._chip, self._get_entry().data.get(CONF_RESISTOR))
-        free, kind = self._free, self._kind
-        width = (len(free) // 3 * 3 or len(free)) if kind == STRIP else WIDTHS[kind]
-        number = len(self.others(SUBENTRY_LIGHT)) + 1
-        defaults = {
-            CONF_NAME: f"{self._chip.name} light {number}",
-            "channels": free[:width],
-            CONF_MAX_CURRENT: limit.default_ma,
-            **LIGHT_DEFAULTS,
-            **self.stored,
+        if user_input is None:
+            return await self._async_show_settings()
+        entry = self._get_entry()
+        self._values |= user_input | user_input.get(SECTION, {})
+        try:
+            name = parse.name(CONF_NAME, self._values[CONF_NAME], MAX_NAME_LENGTH)
+            data = self._parse(self._values)
+        except InputError as error:
+            return await self._async_show_settings(error)
+        # A limit that was merely left as it is says nothing new.
+        if data[CONF_MAX_CURRENT] != self.stored.get(CONF_MAX_CURRENT):
+            async_allow(self.hass, entry, data[CONF_MAX_CURRENT])
+        return await self.async_save(name, data)
+
+    async def _async_show_settings(
+        self, error: InputError | None = None
+    ) -> SubentryFlowResult:
+        values, limit = self._values, CurrentLimit.of(self._get_entry())
+
+        def field(key: str, selector: Any) -> dict[Any, Any]:
+            return {vol.Required(key, default=values[key]): selector}
+
+        fields = field(CONF_NAME, selector.TextSelector())
+        if not is_prewired(self._chip):
+            fields |= field("channels", selector.TextSelector())
+        fields |= limit.field(values.get(CONF_MAX_CURRENT))
+        folded: dict[Any, Any] = {}
+        for option in default_options(self._chip, self._kind):
+            # The frontend shows no error within a section, so its field steps out.
+            wrong = error and field_of(error) == option
+            (fields if wrong else folded).update(field(option, picker(option)))
+        fields[vol.Optional(SECTION)] = section(vol.Schema(folded), {"collapsed": True})
+        placeholders = {
+            "free": _spell(sorted(self._free)),
+            "order": await async_word(self.hass, [Note(f"channels_of_{self._kind}")]),
+            "limit": await limit.async_describe(self.hass),
         }
-        defaults["channels"] = _spell(defaults["channels"])
-        selectors = {
-            CONF_NAME: selector.TextSelector(),
-            "channels": selector.TextSelector(),
-            CONF_MAX_CURRENT: box("mA"),
-            **{option: _selector(option) for option in _options(kind)},
-        }
-        return self.ask(
-            "settings",
-            {vol.Required(k, default=defaults[k]): s for k, s in selectors.items()},
-            user_input,
-            lambda typed: self._parse(typed, limit),
-            {**limit.placeholders, "free": _spell(free)},
+        return show_form(
+            self, "settings", fields, None, error, placeholders=placeholders
         )
 
-    def _parse(self, typed: Mapping[str, Any], limit: CurrentLimit) -> dict[str, Any]:
-        data = {**typed, "kind": self._kind}
-        data[CONF_NAME] = parse.name(CONF_NAME, typed[CONF_NAME], MAX_NAME_LENGTH)
-        channels = parse.channels(typed["channels"], self._chip.channels)
-        leds = len(pixel_kind(data).leds)
-        if self._kind == STRIP and len(channels) % leds:
+    def _parse(self, typed: Data) -> dict[str, Any]:
+        kind, chip = self._kind, self._chip
+        channels = parse.channels(typed["channels"], chip.channels)
+        leds = len(pixel_kind({**typed, "kind": kind}).leds)
+        if kind == STRIP and len(channels) % leds:
             raise InputError("partial_pixel", field="channels", given=len(channels))
-        if self._kind not in (STRIP, Kind.SINGLE) and len(channels) != leds:
+        if kind not in (STRIP, Kind.SINGLE) and len(channels) != leds:
             raise InputError(
                 "channel_count", field="channels", needed=leds, given=len(channels)
             )
@@ -188,11 +158,9 @@ class LightFlow(SubentryFlow):
                 raise InputError(
                     "channel_taken", field="channels", channel=channel, light=owner
                 )
-        data.update({"channels": channels, CONF_MAX_CURRENT: limit.parse(typed)})
-        for option in typed.keys() & NUMBERS.keys():
-            data[option] = parse.number(option, typed[option], *NUMBERS[option][:2])
-        if self._kind == Kind.CCT and int(data["warm_kelvin"]) >= int(
-            data["cold_kelvin"]
-        ):
-            raise InputError("kelvin_order", field="warm_kelvin")
-        return data
+        return {
+            "kind": kind,
+            "channels": channels,
+            CONF_MAX_CURRENT: CurrentLimit.of(self._get_entry()).parse(typed),
+            **parse_options({key: typed[key] for key in default_options(chip, kind)}),
+        }

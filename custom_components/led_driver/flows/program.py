@@ -1,6 +1,7 @@
 """The forms that save a program under a name."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import voluptuous as vol
@@ -15,14 +16,19 @@ from ..core import parse
 from ..core.errors import InputError
 from ..core.lighting.effects import EFFECTS
 from ..core.lighting.program_data import CURVES, dump_program, load_program
-from .fields import box, dropdown
+from ..core.lighting.programs import Program
+from .fields import box, dropdown, show_form
+from .form import Data
 from .subentry import SubentryFlow
 
-STEP_FIELDS: dict[str, Any] = {
-    "rgb_color": selector.ColorRGBSelector(),
-    "brightness": box(),
-    "fade": box("s"),
-    "hold": box("s"),
+OWN_COLOR = "own_color"
+BLACK, WHITE = [0, 0, 0], [255, 255, 255]
+STEP_FIELDS: dict[str, selector.ObjectSelectorField] = {
+    "rgb_color": {"selector": selector.ColorRGBSelector(), "default": WHITE},
+    "brightness": {"selector": box(), "default": 255},
+    "fade": {"selector": box("s"), "default": 0},
+    "hold": {"selector": box("s"), "default": 0.5},
+    OWN_COLOR: {"selector": selector.BooleanSelector()},
 }
 FORMS: dict[str, dict[str, tuple[Any, Any]]] = {
     "blink": {
@@ -43,9 +49,7 @@ FORMS: dict[str, dict[str, tuple[Any, Any]]] = {
             ],
             selector.ObjectSelector(
                 selector.ObjectSelectorConfig(
-                    fields={name: {"selector": s} for name, s in STEP_FIELDS.items()},
-                    multiple=True,
-                    translation_key="step",
+                    fields=STEP_FIELDS, multiple=True, translation_key="saved_step"
                 )
             ),
         ),
@@ -53,6 +57,32 @@ FORMS: dict[str, dict[str, tuple[Any, Any]]] = {
     },
 }
 """The default and the selector of each field, for both kinds of program."""
+
+
+def _show_step(step: Data) -> Data:
+    """Return a stored step as the form has it. One without a colour is the light's."""
+    return step if "rgb_color" in step else {**step, OWN_COLOR: True}
+
+
+def _take_step(shown: Data) -> Data:
+    """Return the step that the form shows. A swatch without a value looks black."""
+    step = {"rgb_color": BLACK, **shown}
+    if step.pop(OWN_COLOR, False):
+        del step["rgb_color"]
+    return step
+
+
+def _load_steps(typed: Data) -> Program:
+    """Return the steps that the form shows, unless one of them would never show."""
+    shown = typed["steps"]
+    shown = [shown] if isinstance(shown, Mapping) else shown
+    program = load_program({**typed, "steps": [_take_step(step) for step in shown]})
+    for number, (step, after) in enumerate(pairwise([*shown, shown[0]]), 1):
+        # A step that takes no time still gives the next one's fade its start.
+        starts_a_fade = step and after.get("fade")
+        if not (step.get("fade") or step.get("hold") or starts_a_fade):
+            raise InputError("empty_step", field="steps", number=number)
+    return program
 
 
 class ProgramFlow(SubentryFlow):
@@ -63,37 +93,51 @@ class ProgramFlow(SubentryFlow):
     ) -> SubentryFlowResult:
         """Ask for the kind of program."""
         if user_input:
-            return self._ask(user_input["kind"], None)
+            return await self._async_ask(user_input["kind"])
         fields = {vol.Required("kind", default="blink"): dropdown("program", FORMS)}
-        return self.ask_kind(fields)
+        return show_form(self, "user", fields, last_step=False)
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Edit a program."""
-        return self._ask("steps" if "steps" in self.stored else "blink", None)
+        return await self._async_ask("steps" if "steps" in self.stored else "blink")
 
     async def async_step_blink(self, user_input: dict[str, Any]) -> SubentryFlowResult:
         """Save a blink."""
-        return self._ask("blink", user_input)
+        return await self._async_ask("blink", user_input)
 
     async def async_step_steps(self, user_input: dict[str, Any]) -> SubentryFlowResult:
         """Save a list of steps."""
-        return self._ask("steps", user_input)
+        return await self._async_ask("steps", user_input)
 
-    def _ask(self, kind: str, typed: Mapping[str, Any] | None) -> SubentryFlowResult:
+    async def _async_ask(
+        self, kind: str, typed: Data | None = None
+    ) -> SubentryFlowResult:
+        error = None
+        if typed is not None:
+            try:
+                name = self._name(typed)
+                program = _load_steps(typed) if kind == "steps" else load_program(typed)
+            except InputError as refusal:
+                error = refusal
+            else:
+                return await self.async_save(name, dump_program(program))
+        stored = self.stored
+        if "steps" in stored:
+            stored["steps"] = [_show_step(step) for step in stored["steps"]]
         name = f"Program {len(self.others(SUBENTRY_PROGRAM)) + 1}"
         form = {CONF_NAME: (name, selector.TextSelector()), **FORMS[kind]}
         fields = {
-            vol.Required(field, default=self.stored.get(field, default)): picker
+            vol.Required(field, default=stored.get(field, default)): picker
             for field, (default, picker) in form.items()
         }
-        return self.ask(kind, fields, typed, self._parse)
+        return show_form(self, kind, fields, typed, error)
 
-    def _parse(self, typed: Mapping[str, Any]) -> dict[str, Any]:
+    def _name(self, typed: Data) -> str:
         name = parse.name(CONF_NAME, typed[CONF_NAME], MAX_NAME_LENGTH)
         saved = (program.title for program in self.others(SUBENTRY_PROGRAM))
         taken = map(parse.slug, (EFFECT_OFF, EFFECT_CUSTOM, *EFFECTS, *saved))
-        if parse.slug(name) in taken:
+        if parse.slug(name) in taken and name != self.stored.get(CONF_NAME):
             raise InputError("name_taken", field=CONF_NAME, value=name)
-        return {CONF_NAME: name, **dump_program(load_program(typed))}
+        return name

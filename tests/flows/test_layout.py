@@ -1,0 +1,76 @@
+"""Changing all of a chip's lights in one form."""
+
+import pytest
+
+from tests.helpers import near, shown_error
+
+from .forms import titles
+
+
+def wiring(board):
+    lights = board.entry.get_subentries_of_type("light")
+    return sorted((light.data["channels"], light.data["kind"]) for light in lights)
+
+
+@pytest.mark.parametrize("layout", ["keep", "rgb"])
+async def test_twelve_lights_into_four_and_a_strip(rig, hass, layout):
+    board = await rig.add("sgm31360", name="Shelf", max_current=10)
+    await board.edit_light(1, name="Door", channels="6, 5, 4", max_current=8)
+    before = board.lights
+    await rig.call("turn_on", before, rgb_color=(255, 0, 0))
+    result = await board.rearrange(layout=layout, count=4, rest="strip", max_current=5)
+    assert result["type"] == "create_entry"
+    assert board.lights == [*before[:4], "light.shelf_strip"]
+    assert titles(board)[1] == "Door"
+    assert [hass.states.get(light) for light in before[4:]] == [None] * 8
+    assert board.ma() == near([10, 0, 0, 0, 0, 8, 10, 0, 0, 10] + [0] * 26, 0.08)
+    await rig.call("turn_on", board.lights[4], rgb_color=(0, 255, 0))
+    assert board.ma()[12:] == near([0, 5, 0] * 8, 0.08)
+
+
+async def test_the_defaults_change_nothing(rig):
+    board = await rig.add("sgm31360", layout="none")
+    await board.add_light("cct", "9, 2")
+    await board.add_light("strip", "20-26", pixel="single")
+    await board.subentry("program")
+    await board.set("global_current", 100)
+    stored = dict(board.entry.subentries), dict(board.entry.options)
+    await board.rearrange()
+    assert (board.entry.subentries, board.entry.options) == stored
+
+
+async def test_the_rest_fills_the_gaps(rig):
+    board = await rig.add("ktd2027", layout="none")
+    await board.add_light("single", "2")
+    await board.rearrange(rest="rgb")
+    assert wiring(board) == [([1, 3, 4], "rgb"), ([2], "single")]
+    await board.rearrange(layout="single")
+    assert titles(board) == [f"KTD2027 light {n}" for n in (1, 2, 3, 4)]
+    await board.rearrange(layout="none")
+    assert board.lights == []
+
+
+async def test_a_strip_of_other_pixels_is_another_light(rig):
+    board = await rig.add("sgm31360", layout="none")
+    await board.add_light("strip", "1-36", pixel="single")
+    await board.rearrange(layout="strip")
+    assert "rgb" in rig.attributes(board.light)["supported_color_modes"]
+
+
+@pytest.mark.parametrize(
+    ("answers", "field", "key", "words"),
+    [
+        ({"count": 13}, "count", "bad_integer", "0 to 12"),
+        ({"layout": "rgbw", "count": 1.5}, "count", "bad_integer", "0 to 9"),
+        ({"count": 11, "rest": "strip"}, "rest", "no_room", "6 free channels, and 3"),
+        ({"count": 1, "max_current": 21}, "max_current", "bad_number", "to 20"),
+    ],
+)
+async def test_errors_delete_nothing(rig, answers, field, key, words):
+    board = await rig.add("sgm31360")
+    assert words in shown_error(await board.rearrange(**answers), field, key, "options")
+    assert len(board.lights) == 12
+
+
+async def test_a_chip_with_one_channel_has_no_layout(rig):
+    assert not (await rig.add("sgm3142")).entry.supports_options

@@ -1,0 +1,65 @@
+"""No form suggests more than the user last allowed on a chip."""
+
+import pytest
+
+from .forms import begin, defaults
+
+
+async def suggestions(board):
+    """Return the limits that a new light's form and the layout's form start with."""
+    layout = await board.hass.config_entries.options.async_init(board.entry.entry_id)
+    forms = await begin(board, "light", kind="single"), layout
+    return {defaults(form)["max_current"] for form in forms}
+
+
+async def delete_lights(board):
+    for key in list(board.entry.subentries):
+        board.hass.config_entries.async_remove_subentry(board.entry, key)
+    await board.hass.async_block_till_done()
+
+
+@pytest.mark.parametrize("chip", ["ktd2026", "sgm31360", "sgm3142", "sgm3743"])
+async def test_the_limit_of_set_up_is_kept(rig, chip):
+    board = await rig.add(chip, layout="none", max_current=5)
+    await board.restart()
+    await board.subentry("light", kind="single")
+    await rig.call("turn_on", board.light)
+    assert 4.9 < board.ma()[0] <= 5
+
+
+async def test_the_last_limit_counts_and_outlives_its_light(rig):
+    other = await rig.add("ktd2026", layout="none", max_current=22)
+    board = await rig.add("sgm31360", layout="none", max_current=10)
+    await board.add_light("rgb", "1-3")
+    await board.add_light("rgb", "4-6", max_current=3)
+    assert await suggestions(board) == {3}
+    await board.edit_light(0, name="Only renamed")
+    assert await suggestions(board) == {3}
+    assert next(iter(board.entry.subentries.values())).data["max_current"] == 10
+    await board.edit_light(0, max_current=2)
+    await delete_lights(board)
+    assert await suggestions(board) == {2}
+    await board.rearrange(max_current=7)
+    assert await suggestions(board) == {7}
+    assert await suggestions(other) == {22}
+
+
+async def test_a_refused_form_allows_nothing(rig):
+    board = await rig.add("ktd2026", layout="none", max_current=5)
+    assert (await board.subentry("light", max_current=9, channels="7"))["errors"]
+    assert (await board.rearrange(max_current=9, count=1))["errors"]
+    assert await suggestions(board) == {5}
+
+
+async def test_an_entry_that_stored_no_limit_suggests_its_lowest(rig, hass):
+    board = await rig.add("sgm31360", layout="none")
+    await board.add_light("rgb", "1-3", max_current=4)
+    await board.add_light("rgb", "4-6", max_current=12)
+    hass.config_entries.async_update_entry(board.entry, options={})
+    assert await suggestions(board) == {4}
+
+
+async def test_with_nothing_to_go_on_the_least_is_suggested(rig, hass):
+    board = await rig.add("ktd2026", layout="none")
+    hass.config_entries.async_update_entry(board.entry, options={})
+    assert await suggestions(board) == {0.125}
