@@ -41,6 +41,7 @@ from .flows.fields import async_word, dropdown, show_form, unanswered
 from .flows.form import Data, Note, Site
 from .flows.i2c import I2C_FORM
 from .flows.layout import LayoutFlow, layouts, new_lights, plan
+from .flows.led import LED_FORM
 from .flows.light import LightFlow
 from .flows.limit import CurrentLimit
 from .flows.names import MAX_STEM_LENGTH, free_stem
@@ -55,6 +56,7 @@ FORMS = {
     "pulse": PULSE_FORM,
     "one_wire": ONE_WIRE_FORM,
     "pwm": PWM_FORM,
+    "led": LED_FORM,
 }
 
 
@@ -198,7 +200,7 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
             return await self.async_step_confirm()
         return await self._async_connect()
 
-    async_step_i2c = async_step_pulse = _async_step_connection
+    async_step_i2c = async_step_led = async_step_pulse = _async_step_connection
     async_step_one_wire = async_step_pwm = _async_step_connection
 
     def _check_free(self) -> None:
