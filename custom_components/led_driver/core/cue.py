@@ -25,6 +25,8 @@ def cue(batch: Batch, now: float) -> None:
     for program, lights in starting.items():
         drivers = [driver for driver in batch if any(d is driver for d, _ in lights)]
         lead = _lead(program, drivers, lights)
+        if lead and now >= lead.started + program.rests_s:
+            lead = None  # A sun that has risen rises again.
         timed = program
         if isinstance(program, Blink) and len(drivers) > 1:
             timed = _at_common_period(program, drivers, lead)

@@ -1,11 +1,12 @@
 """A chip and its lights: what the bus worker runs for each chip."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 import math
 from typing import Any
 
+from .budget import budget_scale
 from .chips.base import Chip, Setting, SettingValue
 from .clock import Clock
 from .engines import Engines
@@ -18,30 +19,41 @@ from .player import Player
 
 ATTEMPTS = 3
 RETRY_PAUSE_S = 0.001
+RECOVERY_S = 0.25, 10
+"""The least and the most time between two tries to reach a silent chip."""
+RECOVERY_SHARE = 0.2
+"""Between those, it is this share of the time that the chip has been silent."""
 FRAME_S = 1 / 60
 BUDGET = "current_budget"
 
 
-def settings_of(chip: type[Chip], resistor_ohm: float | None) -> list[Setting]:
+def settings_of(
+    chip: type[Chip] | Chip, resistor_ohm: float | None, full_ma: float | None = None
+) -> list[Setting]:
     """Return a chip's own settings, and the total current budget (0 for none)."""
-    outputs = chip.channels * chip.outputs_per_channel
-    most_ma = math.ceil(outputs * chip.current_range_ma(resistor_ohm)[1])
+    if not chip.knows_current:
+        return list(chip.settings)
+    full_ma = full_ma or chip.current_range_ma(resistor_ohm)[1]
+    most_ma = math.ceil(chip.channels * chip.outputs_per_channel * full_ma)
     return [*chip.settings, Setting(BUDGET, 0, maximum=most_ma)]
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """What has become of the state that a light was last given."""
+    """A light as its player has it."""
 
     given: LightState
+    """The last command. `state` lacks what has ended since, or follows a raw write."""
     state: LightState
     playing: Playing | None
+    progress_due: float = math.inf
+    """When a long fade is next reported."""
 
 
 class Driver:
     """Renders a chip's lights and gets them to the chip.
 
-    Only the bus worker calls it. Any thread may read `reports`, `current_ma` and
+    Only the bus worker calls it. Any thread may read `reports`, the currents and
     `fault`, whose values never change in place.
     """
 
@@ -52,18 +64,15 @@ class Driver:
         lights: Mapping[str, LightConfig] | None = None,
         on_news: Callable[[], object] = lambda: None,
     ) -> None:
-        lights = lights or {}
-        chip.set_limits(
-            {c: cfg.max_ma for cfg in lights.values() for c in cfg.channels}
-        )
         self.chip = chip
-        self.players = {key: self._player(config) for key, config in lights.items()}
+        self.players: dict[str, Player] = {}
         self.reports: Mapping[str, Report] = {}
-        self.current_ma = 0.0
-        """The estimated total, as of the last command or health check."""
+        self.current_ma = self.peak_ma = 0.0
+        """The estimated mean and peak, as of the last command or health check."""
         self.fault: Exception | None = None
+        self.fault_since = 0.0
         self.due = math.inf
-        """When the next frame is needed."""
+        """When the next frame is needed, or the next try after a fault."""
         self.retries = 0
         self._clock = clock
         self._on_news = on_news
@@ -72,10 +81,37 @@ class Driver:
         self._next_event = 0.0
         self._budget_ma = 0.0
         self._scale = 1.0
+        self.set_lights(lights or {})
 
-    def _player(self, config: LightConfig) -> Player:
-        ceiling_ma = min(map(self.chip.ceiling_ma, config.channels))
-        return Player(config.channels, Mixer(config, ceiling_ma, self.chip.step_ma))
+    def set_lights(self, lights: Mapping[str, LightConfig]) -> None:
+        """Add, change and drop lights, and leave the others alone. `show` follows."""
+        chip, now, old = self.chip, self._clock.now(), self.players
+        chip.set_limits(
+            {c: cfg.max_ma for cfg in lights.values() for c in cfg.channels}
+        )
+        self.players = {}
+        for key, config in lights.items():
+            mixer = Mixer(
+                config, min(map(chip.ceiling_ma, config.channels)), chip.step_ma
+            )
+            player = old.get(key)
+            if player is None or not _wired_alike(player.mixer.config, config):
+                player = Player(
+                    config.channels, mixer, chip.step_of if chip.step_ma else None
+                )
+            elif (config, mixer.ceiling_ma) != (
+                player.mixer.config,
+                player.mixer.ceiling_ma,
+            ):
+                player.mixer = mixer
+                player.take(player.state, now)
+            self.players[key] = player
+        for key, player in old.items():
+            if self.players.get(key) is not player:
+                if chip.timers:
+                    chip.timers.release(player.channels)
+                chip.stage(dict.fromkeys(player.channels, 0))
+        self._next_event = now
 
     def attempt[T](self, action: Callable[[], T]) -> T:
         """Run some I/O. A chip that is known to be silent gets a single try."""
@@ -85,11 +121,20 @@ class Driver:
                 return action()
             except PortError as error:
                 if not (tries_left and isinstance(error, TransferError)):
-                    self.fault, self.due = error, math.inf
+                    self._fail(error)
                     raise
             tries_left -= 1
             self.retries += 1
             self._clock.sleep(RETRY_PAUSE_S)
+
+    def _fail(self, error: Exception) -> None:
+        """Note a fault, and plan the next try."""
+        now = self._clock.now()
+        if self.fault is None:
+            self.fault_since = now
+        least, most = RECOVERY_S
+        pause = min(max((now - self.fault_since) * RECOVERY_SHARE, least), most)
+        self.fault, self.due = error, now + pause if self._started else math.inf
 
     def show(self, states: Mapping[str, LightState]) -> None:
         """Give some lights a new state, and return once the chip has it."""
@@ -118,20 +163,36 @@ class Driver:
         """See that the chip is there, and shows what it should."""
         self._update(self.chip.check)
 
+    def doubt(self) -> None:
+        """Send everything again with the next frame, which is due now."""
+        self.chip.forget()
+        if self._started:
+            self.due = self._clock.now()
+
     def frame(self) -> None:
-        """Move the lights on, and tell the listener of anything but the movement."""
+        """Move the lights on, or try a silent chip again, and tell of any news."""
+        if not self._started:
+            return
         try:
-            if not self._update(self.chip.sync, always_report=False):
+            if self.fault:
+                self.check()
+            elif not self._update(self.chip.sync, always_report=False):
                 return
         except Exception as error:
-            self.fault, self.due = error, math.inf
+            self._fail(error)
         self._on_news()
 
     def _update(self, send: Callable[[], None], *, always_report: bool = True) -> bool:
         """Render, send, and return whether there is a new report."""
         news = self._render(self._clock.now())
-        self.attempt(send)
+        try:
+            self.attempt(send)
+        except PortError:
+            self._report()
+            raise
         self.fault = None
+        if self._engines and self._engines.lost(self.players.values()):
+            self.due = self._next_event = self._clock.now()
         if held := [p for p in self.players.values() if p.held_ma is not None]:
             news |= self._hold(held)
         if news or always_report:
@@ -164,7 +225,9 @@ class Driver:
 
     def _within_budget(self, moved: Iterable[Player]) -> dict[int, float]:
         """Return the currents to stage, all dimmed alike if they pass the budget."""
-        scale = self._budget_scale() if self._budget_ma else 1
+        scale = 1.0
+        if self._budget_ma:
+            scale = budget_scale(self.chip, self.players.values(), self._budget_ma)
         if scale != self._scale:
             self._scale = scale
             moved = [p for p in self.players.values() if p.held_ma is None]
@@ -172,26 +235,9 @@ class Driver:
         for player in moved:
             currents = player.currents_ma
             if scale < 1:
-                currents = _dimmed(currents, scale, self.chip.step_ma)
+                currents = player.mixer.dimmed(currents, scale)
             staged.update(zip(player.channels, currents, strict=False))
         return staged
-
-    def _budget_scale(self) -> float:
-        """Return the share of their currents that the budget leaves the lights."""
-        left_ma, demand_ma = self._budget_ma, 0.0
-        for player in self.players.values():
-            if player.held_ma is None:
-                demand_ma += self._demand_ma(player)
-            else:
-                left_ma -= self._demand_ma(player)
-        return min(max(left_ma, 0) / demand_ma, 1) if demand_ma else 1
-
-    def _demand_ma(self, player: Player) -> float:
-        chip, step = self.chip, self.chip.step_ma
-        return chip.outputs_per_channel * sum(
-            (int(ma / step + 0.5) * step if step else ma) * chip.gain(channel)
-            for channel, ma in zip(player.channels, player.demand_ma, strict=True)
-        )
 
     def take_over(self, action: Callable[[], Collection[int]]) -> None:
         """Run a raw write, and let the lights whose channels it touches follow it."""
@@ -210,22 +256,34 @@ class Driver:
         return changed
 
     def _report(self) -> None:
-        output = self.chip.output_ma()
-        total = sum(output)
-        reports = dict(self.reports)
+        """Publish each light that has changed, and the estimated currents."""
+        chip, reports = self.chip, {}
+        output, peaks = chip.output_ma(), chip.peak_ma()
+        total, peak = sum(output), sum(peaks)
         for key, player in self.players.items():
             playing = player.visible.playing
             if self._engines and player.held_ma is not None:
                 playing = self._engines.raw(player)
             if playing:
-                gain = self.chip.gain(player.channels[0]) * self._scale
+                gain = chip.gain(player.channels[0]) * self._scale
                 total += playing.program.mean_ma(player.visible.canvas) * gain
                 total -= sum(output[channel] for channel in player.channels)
-            old = reports.get(key)
-            if not old or old.state is not player.state or old.playing is not playing:
-                reports[key] = Report(player.given, player.state, playing)
+            if playing and not playing.hardware:
+                peak += sum(chip.most_ma(c) - peaks[c] for c in player.channels)
+            report = self.reports.get(key)
+            if (
+                report is None
+                or report.state is not player.state
+                or report.playing is not playing
+                or report.progress_due != player.progress_due
+            ):
+                report = Report(
+                    player.given, player.state, playing, player.progress_due
+                )
+            reports[key] = report
         self.reports = reports
-        self.current_ma = max(total, 0) * self.chip.outputs_per_channel
+        self.current_ma = max(total, 0) * chip.outputs_per_channel
+        self.peak_ma = peak * chip.outputs_per_channel
 
     def close(self) -> None:
         """Leave the lights as they can stay, and let go of the port."""
@@ -252,12 +310,5 @@ class Driver:
         }
 
 
-def _dimmed(currents_ma: Sequence[float], scale: float, step_ma: float) -> list[float]:
-    """Return currents scaled and rounded down, with the brightest still lit."""
-    if not step_ma:
-        return [current * scale for current in currents_ma]
-    peak = max(*currents_ma, step_ma / 2)
-    return [
-        max(int(current * scale / step_ma + 1e-9), current == peak) * step_ma
-        for current in currents_ma
-    ]
+def _wired_alike(one: LightConfig, other: LightConfig) -> bool:
+    return (one.kind, one.channels) == (other.kind, other.channels)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 import math
 
-from .chips.timers import Reason, Timers, at_period
+from .chips.timers import INSTANT_S, BlinkTimers, Reason, at_period, stop_window
 from .lighting.programs import EDGE_S, Blink
 from .playback import Playback, Playing
 from .player import Player
@@ -13,12 +13,14 @@ START_SLACK_S = 0.25
 """How late a new program may reach the chip, and still start its timers."""
 PERIOD_SLACK_S = 0.04
 """How far into a later period a program may still move to them."""
+STOP_SLACK_S = 0.04
+"""The shortest time in which the host can be sure to stop a counted blink."""
 
 
 class Engines:
     """Gives a chip's timers to the programs that fit, and never takes them away."""
 
-    def __init__(self, timers: Timers) -> None:
+    def __init__(self, timers: BlinkTimers) -> None:
         self._timers = timers
         self._started = 0.0
         """When the timers began their first period."""
@@ -46,6 +48,20 @@ class Engines:
         self._under_way = {player.visible for player in blinking}
         return again
 
+    def lost(self, players: Collection[Player]) -> bool:
+        """Take back the blinks that the timers have dropped, and say if any were."""
+        dropped = [
+            (player, playing)
+            for player in players
+            if (playing := player.visible.playing)
+            and playing.hardware
+            and player.channels[0] not in self._timers.users
+        ]
+        for player, playing in dropped:
+            player.visible.playing = replace(playing, reason=Reason.NO_TIMERS)
+            player.due = 0
+        return bool(dropped)
+
     def _offer(self, player: Player, now: float) -> float:
         """Move a blink to the timers if it can go now, or return when it can."""
         playing = player.visible.playing
@@ -62,8 +78,8 @@ class Engines:
         cycle = timers.cycle_for(playing.asked)
         may_join = player.visible not in self._under_way
         reason, again = Reason.TIMERS_BUSY, math.inf
-        if timers.timing.nearest(wanted) is None:
-            reason = Reason.OUT_OF_RANGE
+        if unfit := self._unfit(player, wanted):
+            reason = unfit
         elif timers.users:
             may_join = may_join or self._in_step(running, now - into_period)
             # A counted blink cannot join in the middle of another's period.
@@ -86,6 +102,20 @@ class Engines:
             if new != playing:
                 player.visible.playing = new
         return again
+
+    def _unfit(self, player: Player, wanted: Blink) -> Reason | None:
+        """Return why even idle timers could not run a blink."""
+        if not self._timers.present:
+            return Reason.NO_TIMERS
+        if (real := self._timers.timing.nearest(wanted)) is None:
+            return Reason.OUT_OF_RANGE
+        if player.mixer.min_level and max(real.rise, real.fall) > INSTANT_S:
+            return Reason.MINIMUM_LEVEL
+        if real.count and not real.one_shot:
+            earliest, latest = stop_window(real)
+            if latest - earliest < STOP_SLACK_S:
+                return Reason.TOO_MANY_FLASHES
+        return None
 
     def _in_step(self, blink: Blink, began: float) -> bool:
         """Return whether a blink's period began with one of the timers' own."""

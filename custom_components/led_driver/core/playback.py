@@ -1,12 +1,13 @@
-"""One look over time: its fade, or its program and the engine that runs it."""
+"""One look over time: what its fades and its program show at each moment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 import math
 from typing import Any
 
-from .chips.timers import Reason
-from .lighting.fade import Fade
+from .chips.timers import Reason, stop_window
+from .lighting.color import Pixels
+from .lighting.fade import NO_FADES, Course, Fade, Fades
 from .lighting.mixer import Mixer
 from .lighting.program_data import dump_program
 from .lighting.programs import Blink, Canvas, Program, Steps
@@ -33,8 +34,7 @@ class Playing:
         """Return when the light moves on."""
         program = self.program
         if self.hardware and isinstance(program, Blink):
-            # Stop the timers in the middle of the last dark time, to be safe both ways.
-            return self.started + (program.last_light + program.duration) / 2
+            return self.started + sum(stop_window(program)) / 2
         return self.started + program.duration
 
     def describe(self) -> dict[str, Any]:
@@ -47,9 +47,7 @@ class Playing:
 
 
 class Playback:
-    """One look, from the moment it was asked for."""
-
-    __slots__ = ("_fade", "_from_brightness", "_since", "canvas", "look", "playing")
+    """What a look shows. It is a function of the time alone."""
 
     def __init__(
         self,
@@ -60,17 +58,36 @@ class Playback:
         from_brightness: float = 0,
     ) -> None:
         self.look = look
-        self.canvas = _canvas(mixer, look, look.brightness, origin_ma)
-        self._from_brightness = from_brightness
         self.playing: Playing | None = None
-        self._fade: Fade | None = None
-        self._since = now
         if program := look.program:
             reason = Reason.NO_TIMERS if type(program) is Blink else Reason.NOT_A_BLINK
             started = now if look.started is None else look.started
             self.playing = Playing(program, program, started, reason)
-        elif look.transition and list(origin_ma) != list(self.canvas.steady_ma):
-            self._fade = Fade(mixer, origin_ma, self.canvas.steady_ma)
+        fades = look.fades
+        if look.transition:
+            fades = _fades_from(mixer, look, origin_ma, from_brightness, now)
+        if shares := fades.before_steps:
+            origin_ma = [share * mixer.ceiling_ma for share in shares]
+        colors = look.pixels or (look.color,)
+        steady_ma = mixer.currents(look.target, colors) * (mixer.pixels // len(colors))
+        self.canvas = Canvas(
+            mixer, look.brightness, look.color, steady_ma, origin_ma, look.palette
+        )
+        """The look once its fades have ended."""
+        self._fades = fades
+        self._settles = max(fades.ends, default=-math.inf)
+        if now < self._settles:
+            origin = fades.colors.origin if fades.colors else colors
+            # A strip in one colour is worked out for one pixel.
+            pixels = max(len(origin), len(colors))
+            self._repeats = mixer.pixels // pixels
+            self._full_ma = _at_full(mixer, colors, pixels)
+            if fades.colors:
+                self._blend = Fade(
+                    mixer, _at_full(mixer, origin, pixels), self._full_ma
+                )
+        else:
+            self.hurry()
 
     @property
     def ends(self) -> float:
@@ -78,45 +95,84 @@ class Playback:
         return self.playing.ends if self.playing else math.inf
 
     def hurry(self) -> None:
-        """Bring the look's transition to its end."""
-        self._since = -math.inf
+        """Bring the look's fades to their end."""
+        self._fades, self._settles = NO_FADES, -math.inf
 
     def brightness(self, now: float) -> float:
-        """Return the brightness on the way through the look's transition."""
-        look = self.look
-        target = look.brightness if look.on else 0
-        if (left := self._since + look.transition - now) <= 0 or not look.transition:
+        """Return the brightness that shows."""
+        target = self.look.target
+        if (course := self._fades.brightness) is None:
             return target
-        return target + (self._from_brightness - target) * left / look.transition
+        return self.canvas.mixer.between(course.origin, target, course.progress(now))
 
     def render(self, now: float, *, staged: bool) -> tuple[Sequence[float], float]:
         """Return what the LEDs show, and for how many seconds that stays.
 
         What is `staged` for a blink on the chip's timers is its top.
         """
-        if self._fade:
-            progress = (now - self._since) / self.look.transition
-            if progress < 1:
-                return self._fade.at(progress), 0
-            self._fade = None
-        elif playing := self.playing:
-            canvas, rest = self.canvas, math.inf
-            if (brightness := self.brightness(now)) != canvas.brightness:
-                canvas = _canvas(canvas.mixer, self.look, brightness, canvas.origin_ma)
-                rest = 0
-            if staged and playing.hardware:
-                return canvas.steady_ma, rest
-            currents, steady_s = playing.program.render(canvas, now - playing.started)
-            return currents, min(rest, steady_s)
-        return self.canvas.steady_ma, math.inf
+        fading, playing = now < self._settles, self.playing
+        if playing is None or (staged and playing.hardware):
+            return (
+                (self._steady_ma(now), 0)
+                if fading
+                else (self.canvas.steady_ma, math.inf)
+            )
+        canvas = self._canvas(now) if fading else self.canvas
+        program, elapsed = playing.program, now - playing.started
+        currents, rest = program.render(canvas, elapsed)
+        if (course := self._fades.palette) and now < course.ends:
+            old, _ = program.render(replace(canvas, palette=course.origin), elapsed)
+            currents = Fade(canvas.mixer, old, currents).at(course.progress(now))
+        return canvas.mixer.lit(currents), 0 if fading else rest
+
+    def glide_s(self, now: float) -> float:
+        """Return for how long what is staged moves one way, if at all."""
+        limits = [end - now for end in self._fades.ends if end > now]
+        if (playing := self.playing) and not playing.hardware:
+            limits.append(playing.program.glide_s(now - playing.started))
+        return min(limits, default=0)
+
+    def _colors_ma(self, now: float) -> Sequence[float]:
+        """Return the colours that show, as currents at full brightness."""
+        if (course := self._fades.colors) and now < course.ends:
+            return self._blend.at(course.progress(now))
+        return self._full_ma
+
+    def _steady_ma(self, now: float) -> list[float]:
+        mixer = self.canvas.mixer
+        level = mixer.level(self.brightness(now))
+        return mixer.lit([level * ma for ma in self._colors_ma(now)]) * self._repeats
+
+    def _canvas(self, now: float) -> Canvas:
+        mixer, color = self.canvas.mixer, self.look.color
+        if (course := self._fades.colors) and now < course.ends:
+            pixel = max(mixer.split(self._colors_ma(now)), key=max)
+            color = mixer.color([ma / mixer.ceiling_ma for ma in pixel])
+        brightness, steady_ma = self.brightness(now), self._steady_ma(now)
+        return replace(
+            self.canvas, brightness=brightness, color=color, steady_ma=steady_ma
+        )
 
 
-def _canvas(
-    mixer: Mixer, look: Look, brightness: float, origin_ma: Sequence[float]
-) -> Canvas:
-    steady = mixer.dark
-    if look.on and look.pixels:
-        steady = mixer.currents(brightness, look.pixels)
-    elif look.on:
-        steady = mixer.solid(brightness, look.color)
-    return Canvas(mixer, brightness, look.color, steady, origin_ma)
+def colors_of(mixer: Mixer, shown_ma: Sequence[float], brightness: float) -> Pixels:
+    """Return the colours that give some currents at a brightness, once if all alike."""
+    level_ma = mixer.level(brightness) * mixer.ceiling_ma
+    colors = tuple(map(mixer.color, mixer.split([ma / level_ma for ma in shown_ma])))
+    return colors if len(set(colors)) > 1 else colors[:1]
+
+
+def _at_full(mixer: Mixer, colors: Pixels, pixels: int) -> list[float]:
+    full = [s * mixer.ceiling_ma for color in colors for s in mixer.shares(color)]
+    return full * (pixels // len(colors))
+
+
+def _fades_from(
+    mixer: Mixer, look: Look, shown_ma: Sequence[float], brightness: float, now: float
+) -> Fades:
+    """Return the fades of a look that has only a `transition`."""
+    seconds, colors = look.transition, None
+    if any(shown_ma) and look.program is None:
+        brightness = brightness or mixer.unmix(shown_ma)[0]
+        origin = colors_of(mixer, shown_ma, brightness)
+        colors = Course(origin, now, seconds if look.on else math.inf)
+    return Fades(brightness=Course(brightness, now, seconds), colors=colors)

@@ -1,62 +1,91 @@
-"""One light over time: its own look, its notifications and their ends."""
+"""The owner of a light's state: it takes commands, and lets what has ended go."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 import math
 
 from .chips.timers import Reason
+from .lighting.fade import LONG_FADE_S, NO_FADES
 from .lighting.mixer import Mixer
+from .lighting.programs import Blink
 from .lighting.state import LightState, Look
 from .playback import Playback
 
+PROGRESS_S = 10
+"""The least time between two reports of a long fade."""
+
 
 class Player:
-    """What one light shows."""
+    """One light: its `state` is the target, and `visible` what shows."""
 
-    def __init__(self, channels: Sequence[int], mixer: Mixer) -> None:
+    def __init__(
+        self,
+        channels: Sequence[int],
+        mixer: Mixer,
+        step_of: Callable[[float], int] | None = None,
+    ) -> None:
         self.channels = channels
         self.mixer = mixer
         self.given = self.state = LightState(Look(color=(255,) * mixer.width))
-        """The state that was last asked for, and what has become of it since."""
         self.currents_ma = mixer.dark
         self.due = 0.0
         """When the currents next change."""
+        self.progress_due = math.inf
+        """When a long fade is next reported."""
         self.held_ma: Sequence[float] | None = None
         """What a raw write left on the channels. The light leaves them alone."""
         self.visible = self._own = Playback(mixer, self.state.look, mixer.dark, 0)
+        self._step_of = step_of
 
     def take(self, state: LightState, now: float) -> None:
         """Show another state. What it shares with the last one carries on."""
-        before = self.visible
-        if state.look is not (own := self._own).look:
-            shown_ma, brightness = own.render(now, staged=False)[0], own.brightness(now)
-            self._own = Playback(self.mixer, state.look, shown_ma, now, brightness)
+        before, own, mixer = self.visible, self._own, self.mixer
+        if (look := state.look) is not own.look or own.canvas.mixer is not mixer:
+            shown_ma = own.canvas.origin_ma
+            if look.transition or look.program != own.look.program:
+                shown_ma, _ = own.render(now, staged=False)
+            self._own = Playback(mixer, look, shown_ma, now, own.brightness(now))
+            self.progress_due = self._next_progress(now + PROGRESS_S)
         if not state.notifications:
             self.visible = self._own
-        elif state.visible is not before.look:
-            self.visible = Playback(self.mixer, state.visible, self.currents_ma, now)
+        elif state.visible is not before.look or before.canvas.mixer is not mixer:
+            self.visible = Playback(mixer, state.visible, self.currents_ma, now)
         if self.visible is not before:
             self._hand_over(before, self.visible)
         self.state = state
         self.held_ma = None
         self.due = now
 
+    def _next_progress(self, earliest: float) -> float:
+        """Return when to report a long fade, counting back from its end."""
+        course = self._own.look.fades.brightness
+        if not (course and self.mixer.config.report_progress):
+            return math.inf
+        if course.seconds < LONG_FADE_S or earliest >= course.ends + PROGRESS_S:
+            return math.inf
+        return course.ends - max(course.ends - earliest, 0) // PROGRESS_S * PROGRESS_S
+
     @staticmethod
     def _hand_over(old: Playback, new: Playback) -> None:
         """Keep the timers for the same program. Any other has to claim them anew."""
         if not (old.playing and old.playing.hardware):
             return
-        if old.look.program == new.look.program and new.look.started in (
-            old.look.started,
-            old.playing.started,
+        if (
+            old.canvas.mixer.min_level == new.canvas.mixer.min_level
+            and old.look.program == new.look.program
+            and new.look.started
+            in (
+                old.look.started,
+                old.playing.started,
+            )
         ):
             new.playing = old.playing
         old.playing = replace(old.playing, reason=Reason.TIMERS_BUSY)
 
     @property
     def next_end(self) -> float:
-        """Return when the first of the light's programs or notifications ends."""
-        ends = self._own.ends
+        """Return when the light next has something to report."""
+        ends = min(self._own.ends, self.progress_due)
         for item in self.state.notifications:
             ends = min(ends, item.until, self._end_of(item.look))
         return ends
@@ -72,6 +101,8 @@ class Player:
         """Drop what has ended."""
         if now < self.next_end:
             return
+        if self.progress_due <= now:
+            self.progress_due = self._next_progress(now + PROGRESS_S / 2)
         look = self.state.look
         if self._own.ends <= now:
             look = look.then or look.still()
@@ -80,12 +111,34 @@ class Player:
             for item in self.state.notifications
             if now < min(item.until, self._end_of(item.look))
         )
-        self.take(LightState(look, kept), now)
+        if look is not self.state.look or kept != self.state.notifications:
+            self.take(LightState(look, kept), now)
 
     def render(self, now: float, frame_s: float) -> None:
         """Work out the currents to stage, and when they next change."""
         self.currents_ma, rest = self.visible.render(now, staged=True)
+        if not rest and self._step_of:
+            rest = self._until_next_step(self._step_of, now, frame_s)
         self.due = now + (rest or frame_s)
+
+    def _until_next_step(
+        self, step_of: Callable[[float], int], now: float, frame_s: float
+    ) -> float:
+        """Return how long a slow move leaves the chip's registers as they are, or 0."""
+        steps = list(map(step_of, self.currents_ma))
+
+        def changed(seconds: float) -> bool:
+            currents, _ = self.visible.render(now + seconds, staged=True)
+            return list(map(step_of, currents)) != steps
+
+        limit = self.visible.glide_s(now)
+        same, other = 0.0, 2 * frame_s
+        while other < limit and not changed(other):
+            same, other = other, min(2 * other, limit)
+        while same and other - same > frame_s:
+            middle = (same + other) / 2
+            same, other = (same, middle) if changed(middle) else (middle, other)
+        return other if same else 0
 
     @property
     def demand_ma(self) -> Sequence[float]:
@@ -107,7 +160,13 @@ class Player:
         return changed
 
     def _adopt(self, shown_ma: Sequence[float], now: float) -> None:
-        look = replace(self.state.look.still(), on=any(shown_ma), transition=0)
+        look = replace(
+            self.state.look.still(),
+            on=any(shown_ma),
+            effect=None,
+            fades=NO_FADES,
+            transition=0,
+        )
         if look.on:
             brightness, pixels = self.mixer.unmix(shown_ma)
             look = replace(
@@ -121,15 +180,27 @@ class Player:
         self.currents_ma = shown_ma
 
     def park(self, now: float) -> None:
-        """Show what can stay as it is while nothing drives the light."""
+        """Show what can stay as it is while nothing drives the light.
+
+        A long fade holds where it is, since the next start carries it on.
+        """
+        if self.held_ma is not None:
+            return
         look = self.state.look.lasting()
         for item in self.state.notifications:
             if min(item.until, self._end_of(item.look)) == math.inf:
                 look = item.look
-        playing = self.visible.playing
-        goes_on = playing and playing.hardware and look is self.visible.look
-        if goes_on and self.held_ma is None:
-            self.visible.hurry()
-            self.due = now
-        elif self.held_ma is None:
-            self.take(LightState(replace(look.still(), transition=0)), now)
+        if not (look is self.visible.look and self._can_stay(now)):
+            look = look.still()
+        look = replace(look, fades=look.fades.only_long(), transition=0)
+        self.take(LightState(look), now)
+
+    def _can_stay(self, now: float) -> bool:
+        """Return whether the program needs no driver, or is as good as a long fade."""
+        if (playing := self.visible.playing) is None or playing.hardware:
+            return True
+        if isinstance(playing.program, Blink):
+            return False
+        elapsed = now - playing.started
+        _, rest = playing.program.render(self.visible.canvas, elapsed)
+        return max(rest, playing.program.glide_s(elapsed)) >= LONG_FADE_S

@@ -4,12 +4,15 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import product
+from typing import Protocol
 
 from ..lighting.programs import Blink
 from ..registers import Field
 
 TOLERANCE = 0.1
 """How far a time on the chip may be from the one that was asked for."""
+DRIFT = 0.1
+"""How far a chip's oscillator may be off. No datasheet says."""
 INSTANT_S = 0.0021
 """The fastest ramp, which counts as no ramp."""
 PERIOD_STEP_S = 0.128
@@ -36,6 +39,8 @@ class Reason(StrEnum):
     NO_TIMERS = "no_timers"
     NOT_A_BLINK = "not_a_blink"
     OUT_OF_RANGE = "out_of_range"
+    TOO_MANY_FLASHES = "too_many_flashes"
+    MINIMUM_LEVEL = "minimum_level"
     TIMERS_BUSY = "timers_busy"
     NEXT_PERIOD = "next_period"
     COVERED = "covered"
@@ -203,8 +208,58 @@ def at_period(blink: Blink, period: float) -> Blink:
     )
 
 
+def stop_window(blink: Blink) -> tuple[float, float]:
+    """Return from and until when the host may stop a counted blink on the timers.
+
+    The last flash is over by then and no other has begun, however the chip drifts.
+    """
+    if blink.one_shot:
+        return blink.last_light, blink.last_light
+    return blink.last_light / (1 - DRIFT), blink.duration * (1 - DRIFT)
+
+
+class BlinkTiming(Protocol):
+    """The times that some timers can make."""
+
+    def nearest(self, wanted: Blink) -> Blink | None:
+        """Return what idle timers would make of a blink, if it fits them."""
+
+
+class BlinkTimers(Protocol):
+    """Whatever blinks a chip's channels without us."""
+
+    users: dict[int, int]
+    """The timer of each channel that is on one."""
+
+    @property
+    def present(self) -> bool:
+        """Return False once it is known that there are none after all."""
+
+    @property
+    def timing(self) -> BlinkTiming:
+        """Return the times that the timers can make."""
+
+    @property
+    def period_s(self) -> float:
+        """Return the period that all timers share."""
+
+    def cycle_for(self, blink: Blink) -> float | None:
+        """Return the period of the running timers, if it can pass for a blink's."""
+
+    def claim(self, channels: Collection[int], wanted: Blink) -> Blink | None:
+        """Put channels on a timer and return the real blink, if there is room."""
+
+    def release(self, channels: Collection[int]) -> None:
+        """Take channels off their timer."""
+
+    def blink_of(self, channels: Collection[int]) -> Blink | None:
+        """Return the blink of the first of some channels that is on a timer."""
+
+
 class Timers:
     """Hands out a chip's two timers, by changing the registers that it should hold."""
+
+    present = True
 
     def __init__(self, timing: Timing, image: bytearray) -> None:
         self.timing = timing

@@ -2,8 +2,12 @@
 
 from enum import StrEnum
 
+from .curves import Curve
+
 type Color = tuple[float, ...]
 """One value from 0 to 255 for each LED of a pixel."""
+type Pixels = tuple[Color, ...]
+"""A colour for each pixel of a light, or one for all of them."""
 type Palette = tuple[Color, ...]
 """Colours in red, green and blue, for an effect to choose from."""
 
@@ -40,6 +44,18 @@ class Kind(StrEnum):
                 white = min(rgb)
                 return _scaled((*(part - white for part in rgb), white), max(rgb))
 
+    def to_rgb(self, color: Color) -> Color:
+        """Return the red, green and blue that stand for a colour of this kind."""
+        match self:
+            case Kind.RGB:
+                return color
+            case Kind.SINGLE:
+                return color * 3
+            case Kind.CCT:
+                return _scaled((color[0], min(color), color[1]), max(color))
+            case Kind.RGBW:
+                return _scaled(tuple(p + color[3] for p in color[:3]), max(color))
+
 
 _LEDS = {
     Kind.SINGLE: ("white",),
@@ -53,6 +69,33 @@ def _scaled(color: Color, peak: float) -> Color:
     """Return a colour with its largest value at `peak`."""
     largest = max(color)
     return tuple(part / largest * peak for part in color) if largest else color
+
+
+def rgbw_shares(color: Color, curve: Curve) -> Color:
+    """Return the shares with which four LEDs mix what three make of the same colour.
+
+    Light adds up, but a colour's values do not. So the curve comes first, and the
+    white LED then takes its part of the light that all three have in common.
+    """
+    grey, white = min(color[:3]), color[3]
+    if not white:
+        return tuple(curve(part / 255) for part in color)
+    light = [curve(part / 255) for part in Kind.RGBW.to_rgb(color)]
+    weights = [curve(part) for part in _scaled((grey, white), 1)]
+    by_white = min(light) * weights[1] / sum(weights)
+    shares = *(max(share - by_white, 0) for share in light), by_white
+    return _scaled(shares, max(light))
+
+
+def rgbw_color(shares: Color, inverse: Curve) -> Color:
+    """Return the colour that has these shares: the inverse of `rgbw_shares`."""
+    grey, by_white = min(shares[:3]), shares[3]
+    if not by_white:
+        return tuple(255 * inverse(share) for share in shares)
+    rgb = [255 * inverse(share) for share in Kind.RGBW.to_rgb(shares)]
+    weights = [inverse(share) for share in _scaled((grey, by_white), 1)]
+    white = min(rgb) * weights[1] / sum(weights)
+    return _scaled((*(max(part - white, 0) for part in rgb), white), max(rgb))
 
 
 def mix_whites(kelvin: float, warm_kelvin: float, cold_kelvin: float) -> Color:

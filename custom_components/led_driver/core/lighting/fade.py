@@ -1,44 +1,107 @@
-"""A perceptually even path from one set of currents to another."""
+"""Where a look's fades began, and the even path from one picture to another."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+import math
+from operator import truediv
 
+from .color import Kind, Palette, Pixels
 from .curves import lightness, perceptual
 from .mixer import Mixer
 
+LONG_FADE_S = 10
+"""A fade that takes this long outlives a restart, and can report its progress."""
+
+
+@dataclass(frozen=True, slots=True)
+class Course[T]:
+    """The way of one value from an origin to its target. An endless one stays put."""
+
+    origin: T
+    started: float
+    seconds: float
+
+    @property
+    def ends(self) -> float:
+        """Return when the value has reached its target."""
+        return self.started + self.seconds
+
+    def progress(self, now: float) -> float:
+        """Return how much of the way is done, from 0 to 1."""
+        progress = (now - self.started) / self.seconds
+        return 0 if progress < 0 else progress if progress < 1 else 1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fades:
+    """The ways on which a look is reached. Each goes by itself."""
+
+    brightness: Course[float] | None = None
+    colors: Course[Pixels] | None = None
+    palette: Course[Palette | None] | None = None
+    before_steps: tuple[float, ...] | None = None
+    """Each channel's share of its ceiling, from which a program's first step fades."""
+
+    @property
+    def ends(self) -> list[float]:
+        """Return when each of the values that move arrives."""
+        courses = self.brightness, self.colors, self.palette
+        return [c.ends for c in courses if c and c.seconds < math.inf]
+
+    def only_long(self) -> Fades:
+        """Return the fades that are worth carrying over a restart."""
+
+        def long[T](course: Course[T] | None) -> Course[T] | None:
+            return course if course and course.seconds >= LONG_FADE_S else None
+
+        return Fades(
+            brightness=long(self.brightness),
+            colors=long(self.colors),
+            before_steps=self.before_steps,
+        )
+
+
+NO_FADES = Fades()
+
 
 class Fade:
-    """Each pixel's brightest LED moves evenly in lightness, and its mix evenly too."""
+    """Each pixel's level moves evenly in lightness, and its mix evenly too."""
 
-    __slots__ = ("_pixels",)
+    __slots__ = ("_mixer", "_pixels", "_whites")
 
     def __init__(
         self, mixer: Mixer, start_ma: Sequence[float], end_ma: Sequence[float]
     ) -> None:
+        self._mixer = mixer
+        self._whites = mixer.kind is Kind.CCT
         self._pixels: list[tuple[float, float, list[tuple[float, float]]]] = []
-        ceiling = mixer.ceiling_ma
-        for first in range(0, len(start_ma), mixer.width):
-            start = start_ma[first : first + mixer.width]
-            end = end_ma[first : first + mixer.width]
-            start_peak, end_peak = max(start), max(end)
+        ceiling = mixer.ceiling_ma or 1
+        for start, end in zip(mixer.split(start_ma), mixer.split(end_ma), strict=True):
+            first, last = (lightness(mixer.strength(p) / ceiling) for p in (start, end))
             # A dark end has no mix of its own, and takes that of the other end.
-            mix_a = _mix(start if start_peak else end, ceiling)
-            mix_b = _mix(end if end_peak else start, ceiling)
-            level_a = lightness(start_peak / ceiling) if start_peak else 0
-            level_b = lightness(end_peak / ceiling) if end_peak else 0
-            mix = [(a, b - a) for a, b in zip(mix_a, mix_b, strict=True)]
-            self._pixels.append((level_a, level_b - level_a, mix))
+            mixes = (
+                self._mix(start if first else end),
+                self._mix(end if last else start),
+            )
+            shifts = [(a, b - a) for a, b in zip(*mixes, strict=True)]
+            self._pixels.append((first, last - first, shifts))
+
+    def _mix(self, pixel_ma: Sequence[float]) -> list[float]:
+        """Return a pixel at full level. Whites add up to it, which is even in mireds."""
+        mixer = self._mixer
+        whole = mixer.strength(pixel_ma)
+        if self._whites:
+            whole = sum(map(truediv, pixel_ma, mixer.config.balance, strict=False))
+        return [current / (whole or 1) * mixer.ceiling_ma for current in pixel_ma]
 
     def at(self, progress: float) -> list[float]:
         """Return the currents at a point from 0 to 1."""
         currents = []
-        for level, change, mix in self._pixels:
+        for level, change, shifts in self._pixels:
             share = perceptual(level + change * progress)
-            for current, shift in mix:
+            if self._whites and share:
+                mix = [current + shift * progress for current, shift in shifts]
+                share *= self._mixer.ceiling_ma / self._mixer.strength(mix)
+            for current, shift in shifts:
                 currents.append(share * (current + shift * progress))
         return currents
-
-
-def _mix(pixel_ma: Sequence[float], ceiling_ma: float) -> list[float]:
-    """Return a pixel's currents with its brightest LED at the ceiling."""
-    peak = max(pixel_ma) or 1
-    return [current / peak * ceiling_ma for current in pixel_ma]

@@ -1,14 +1,19 @@
 """From a light's brightness and colours to the current of each of its channels."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import mul, truediv
 
-from .color import Color, Kind
-from .curves import Curve, perceptual, power
+from .color import Color, Kind, rgbw_color, rgbw_shares
+from .curves import Curve, lightness, perceptual, power
 
 FINEST_SHARE = 1 / 65535
 """Each brightness is at least this much above the last, where a curve is flatter."""
+HUE_SHARE = 0.15
+"""An LED with this share of the strongest one's current belongs to the hue."""
+HUE_STEPS = 2 / 3
+"""The least that such an LED gets before rounding, which then adds half at most."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,6 +29,10 @@ class LightConfig:
     gamma: float | None = None
     """None for the perceptual curve."""
     balance: tuple[float, ...] = (1, 1, 1, 1)
+    constant_brightness: bool = False
+    """Whether warm and cold white share the maximum, and do not each have it."""
+    report_progress: bool = False
+    """Whether a long fade is reported on its way."""
 
     @property
     def pixels(self) -> int:
@@ -35,60 +44,117 @@ class Mixer:
     """A light's colour maths, within what its chip can do."""
 
     def __init__(self, config: LightConfig, ceiling_ma: float, step_ma: float) -> None:
+        self.config = config
         self.kind = config.kind
         self.width = len(config.kind.leds)
         self.pixels = config.pixels
         self.ceiling_ma = ceiling_ma
+        self.min_level = config.min_level
         self.dark: Sequence[float] = (0.0,) * len(config.channels)
         self._step_ma = min(step_ma, ceiling_ma)
         self._balance = config.balance[: self.width]
-        curve = perceptual if config.gamma is None else power(config.gamma)
-        # A colour's values are encoded like a brightness. A mix of whites is not.
-        self._color_curve: Curve = power(1) if config.kind is Kind.CCT else curve
-        self._curve = curve
-        self._min_level = config.min_level
+        self._constant = config.constant_brightness and config.kind is Kind.CCT
+        gamma = config.gamma
+        self._curve = perceptual if gamma is None else power(gamma)
+        self._inverse = lightness if gamma is None else power(1 / gamma)
+        self._safe_ma = max(self.min_level * ceiling_ma, self._step_ma / HUE_SHARE)
+        """A pixel with an LED this strong keeps every rule by itself."""
 
     def level(self, brightness: float) -> float:
         """Return the share of the ceiling for a brightness from 0 to 255."""
         if brightness <= 0:
             return 0
-        above = (1 - self._min_level) * self._curve(brightness / 255)
-        return min(1, self._min_level + max(above, brightness * FINEST_SHARE))
+        above = (1 - self.min_level) * self._curve(brightness / 255)
+        return min(1, self.min_level + max(above, brightness * FINEST_SHARE))
+
+    def between(self, start: float, end: float, progress: float) -> float:
+        """Return the brightness on a way that looks even, whatever the curve."""
+        if self._curve is perceptual:
+            return start + (end - start) * progress
+        first, last = (lightness(self._curve(b / 255)) for b in (start, end))
+        return 255 * self._inverse(perceptual(first + (last - first) * progress))
+
+    def shares(self, color: Color) -> list[float]:
+        """Return each LED's share of the level, for one pixel."""
+        shares: Iterable[float]
+        if self.kind is Kind.RGBW:
+            shares = rgbw_shares(color, self._curve)
+        elif self.kind is Kind.CCT:
+            # A colour's values are encoded like a brightness. A mix of whites is not.
+            part_of = max(color) / sum(color) if self._constant and any(color) else 1
+            shares = [part * part_of / 255 for part in color]
+        else:
+            shares = [self._curve(part / 255) for part in color]
+        return list(map(mul, shares, self._balance, strict=True))
+
+    def color(self, pixel: Sequence[float]) -> Color:
+        """Return the colour of one pixel: the inverse of `shares`."""
+        unbalanced = map(truediv, pixel, self._balance, strict=True)
+        shares = tuple(min(share, 1) for share in unbalanced)
+        if self.kind is Kind.RGBW:
+            return rgbw_color(shares, self._inverse)
+        if self.kind is Kind.CCT:
+            whole = min(self.strength(pixel), 1) / (max(shares) or 1)
+            return tuple(255 * share * whole for share in shares)
+        return tuple(255 * self._inverse(share) for share in shares)
+
+    def strength(self, pixel: Sequence[float]) -> float:
+        """Return the level at which a full colour would have a pixel's values."""
+        unbalanced: Iterable[float] = map(truediv, pixel, self._balance, strict=True)
+        return sum(unbalanced) if self._constant else max(unbalanced)
+
+    def split(self, values: Sequence[float]) -> Iterator[Sequence[float]]:
+        """Yield the values of one pixel after another."""
+        width = self.width
+        return (values[first : first + width] for first in range(0, len(values), width))
 
     def currents(self, brightness: float, colors: Iterable[Color]) -> list[float]:
-        """Return the currents of some pixels. One that should be lit is."""
+        """Return the currents of some pixels."""
         level_ma = self.level(brightness) * self.ceiling_ma
-        curve = self._color_curve
-        currents: list[float] = []
-        for color in colors:
-            shares = [
-                curve(part / 255) * balance
-                for part, balance in zip(color, self._balance, strict=True)
-            ]
-            peak = max(shares)
-            scale = max(level_ma, self._step_ma / peak) if peak and level_ma else 0
-            currents += [share * scale for share in shares]
-        return currents
+        return self.lit([s * level_ma for color in colors for s in self.shares(color)])
 
     def solid(self, brightness: float, color: Color) -> list[float]:
         """Return the currents with every pixel in one colour."""
         return self.currents(brightness, (color,)) * self.pixels
 
+    def lit[T: Sequence[float]](self, currents_ma: T) -> T | list[float]:
+        """Return some pixels' currents, raised to keep the rules of a steady light.
+
+        A pixel that is not off has the minimum level, a whole step, and its hue.
+        """
+        if not self._safe_ma:
+            return currents_ma
+        lit: list[float] = []
+        for pixel in self.split(currents_ma):
+            lit += self._raised(pixel) if 0 < max(pixel) < self._safe_ma else pixel
+        return lit
+
+    def _raised(self, pixel: Sequence[float]) -> list[float]:
+        peak, step, ceiling = max(pixel), self._step_ma, self.ceiling_ma
+        weakest = min(ma for ma in pixel if ma >= HUE_SHARE * peak)
+        gain = max(
+            1,
+            self.min_level * ceiling / self.strength(pixel),
+            min(HUE_STEPS * step / weakest, ceiling / peak),
+        )
+        return [max(ma * gain, step if ma >= weakest else 0) for ma in pixel]
+
+    def dimmed(self, currents_ma: Sequence[float], scale: float) -> list[float]:
+        """Return currents scaled and rounded down, each pixel still in its hue."""
+        if not (step := self._step_ma):
+            return [current * scale for current in currents_ma]
+        return [
+            max(int(ma * scale / step + 1e-9), ma >= HUE_SHARE * max(pixel) > 0) * step
+            for pixel in self.split(currents_ma)
+            for ma in pixel
+        ]
+
     def unmix(self, currents_ma: Sequence[float]) -> tuple[int, tuple[Color, ...]]:
         """Return the brightness and colours that come nearest to some currents."""
-        shares = [
-            current / self._balance[index % self.width]
-            for index, current in enumerate(currents_ma)
-        ]
-        peak = max(shares)
-        parts = [
-            _nearest(lambda v: self._color_curve(v / 255), s / peak) for s in shares
-        ]
-        brightness = _nearest(self.level, peak / self.ceiling_ma)
-        return max(brightness, 1), tuple(
-            tuple(parts[start : start + self.width])
-            for start in range(0, len(parts), self.width)
-        )
+        peak = max(map(self.strength, self.split(currents_ma)))
+        pixels = self.split([current / peak for current in currents_ma])
+        colors = tuple(tuple(map(round, self.color(pixel))) for pixel in pixels)
+        return max(_nearest(self.level, peak / self.ceiling_ma), 1), colors
 
 
 def _nearest(rising: Curve, target: float) -> int:

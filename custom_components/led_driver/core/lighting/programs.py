@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 import math
-from typing import override
+from typing import Any, Self, override
 
 from .color import Color, Palette
 from .fade import Fade
@@ -41,6 +41,11 @@ class Program(ABC):
         return math.inf
 
     @property
+    def rests_s(self) -> float:
+        """Return the seconds until the program goes on without moving."""
+        return math.inf
+
+    @property
     def has_colors(self) -> bool:
         """Return whether the program chooses its colours itself."""
         return False
@@ -49,8 +54,18 @@ class Program(ABC):
     def render(self, canvas: Canvas, elapsed: float) -> tuple[Sequence[float], float]:
         """Return the currents, and for how many seconds they stay as they are."""
 
+    def glide_s(self, elapsed: float) -> float:
+        """Return for how long each current is sure to stay, or to move one way."""
+        return 0
+
+    def at_speed(self, speed: float) -> Self:
+        """Return this program at some times its pace."""
+        return self
+
     def mean_ma(self, canvas: Canvas) -> float:
         """Return the sum of the currents, averaged over time."""
+        if self.rests_s < math.inf:
+            return sum(self.render(canvas, self.rests_s)[0])
         moments = [index * math.tau / 4 for index in range(1, 17)]
         return sum(sum(self.render(canvas, t)[0]) for t in moments) / len(moments)
 
@@ -103,6 +118,16 @@ class Blink(Program):
     def render(self, canvas: Canvas, elapsed: float) -> tuple[Sequence[float], float]:
         share, rest = self.envelope(elapsed)
         return [current * share for current in canvas.steady_ma], rest
+
+    @override
+    def glide_s(self, elapsed: float) -> float:
+        moment = (elapsed - self.phase + EDGE_S) % self.period
+        corners = self.rise, self.on_time, self.on_time + self.fall, self.period
+        return min(corner for corner in corners if corner > moment) - moment
+
+    @override
+    def at_speed(self, speed: float) -> Self:
+        return _sped(self, speed, "period", "on_time", "rise", "fall", "phase")
 
     @override
     def mean_ma(self, canvas: Canvas) -> float:
@@ -167,6 +192,20 @@ class Steps(Program):
             start = self.steps[index - 1].currents(canvas)
         return Fade(canvas.mixer, start, end).at(moment / step.fade), 0
 
+    @override
+    def glide_s(self, elapsed: float) -> float:
+        moment = (max(elapsed, 0) + EDGE_S) % self.period
+        index = bisect_right(self._starts, moment) - 1
+        fades_until = self._starts[index] + self.steps[index].fade
+        return (
+            fades_until if moment < fades_until else self._starts[index + 1]
+        ) - moment
+
+    @override
+    def at_speed(self, speed: float) -> Self:
+        steps = (_sped(step, speed, "fade", "hold") for step in self.steps)
+        return replace(self, steps=tuple(steps))
+
 
 @dataclass(frozen=True, slots=True)
 class Pattern(Program):
@@ -183,6 +222,11 @@ class Pattern(Program):
 
     @property
     @override
+    def rests_s(self) -> float:
+        return self.rests_after / self.speed
+
+    @property
+    @override
     def has_colors(self) -> bool:
         return self.colorful
 
@@ -192,3 +236,19 @@ class Pattern(Program):
         if moment < self.rests_after:
             return self.draw(canvas, moment), 0
         return self.draw(canvas, self.rests_after), math.inf
+
+    @override
+    def glide_s(self, elapsed: float) -> float:
+        return self.rests_s - elapsed if self.rests_s < math.inf else 0
+
+    @override
+    def at_speed(self, speed: float) -> Self:
+        return replace(self, speed=round(self.speed * speed, 9))
+
+
+def _sped[T: Blink | Step](timed: T, speed: float, *times: str) -> T:
+    """Return something with shorter times, rounded so that it can be slowed again."""
+    if speed == 1:
+        return timed
+    changes: dict[str, Any] = {t: round(getattr(timed, t) / speed, 9) for t in times}
+    return replace(timed, **changes)

@@ -5,7 +5,8 @@ import math
 from typing import Self
 
 from ..errors import InputError
-from .color import Color
+from .color import Color, Palette
+from .fade import NO_FADES, Fades
 from .programs import Program
 
 MAX_NOTIFICATIONS = 16
@@ -13,7 +14,10 @@ MAX_NOTIFICATIONS = 16
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Look:
-    """A brightness and a colour, steady or moved by a program."""
+    """A brightness and a colour, steady or moved by a program.
+
+    It is the target. What shows at a moment follows from it and from its `fades`.
+    """
 
     color: Color
     on: bool = False
@@ -22,19 +26,32 @@ class Look:
     """The colour temperature that the colour stands for, if it was given as one."""
     pixels: tuple[Color, ...] | None = None
     program: Program | None = None
+    source: Program | None = None
+    """The program as it was given, before the speed and the timers had their say."""
     effect: str | None = None
-    """The program's name, if it has one."""
+    """The name of the program or the saved look, if it has one."""
+    speed: float = 1
+    palette: Palette | None = None
     started: float | None = None
     """When the program's first period began. None until it has been timed."""
     then: Look | None = None
     """What returns when the program has ended."""
+    fades: Fades = NO_FADES
     transition: float = 0
+    """For a look without `fades`: the time to get to it from whatever shows."""
+
+    @property
+    def target(self) -> int:
+        """Return the brightness that any fade ends on, which is 0 for off."""
+        return self.brightness if self.on else 0
 
     def still(self) -> Self:
         """Return this look without its program."""
         if self.program is None:
             return self
-        return replace(self, program=None, effect=None, started=None, then=None)
+        return replace(
+            self, program=None, source=None, effect=None, started=None, then=None
+        )
 
     def lasting(self) -> Look:
         """Return this look, or the one that follows its program's end."""
@@ -46,7 +63,8 @@ class Look:
         return replace(
             self,
             on=True,
-            program=program,
+            program=program.at_speed(self.speed),
+            source=program,
             effect=effect,
             started=None,
             then=None if endless else replace(before.lasting(), transition=0),
