@@ -8,6 +8,7 @@ from custom_components.led_driver.hub import HUB, Hub
 
 from .clock import FakeClock
 from .fake_i2c import FakeI2CHost
+from .fake_node import nodes  # noqa: F401
 from .helpers import Rig
 
 settings.register_profile(

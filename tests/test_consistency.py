@@ -6,7 +6,6 @@ import re
 from string import Formatter
 import sys
 
-import pytest
 import yaml
 
 from custom_components.led_driver import services
@@ -15,7 +14,7 @@ from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.core.lighting.effects import EFFECTS
 from homeassistant.helpers import entity_registry as er, selector
 
-from .helpers import ANSWERS, SOURCE, STRINGS
+from .helpers import SOURCE, STRINGS
 
 ROOT = SOURCE.parent.parent
 ICONS = json.loads((SOURCE / "icons.json").read_text())
@@ -42,24 +41,6 @@ def check_selector(kind, config):
         assert set(config["options"]) <= STRINGS["selector"][key]["options"].keys()
     else:
         assert config["fields"].keys() == STRINGS["selector"][key]["fields"].keys()
-
-
-def check_form(strings, result):
-    step = strings["step"][result["step_id"]]
-    shown = [step["title"], step["description"]]
-    for field, picker in result["data_schema"].schema.items():
-        shown += step["data"][field], step["data_description"][field]
-        check_selector(picker.selector_type, picker.config)
-    assert placeholders("".join(shown)) <= set(result["description_placeholders"] or ())
-
-
-async def walk(manager, result, strings, answers):
-    while result["type"] == "form":
-        check_form(strings, result)
-        given = {k: v for k, v in answers.items() if k in result["data_schema"].schema}
-        result = await manager.async_configure(result["flow_id"], given)
-        assert not result.get("errors")
-    return result
 
 
 def test_the_core_stands_alone():
@@ -118,7 +99,8 @@ def test_every_error_has_a_message_and_every_message_an_error():
 
 
 def test_forms_and_actions_word_an_error_alike():
-    for flow in (STRINGS["config"], *STRINGS["config_subentries"].values()):
+    subentries = STRINGS["config_subentries"].values()
+    for flow in (STRINGS["config"], STRINGS["options"], *subentries):
         for key, text in flow["error"].items():
             message = STRINGS["exceptions"][key]["message"]
             # A form shows an error at its field, where the field's key means nothing.
@@ -133,7 +115,11 @@ async def test_actions(rig, hass):
     assert code.keys() == SERVICES.keys() == registered.keys()
     assert code.keys() == ICONS["services"].keys() == STRINGS["services"].keys()
     for name, (_, schema) in code.items():
-        fields = SERVICES[name]["fields"]
+        fields, sections = {}, set()
+        for key, field in SERVICES[name]["fields"].items():
+            fields |= field.get("fields", {key: field})
+            sections |= {key} if "fields" in field else set()
+        assert sections == STRINGS["services"][name].get("sections", {}).keys()
         assert fields.keys() == STRINGS["services"][name]["fields"].keys()
         assert fields.keys() - {"device_id"} == set(map(str, schema))
         for marker in schema:
@@ -144,38 +130,17 @@ async def test_actions(rig, hass):
             check_selector(*next(iter(field["selector"].items())))
 
 
-async def test_chip_forms_and_entities(rig, hass):
-    manager = hass.config_entries.flow
+async def test_entities(rig, hass):
     ways = [(chip, way) for chip, model in MODELS.items() for way in model.interfaces]
     for line, (chip, interface) in enumerate(ways):
-        answers = ANSWERS | {"chip": chip, "interface": interface, "line": str(line)}
-        result = await manager.async_init(DOMAIN, context={"source": "user"})
-        await walk(manager, result, STRINGS["config"], answers)
-    await hass.async_block_till_done()
+        await rig.add(chip, interface=interface, line=str(line))
     used = set()
     for entity in er.async_get(hass).entities.values():
         used.add((entity.domain, entity.translation_key))
         if entity.domain == "select":
             names = STRINGS["entity"]["select"][entity.translation_key]["state"]
-            assert set(entity.capabilities["options"]) == names.keys()
+            assert set(entity.capabilities["options"]) == names.keys() - {"custom"}
     assert used == {(d, key) for d, keys in STRINGS["entity"].items() for key in keys}
     assert used >= {(d, key) for d, keys in ICONS["entity"].items() for key in keys}
     effects = STRINGS["entity"]["light"]["light"]["state_attributes"]["effect"]["state"]
     assert effects.keys() == {"off", "custom", *EFFECTS}
-
-
-@pytest.mark.parametrize(
-    ("subentry", "kind"),
-    [("light", kind) for kind in ("single", "cct", "rgb", "rgbw", "strip")]
-    + [("program", kind) for kind in ("blink", "steps")],
-)
-async def test_subentry_forms(rig, hass, subentry, kind):
-    board = await rig.add("sgm31360", layout="none")
-    manager = hass.config_entries.subentries
-    handler = board.entry.entry_id, subentry
-    result = await manager.async_init(handler, context={"source": "user"})
-    strings = STRINGS["config_subentries"][subentry]
-    assert (await walk(manager, result, strings, {"kind": kind}))[
-        "type"
-    ] == "create_entry"
-    await hass.async_block_till_done()

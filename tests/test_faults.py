@@ -64,8 +64,8 @@ async def test_a_silent_chip(rig, caplog, chip):
     board.sim.power_cycle()
     board.sim.present = True
     await rig.health_check()
-    assert rig.state(board.light) == "on"
-    assert board.ma(3) == near([20, 0, 0])
+    assert rig.state(board.light) == "off"
+    assert board.ma(3) == [0, 0, 0]
 
 
 async def test_a_chip_that_falls_silent_in_an_effect_leaves_the_bus_alone(
@@ -80,11 +80,12 @@ async def test_a_chip_that_falls_silent_in_an_effect_leaves_the_bus_alone(
     silent.present = False
     await rig.advance(0.1)
     assert [rig.state(light) for light in lights] == ["unavailable", "on"]
-    host.touched.clear()
-    latches = healthy.latches
-    await rig.advance(1)
-    assert healthy.latches - latches == near(60, 1)
-    assert host.touched == {(1, 0x31)}
+    await rig.advance(10)
+    latches, transfers = healthy.latches, []
+    host.hook = transfers.append
+    await rig.advance(10)
+    assert healthy.latches - latches == near(600, 1)
+    assert 1 <= sum(transfer.address == 0x30 for transfer in transfers) <= 5
 
 
 @pytest.mark.parametrize("chip", I2C_CHIPS)
@@ -203,7 +204,7 @@ async def test_a_removed_chip_goes_dark(rig, hass):
 
 async def test_stopping_ends_the_worker(rig, hass):
     board = await rig.add("sgm31360")
-    await rig.call("turn_on", board.light, transition=60)
+    await rig.call("turn_on", board.light, transition=5)
     hass.bus.async_fire("homeassistant_stop")
     await hass.async_block_till_done()
     assert not workers()

@@ -103,7 +103,7 @@ async def test_a_transition_fades_an_effect_in(rig, chip):
 
 async def test_a_hardware_blink_is_left_at_its_target(rig, hass):
     board = await rig.add("ktd2026")
-    await rig.call("turn_on", board.light, effect="blink", transition=60)
+    await rig.call("turn_on", board.light, effect="blink", transition=5)
     await rig.advance(1)
     await hass.config_entries.async_unload(board.entry.entry_id)
     assert board.sim.peaks_ma() == near([20] * 3)

@@ -106,7 +106,8 @@ async def test_warm_and_cold(rig):
 async def test_colour_lights_take_temperatures(rig):
     board = await rig.add("ktd2027", layout="rgbw")
     await rig.call("turn_on", board.light, rgbw_color=(0, 0, 255, 255))
-    assert board.ma() == [0, 0, 20, 20]
+    # That is (128, 128, 255), and half the lightness is 18.4 % of the light.
+    assert board.ma() == near([0, 0, 20, 20 * 0.184 / (1 - 0.184)], 0.07)
     assert rig.attributes(board.light)["rgbw_color"] == (0, 0, 255, 255)
     await rig.call("turn_on", board.light, color_temp_kelvin=2700)
     red, green, blue, white = board.ma()

@@ -65,8 +65,8 @@ async def test_identify_leaves_no_trace(rig, hass):
     board = await rig.add("ktd2026")
     await rig.call("notify", board.light, rgb_color=RED, tag="door")
     await rig.call("button.press", "button.ktd2026_light_identify")
-    await rig.advance(0.1)
-    assert board.ma() == [20, 20, 20]
+    await rig.advance(0.9)
+    assert board.ma() == [0, 20, 0]
     assert rig.attributes(board.light)["notification"] == "door"
     await rig.advance(3.1)
     assert board.ma() == [20, 0, 0]

@@ -1,6 +1,8 @@
 """LED driver chips as Home Assistant lights."""
 
+import asyncio
 from contextlib import suppress
+from functools import partial
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
@@ -9,10 +11,15 @@ from homeassistant.helpers.typing import ConfigType
 
 from .card import async_setup_card
 from .const import DOMAIN
-from .coordinator import LedConfigEntry, LedCoordinator, async_clear_repair
+from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
+from .core.catalogue import connect
 from .core.errors import DriverError
+from .flows.limit import async_keep_limit
 from .hub import async_get_hub
+from .missing import async_clear_repair
+from .nodes import async_watch_nodes
 from .services import async_setup_services
+from .settings import load_settings, stored_value
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -28,13 +35,15 @@ PLATFORMS = [
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
+    async_watch_nodes(hass)
     await async_setup_card(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
     """Set up a chip and its lights."""
-    built_from = _structure(entry)
+    async_keep_limit(hass, entry)
+    connected_by = entry.data
     coordinator = entry.runtime_data = LedCoordinator(hass, entry)
     await coordinator.async_config_entry_first_refresh()
 
@@ -51,33 +60,37 @@ async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
     )
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
 
-    async def reload_if_rebuilt(hass: HomeAssistant, entry: LedConfigEntry) -> None:
-        """Reload for a new connection, light or program, but not for a setting."""
-        if _structure(entry) != built_from:
+    async def follow_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None:
+        """Reload for a new connection, and for nothing else."""
+        if entry.data != connected_by:
             hass.config_entries.async_schedule_reload(entry.entry_id)
+            return
+        await asyncio.sleep(0)  # A form may change several subentries at once.
+        async_share_edits(hass)
 
     async def stop(_: Event) -> None:
         await coordinator.async_shutdown()
 
-    entry.async_on_unload(entry.add_update_listener(reload_if_rebuilt))
+    entry.async_on_unload(entry.add_update_listener(follow_entry))
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, stop))
     # A coordinator rests without listeners, and every entity may be disabled.
     entry.async_on_unload(coordinator.async_add_listener(lambda: None))
-    await reload_if_rebuilt(hass, entry)
+    if entry.data != connected_by:
+        hass.config_entries.async_schedule_reload(entry.entry_id)
+    coordinator.async_take_edits()
     return True
 
 
-def _structure(entry: LedConfigEntry) -> object:
-    return entry.data, [subentry.as_dict() for subentry in entry.subentries.values()]
-
-
 async def async_unload_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
-    """Unload a chip, and leave its LEDs as they are unless it is being disabled."""
+    """Unload a chip, and leave its LEDs as they are unless it is no longer ours."""
     async_clear_repair(hass, entry)
     if unloaded := await hass.config_entries.async_unload_platforms(entry, PLATFORMS):
         coordinator = entry.runtime_data
-        if entry.disabled_by:
+        now_at = connect(entry.data, coordinator.hub.bench).identity
+        if entry.disabled_by or now_at != coordinator.link.connection.identity:
             await coordinator.async_darken(coordinator.lights)
+            with suppress(DriverError):
+                await coordinator.link.async_call(coordinator.chip.hand_back)
         await coordinator.async_shutdown()
     return unloaded
 
@@ -87,4 +100,12 @@ async def async_remove_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None
     async_clear_repair(hass, entry)
     with suppress(DriverError):
         async with async_get_hub(hass).async_visit(entry.data) as link:
+            chip = link.connection.chip
+            # What dark is depends on the settings.
+            settings = load_settings(chip, entry).items()
+            values = {key: stored_value(setting, entry) for key, setting in settings}
+            await link.async_call(partial(link.driver.configure, values))
             await link.async_show({})
+            await link.async_call(chip.hand_back)
+    # Its programs and looks go with it, once Home Assistant has forgotten it.
+    hass.loop.call_soon(async_share_edits, hass)

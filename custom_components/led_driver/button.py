@@ -1,17 +1,16 @@
-"""A button that flashes a light, to find out what is wired where."""
+"""Buttons that show how a light is wired, and that dismiss a chip's notifications."""
 
 from typing import override
 
 from homeassistant.components.button import ButtonDeviceClass, ButtonEntity
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from . import commands
-from .coordinator import LedConfigEntry, LedCoordinator
-from .entity import LedEntity
+from .coordinator import LedConfigEntry
+from .entity import LedEntity, LightPartEntity, async_add_for_lights
 from .errors import translate_errors
-from .subentries import LightSpec
 
 PARALLEL_UPDATES = 0
 
@@ -21,25 +20,36 @@ async def async_setup_entry(
     entry: LedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a button for each light."""
-    coordinator = entry.runtime_data
-    for key, light in coordinator.lights.items():
-        async_add_entities([IdentifyButton(coordinator, light)], config_subentry_id=key)
+    """Set up the buttons of a chip and of each of its lights."""
+    async_add_entities([DismissButton(entry.runtime_data, "dismiss_notifications")])
+    async_add_for_lights(entry, async_add_entities, IdentifyButton)
 
 
-class IdentifyButton(LedEntity, ButtonEntity):
-    """Flashes every LED of a light for three seconds."""
+class IdentifyButton(LightPartEntity, ButtonEntity):
+    """Lights each LED of a light in turn."""
 
+    key = "identify"
     _attr_device_class = ButtonDeviceClass.IDENTIFY
     _attr_entity_category = EntityCategory.DIAGNOSTIC
 
-    def __init__(self, coordinator: LedCoordinator, light: LightSpec) -> None:
-        super().__init__(coordinator, "identify", light)
-        self._light = light
+    @callback
+    @override
+    def _async_changed(self) -> None:
+        self._async_follow_edit()  # Its state does not depend on the light's.
 
     @translate_errors
     @override
     async def async_press(self) -> None:
-        key = self._light.key
-        state = commands.identify(self._light, self.coordinator.link.states[key])
-        await self.coordinator.async_show(key, state)
+        await self.async_show(commands.identify(self.subject, {}))
+
+
+class DismissButton(LedEntity, ButtonEntity):
+    """Clears the notifications of all of a chip's lights."""
+
+    @translate_errors
+    @override
+    async def async_press(self) -> None:
+        link = self.coordinator.link
+        states = {key: link.state(key) for key in self.coordinator.lights}
+        covered = {key: state for key, state in states.items() if state.notifications}
+        await link.async_show({key: s.cleared(None) for key, s in covered.items()})

@@ -1,70 +1,64 @@
 """What each action makes of a light's state. Bad input raises, and changes nothing."""
 
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 import math
 from typing import Any
 
 from homeassistant.components.light import (
-    ATTR_BRIGHTNESS,
-    ATTR_COLOR_TEMP_KELVIN,
     ATTR_EFFECT,
     ATTR_FLASH,
     ATTR_RGB_COLOR,
-    ATTR_RGBW_COLOR,
     ATTR_TRANSITION,
-    EFFECT_OFF,
     FLASH_LONG,
     FLASH_SHORT,
 )
-from homeassistant.util.color import color_name_to_rgb, color_temperature_to_rgb
 
+from . import looks, paint
 from .const import EFFECT_CUSTOM, MAX_NAME_LENGTH
-from .core import parse
-from .core.lighting.color import Kind, mix_whites
+from .core import parse, transition
+from .core.errors import InputError
+from .core.lighting.color import Kind
 from .core.lighting.effects import BLINK, BLINK_FAST
-from .core.lighting.program_data import MAX_STEPS, load_program
-from .core.lighting.programs import Steps
+from .core.lighting.fade import NO_FADES
+from .core.lighting.identify import Identify
+from .core.lighting.program_data import BLINK_FIELDS, MAX_COUNT, MAX_STEPS, load_program
+from .core.lighting.programs import Blink, Pattern, Program, Steps
 from .core.lighting.state import LightState, Look, Notification
+from .core.playback import Playing
+from .paint import Fields
 from .subentries import LightSpec
 
 FLASHES = {
     FLASH_SHORT: replace(BLINK_FAST, count=2),
     FLASH_LONG: replace(BLINK, count=10),
 }
-IDENTIFY = replace(BLINK_FAST, count=8)
-COLOR_FIELDS = {ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_COLOR_TEMP_KELVIN}
 DEFAULT_TAG = "default"
 MAX_PRIORITY = 1_000_000
-
-type Fields = Mapping[str, Any]
-
-
-def default_look(light: LightSpec) -> Look:
-    """Return the look of a light that has never been used: off, and white."""
-    look = Look(color=light.config.kind.from_rgb((255, 255, 255)))
-    if light.config.kind is Kind.CCT:
-        return at_kelvin(light, look, sum(light.kelvins) / 2)
-    return look
+STYLE_FIELDS = ("speed", "palette")
 
 
-def at_kelvin(light: LightSpec, look: Look, kelvin: float) -> Look:
-    """Return a look in the white nearest to a colour temperature."""
-    kelvin = round(min(max(kelvin, light.kelvins[0]), light.kelvins[1]))
-    if light.config.kind is Kind.CCT:
-        color = mix_whites(kelvin, *light.kelvins)
-    else:
-        color = light.config.kind.from_rgb(color_temperature_to_rgb(kelvin))
-    return replace(look, color=color, kelvin=kelvin, pixels=None)
+@dataclass(slots=True)
+class Subject:
+    """A light at the moment of a command."""
+
+    spec: LightSpec
+    state: LightState
+    now: float
+    playing: Playing | None = None
+    """How the program that shows really runs."""
+    custom: Look | None = None
+    """The last look without a name."""
+
+    @property
+    def brightness(self) -> int:
+        """Return the brightness that the entity reports, which is 0 for off."""
+        return transition.reported_brightness(
+            self.spec.mixer, self.state.look, self.now
+        )
 
 
-def _named(color: object) -> object:
-    """Return the colour that a name such as "orange" stands for, or else the value."""
-    if isinstance(color, str):
-        with suppress(ValueError):
-            return color_name_to_rgb(color)
-    return color
+type Command = Callable[[Subject, Fields], LightState]
 
 
 def _leftovers(light: LightSpec, look: Look) -> dict[str, Any]:
@@ -72,132 +66,222 @@ def _leftovers(light: LightSpec, look: Look) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     # A single colour has no control that could raise it again.
     if max(look.color) < (255 if light.config.kind is Kind.SINGLE else 1):
-        changes["color"] = default_look(light).color
+        changes["color"] = paint.default_look(light).color
     if look.pixels and not (light.strip and (look.on or any(map(any, look.pixels)))):
         changes["pixels"] = None
     return changes
 
 
-def _painted(
-    light: LightSpec, look: Look, fields: Fields, transition: float = 0
-) -> Look:
+def _painted(light: Subject, look: Look, fields: Fields) -> Look:
     """Return a look lit, with the brightness and colour that some fields give it."""
-    changes = _leftovers(light, look)
-    if (brightness := fields.get(ATTR_BRIGHTNESS)) is not None:
-        changes["brightness"] = parse.brightness(ATTR_BRIGHTNESS, brightness, 1)
-    if (rgb := fields.get(ATTR_RGB_COLOR)) is not None:
-        color = light.config.kind.from_rgb(parse.color(ATTR_RGB_COLOR, _named(rgb)))
-        changes.update(color=color, kelvin=None, pixels=None)
-    elif ATTR_RGBW_COLOR in fields:
-        changes.update(color=tuple(fields[ATTR_RGBW_COLOR]), kelvin=None, pixels=None)
-    elif ATTR_COLOR_TEMP_KELVIN in fields:
-        white = at_kelvin(light, look, fields[ATTR_COLOR_TEMP_KELVIN])
-        changes.update(color=white.color, kelvin=white.kelvin, pixels=None)
-    return replace(look, on=True, transition=transition, **changes)
+    changes = _leftovers(light.spec, look) | paint.color_of(light.spec, fields)
+    if brightness := paint.brightness_of(fields, light.brightness):
+        changes["brightness"] = brightness
+    return replace(look, on=True, **changes)
 
 
-def _transition(light: LightSpec, fields: Fields) -> float:
-    if (transition := fields.get(ATTR_TRANSITION)) is None:
-        return light.transition
-    return parse.seconds(ATTR_TRANSITION, transition)
+def _with_effect(light: Subject, look: Look, fields: Fields, before: Look) -> Look:
+    """Return a look with the effect that some fields name, or else with its own."""
+    colored = bool(paint.one_of(fields, paint.COLOR_FIELDS))
+    if colored and look.palette:
+        # A palette takes the place of the light's colour, and the reverse.
+        picked = light.spec.effects.get(str(fields.get(ATTR_EFFECT)), look.program)
+        if isinstance(picked, Pattern) and not picked.colorful:
+            look = replace(look, palette=None)
+    if (typed := fields.get(ATTR_EFFECT)) is not None:
+        name = looks.effect_name(light.spec, typed)
+        return looks.with_effect(light.spec, look, name, before, keep_color=colored)
+    if colored and look.program and look.program.has_colors:
+        return look.still()
+    return look
 
 
-def _with_effect(light: LightSpec, look: Look, effect: object, before: Look) -> Look:
-    # YAML reads a bare `off` as false.
-    if str(effect).lower() in ("false", "none") and effect not in light.effects:
-        effect = EFFECT_OFF
-    name = parse.choice(ATTR_EFFECT, effect, [EFFECT_OFF, *light.effects])
-    if name == EFFECT_OFF:
-        return replace(look.still(), pixels=None)
-    return look.playing(light.effects[name], name, before)
+def _styled(light: Subject, look: Look, fields: Fields, before: Look) -> Look:
+    """Return a look at the speed and in the palette of some fields.
+
+    A program that was running before goes on from where it is.
+    """
+    if (palette := fields.get("palette")) is not None:
+        look = replace(look, palette=paint.palette(palette))
+    speed = look.speed if fields.get("speed") is None else looks.speed(fields["speed"])
+    if speed != before.speed and _still_runs(before, look.source, light.now):
+        look = replace(
+            look, program=before.program, speed=before.speed, started=before.started
+        )
+    return looks.check_speed(transition.at_speed(look, speed, light.now, light.playing))
 
 
-def turn_on(
-    light: LightSpec, state: LightState, fields: Fields, custom: Look | None
+def _still_runs(look: Look, source: Program | None, now: float) -> bool:
+    if look.program is None or look.started is None or look.source != source:
+        return False
+    return (
+        look.program.duration == math.inf and now < look.started + look.program.rests_s
+    )
+
+
+def _own(
+    light: Subject,
+    look: Look,
+    fields: Fields,
+    seconds: float = 0,
+    *,
+    dims: bool = False,
 ) -> LightState:
-    """Return the state after `light.turn_on`. `custom` is the last nameless look."""
+    """Return the light's state with a new look of its own, joined to the old one."""
+    before = light.state.look
+    look = transition.following(
+        light.spec.mixer,
+        before if seconds else before.lasting(),
+        looks.truly_named(light.spec, look),
+        light.now,
+        seconds,
+        dims=dims or bool(paint.one_of(fields, paint.BRIGHTNESS_FIELDS)),
+        recolors=bool(paint.one_of(fields, paint.COLOR_FIELDS)),
+    )
+    return LightState(look, light.state.notifications)
+
+
+def _seconds(light: Subject, fields: Fields) -> float:
+    if (seconds := fields.get(ATTR_TRANSITION)) is None:
+        return light.spec.transition
+    return parse.seconds(ATTR_TRANSITION, seconds)
+
+
+def turn_on(light: Subject, fields: Fields) -> LightState:
+    """Return the state after `light.turn_on`."""
     if ATTR_FLASH in fields:
-        return _flash(light, state, fields)
-    before = state.look
-    look = _painted(light, before.lasting(), fields, _transition(light, fields))
-    effect = fields.get(ATTR_EFFECT)
-    if effect == EFFECT_CUSTOM:
-        # A scene that was taken while it showed brings it back.
-        look = replace(look.still(), pixels=custom.pixels if custom else None)
-        if custom and custom.program:
-            look = look.playing(custom.program, None, before)
-    elif effect is not None:
-        look = _with_effect(light, look, effect, before)
-    elif look.program and look.program.has_colors and fields.keys() & COLOR_FIELDS:
-        look = look.still()
-    return LightState(look, state.notifications)
+        return _flash(light, light.state, fields)
+    before = light.state.look
+    look = _painted(light, before.lasting(), fields)
+    if fields.get(ATTR_EFFECT) == EFFECT_CUSTOM:
+        look = _as_custom(look, light.custom, before)
+    else:
+        look = _with_effect(light, look, fields, before)
+    if look.program:
+        look = _styled(light, look, {}, before)
+    elif not before.on and light.brightness and _only_colors(fields):
+        look = replace(look, on=False)  # It says on, but is on its way out.
+    return _own(light, look, fields, _seconds(light, fields))
 
 
-def turn_off(light: LightSpec, state: LightState, fields: Fields) -> LightState:
+def _only_colors(fields: Fields) -> bool:
+    named = fields.keys() - {ATTR_TRANSITION}
+    return bool(named) and named <= set(paint.COLOR_FIELDS)
+
+
+def _as_custom(look: Look, custom: Look | None, before: Look) -> Look:
+    """Return the last nameless look, for a scene that was taken while it showed."""
+    look = replace(look.still(), effect=None, pixels=custom.pixels if custom else None)
+    if custom and custom.source:
+        look = replace(look, speed=custom.speed, palette=custom.palette)
+        return look.playing(custom.source, None, before)
+    return look
+
+
+def turn_off(light: Subject, fields: Fields) -> LightState:
     """Return the state after `light.turn_off`."""
-    look = state.look.lasting().still()
-    look = replace(look, on=False, transition=_transition(light, fields))
-    without_flash = tuple(item for item in state.notifications if item.tag)
-    state = LightState(look, without_flash)
-    if ATTR_FLASH in fields:
-        return _flash(light, state, fields)
-    return state
+    look = replace(light.state.look.lasting().still(), on=False)
+    state = _own(light, look, {}, _seconds(light, fields), dims=True)
+    state = LightState(state.look, tuple(n for n in state.notifications if n.tag))
+    return _flash(light, state, fields) if ATTR_FLASH in fields else state
 
 
-def _flash(light: LightSpec, state: LightState, fields: Fields) -> LightState:
+def _flash(light: Subject, state: LightState, fields: Fields) -> LightState:
     look = _painted(light, state.look.still(), fields)
-    return state.flashing(replace(look, program=FLASHES[fields[ATTR_FLASH]]))
+    if light.spec.config.report_progress and not paint.brightness_of(fields, 0):
+        look = replace(look, brightness=light.brightness or look.brightness)
+    program = FLASHES[fields[ATTR_FLASH]]
+    return state.flashing(replace(look, effect=None, program=program, fades=NO_FADES))
 
 
-def identify(light: LightSpec, state: LightState) -> LightState:
-    """Return a state with every LED of the light flashing."""
-    everything = (255,) * len(light.config.kind.leds)
-    return state.flashing(Look(on=True, color=everything, program=IDENTIFY))
+def identify(light: Subject, fields: Fields) -> LightState:
+    """Return the state while a light shows how it is wired."""
+    program = Identify(light.spec.config.kind, light.spec.strip)
+    look = replace(paint.default_look(light.spec), on=True, program=program)
+    return light.state.flashing(look)
 
 
-def run_program(light: LightSpec, state: LightState, fields: Fields) -> LightState:
+def restyle(light: Subject, fields: Fields) -> LightState:
+    """Return the state with another speed or palette, for this effect or the next."""
+    before = light.state.look
+    look = looks.truly_named(light.spec, _styled(light, before, fields, before))
+    look = transition.following(light.spec.mixer, before, look, light.now, 0)
+    return LightState(look, light.state.notifications)
+
+
+def run_program(light: Subject, fields: Fields) -> LightState:
     """Return the state after `run_program`."""
+    if fields and fields.keys() <= set(STYLE_FIELDS):
+        return restyle(light, fields)
+    before = light.state.look
+    look, shares = before.lasting(), False
+    if fields.get(ATTR_EFFECT) is None:
+        program = _program(fields)
+        shares = isinstance(program, Steps) and any(
+            "brightness" in step for step in fields["steps"]
+        )
+        # Times mean what they say, and the steps' brightness is a share of the light's.
+        look = replace(look, speed=1, brightness=255 if shares else look.brightness)
+        look = _painted(light, look, fields).playing(program, None, before)
+    else:
+        paint.one_of(_without_defaults(fields), (ATTR_EFFECT, "steps", *BLINK_FIELDS))
+        look = _with_effect(light, _painted(light, look, fields), fields, before)
+        look = _counted(look, fields.get("count"), before)
+    return _own(light, _styled(light, look, fields, before), fields, dims=shares)
+
+
+def _without_defaults(fields: Fields) -> Fields:
+    return {field: value for field, value in fields.items() if value}
+
+
+def _program(fields: Fields) -> Program:
     if (steps := fields.get("steps")) is not None:
         steps = [
-            step | {ATTR_RGB_COLOR: _named(step.get(ATTR_RGB_COLOR))}
-            if isinstance(step, dict)
-            else step
-            for step in parse.items("steps", steps, MAX_STEPS)
+            _with_rgb(f"steps[{number}].{ATTR_RGB_COLOR}", step)
+            for number, step in enumerate(parse.items("steps", steps, MAX_STEPS), 1)
         ]
-    program = load_program({**fields, "steps": steps})
-    look = state.look.lasting()
-    if isinstance(program, Steps) and any("brightness" in s for s in fields["steps"]):
-        look = replace(look, brightness=255)  # The steps' brightness is a share of it.
-    look = _painted(light, look, fields).playing(program, None, state.look)
-    return LightState(look, state.notifications)
+    return load_program({**fields, "steps": steps})
 
 
-def notify(
-    light: LightSpec, state: LightState, fields: Fields, now: float
-) -> LightState:
+def _with_rgb(field: str, step: object) -> object:
+    if isinstance(step, dict) and step.get(ATTR_RGB_COLOR) is not None:
+        return step | {ATTR_RGB_COLOR: paint.rgb(field, step[ATTR_RGB_COLOR])}
+    return step
+
+
+def _counted(look: Look, typed: object, before: Look) -> Look:
+    """Return a look whose effect ends after so many periods, if any."""
+    count = parse.integer("count", typed or 0, 0, MAX_COUNT)
+    if not count or look.source is None:
+        return look
+    if not isinstance(look.source, Blink | Steps):
+        raise InputError("conflict", field="count", other=f"effect: {look.effect}")
+    return look.playing(replace(look.source, count=count), look.effect, before)
+
+
+def notify(light: Subject, fields: Fields) -> LightState:
     """Return the state after `notify`."""
-    own = state.look
-    look = _painted(light, Look(color=own.color), fields)
-    if (effect := fields.get(ATTR_EFFECT)) is not None:
-        look = replace(_with_effect(light, look, effect, own), then=None)
+    state, tag = light.state, _tag(fields) or DEFAULT_TAG
+    look = _painted(light, Look(color=state.look.color), fields)
+    before = next((item.look for item in state.notifications if item.tag == tag), look)
+    look = _styled(light, _with_effect(light, look, fields, look), fields, before)
+    look = transition.following(light.spec.mixer, before, look, light.now, 0)
     until = math.inf
     if (duration := fields.get("duration")) is not None:
-        until = now + parse.seconds("duration", duration, low=0.01)
+        until = light.now + parse.seconds("duration", duration, low=0.01)
     return state.notifying(
         Notification(
-            tag=_tag(fields) or DEFAULT_TAG,
-            look=look,
+            tag=tag,
+            look=replace(look, then=None),
             priority=priority(fields.get("priority") or 0),
             until=until,
         )
     )
 
 
-def clear_notification(
-    light: LightSpec, state: LightState, fields: Fields
-) -> LightState:
+def clear_notification(light: Subject, fields: Fields) -> LightState:
     """Return the state after `clear_notification`."""
-    return state.cleared(_tag(fields))
+    return light.state.cleared(_tag(fields))
 
 
 def priority(value: object) -> float:
@@ -211,9 +295,10 @@ def _tag(fields: Fields) -> str | None:
     return parse.name("tag", tag, MAX_NAME_LENGTH)
 
 
-def set_pixels(light: LightSpec, state: LightState, fields: Fields) -> LightState:
+def set_pixels(light: Subject, fields: Fields) -> LightState:
     """Return the state after `set_pixels`. The other pixels stay as they are."""
-    kind, count, look = light.config.kind, light.config.pixels, state.look.lasting()
+    kind, count = light.spec.config.kind, light.spec.config.pixels
+    look = light.state.look.lasting()
     start = parse.integer("start", fields.get("start", 1), 1, count) - 1
     typed = fields.get("colors")
     listed = [typed] if isinstance(typed, str) else typed
@@ -225,21 +310,25 @@ def set_pixels(light: LightSpec, state: LightState, fields: Fields) -> LightStat
         field = f"colors[{index + 1}]"
         if not kind.has_color and isinstance(color, int | float):
             color = [parse.number(field, color, 0, 255)] * 3
-        pixels[start + index] = kind.from_rgb(parse.color(field, _named(color)))
-    look = _painted(light, look.still(), {}, _transition(light, fields))
-    return LightState(replace(look, pixels=tuple(pixels)), state.notifications)
+        pixels[start + index] = kind.from_rgb(paint.rgb(field, color))
+    look = replace(_painted(light, look.still(), fields), pixels=tuple(pixels))
+    return _own(light, look, fields, _seconds(light, fields))
 
 
-def show_level(light: LightSpec, state: LightState, fields: Fields) -> LightState:
+def show_level(light: Subject, fields: Fields) -> LightState:
     """Return the state after `show_level`."""
-    count = light.config.pixels
-    lit = round(
-        parse.number("level", fields.get("level"), 0, 100, "%") * count / 100, 9
-    )
-    look = state.look.lasting().still()
-    look = _painted(light, look, fields, _transition(light, fields))
+    count = light.spec.config.pixels
+    level = parse.number("level", fields.get("level"), 0, 100, "%")
+    lit = round(level * count / 100, 9)
+    look = _painted(light, light.state.look.lasting().still(), fields)
     pixels = tuple(
         tuple(part * min(max(lit - pixel, 0), 1) for part in look.color)
         for pixel in range(count)
     )
-    return LightState(replace(look, pixels=pixels), state.notifications)
+    return _own(light, replace(look, pixels=pixels), fields, _seconds(light, fields))
+
+
+def name_look(light: Subject, fields: Fields) -> LightState:
+    """Return the state once what the light shows has been saved."""
+    look = replace(light.state.look, effect=fields["name"])
+    return LightState(look, light.state.notifications)

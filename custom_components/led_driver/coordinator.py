@@ -1,30 +1,38 @@
-"""One chip's coordinator: its commands, its health and its availability."""
+"""One chip's coordinator: its lights, its settings and its availability."""
 
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from typing import override
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .commands import default_look
-from .const import CONF_RESISTOR, DOMAIN, LOGGER
+from .const import DOMAIN, LOGGER
 from .core.catalogue import connect
 from .core.chips.base import SettingValue
-from .core.driver import Report, settings_of
-from .core.errors import DriverError, PortError, PortMissingError
+from .core.driver import Report
+from .core.errors import DriverError, PortError
+from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState
 from .errors import translated
-from .hub import Link, async_get_hub
-from .restore import async_restore
+from .hub import async_get_hub
+from .library import load_library
+from .link import Link
+from .missing import async_note_presence
+from .paint import default_look
+from .restore import async_restore, state_after_edit
+from .settings import load_settings, stored_value
+from .spotlight import Spotlight
 from .subentries import load_lights
 
 HEALTH_INTERVAL = timedelta(seconds=10)
-MISSES_BEFORE_REPAIR = 3
-TOTAL_CURRENT = "total_current"
+CURRENTS = "currents"
+EDITS = "edits"
+ANYTHING = "anything"
 
 type LedConfigEntry = ConfigEntry[LedCoordinator]
 
@@ -45,19 +53,17 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             always_update=False,
         )
         self.hub = async_get_hub(hass)
-        self.lights = load_lights(entry)
-        configs = {key: light.config for key, light in self.lights.items()}
         connection = connect(entry.data, self.hub.bench)
-        self.chip = type(connection.chip)
-        self.settings = {
-            setting.key: setting
-            for setting in settings_of(self.chip, entry.data.get(CONF_RESISTOR))
-        }
-        self.reports: Mapping[str, Report] = {}
-        self.current_ma = 0.0
-        self._watchers: dict[str, CALLBACK_TYPE] = {}
+        self.chip = connection.chip
+        self.settings = load_settings(self.chip, entry)
+        self._library = load_library(hass)
+        self.lights = load_lights(entry, self._library, dimmable=self.chip.dimmable)
+        self.link = Link(self.hub, connection, self._async_take_news)
+        self.async_spotlight = Spotlight(self).async_light
+        self._reports: Mapping[str, Report] = {}
+        self._currents_ma = 0.0, 0.0
+        self._watchers: dict[str, list[CALLBACK_TYPE]] = defaultdict(list)
         self._started = False
-        self.link = Link(self.hub, connection, configs, self._async_take_news)
 
     @override
     async def _async_update_data(self) -> None:
@@ -68,21 +74,20 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             else:
                 await self._async_start()
         except DriverError as error:
-            self._async_note_presence(error)
+            async_note_presence(self, error)
             raise translated(UpdateFailed, error) from error
-        self._async_note_presence(None)
+        async_note_presence(self, None)
         self._async_take_news()
 
     async def _async_start(self) -> None:
         values = {key: self.setting(key) for key in self.settings}
-        await self.link.async_call(lambda: self.link.driver.configure(values))
+        await self.link.async_call(partial(self.link.driver.configure, values))
         now, known = self.hub.clock.now(), self.hub.started_lights
-        await self.link.async_show(
-            {
-                key: await async_restore(self.hass, light, now, reloading=key in known)
-                for key, light in self.lights.items()
-            }
-        )
+        states = {
+            key: await async_restore(self.hass, light, now, reloading=key in known)
+            for key, light in self.lights.items()
+        }
+        await self.link.async_set_lights(self.configs, states)
         known.update(self.lights)
         self._started = True
 
@@ -91,104 +96,141 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         await super().async_shutdown()
         await self.link.async_close()
 
-    @callback
-    def _async_note_presence(self, error: DriverError | None) -> None:
-        """Raise a repair for a bus that stays missing, and clear it once it is back."""
-        entry, misses = self.config_entry, self.hub.times_missing
-        if not isinstance(error, PortMissingError):
-            async_clear_repair(self.hass, entry)
-            return
-        misses[entry.entry_id] += 1
-        if misses[entry.entry_id] == MISSES_BEFORE_REPAIR:
-            ir.async_create_issue(
-                self.hass,
-                DOMAIN,
-                f"missing_{entry.entry_id}",
-                is_fixable=False,
-                severity=ir.IssueSeverity.ERROR,
-                translation_key="bus_missing"
-                if self.chip.addresses
-                else "pins_missing",
-                translation_placeholders={
-                    "chip": self.chip.name,
-                    "connection": self.link.connection.label,
-                },
-            )
+    @property
+    def configs(self) -> dict[str, LightConfig]:
+        """Return how each light is wired."""
+        return {key: light.config for key, light in self.lights.items()}
 
-    async def async_show(self, key: str, state: LightState) -> None:
-        """Give a light a new state, and return once the chip has it."""
-        await self._async_await(self.link.async_show({key: state}))
+    @callback
+    def async_take_edits(self) -> None:
+        """Follow the subentries. A light that they leave as it was notices nothing."""
+        library, old = load_library(self.hass), self.lights
+        renamed = {
+            saved.name: library[key].name
+            for key, saved in self._library.items()
+            if key in library
+        }
+        self._library, now = library, self.hub.clock.now()
+        lights = load_lights(self.config_entry, library, dimmable=self.chip.dimmable)
+        if lights == old:
+            return
+        states = {}
+        for key, light in lights.items():
+            if key not in old:
+                states[key] = LightState(default_look(light))
+            elif light != old[key]:
+                state = self.link.state(key)
+                states[key] = state_after_edit(old[key], light, renamed, state, now)
+        self.lights = lights
+        self.hub.started_lights.update(lights)
+        with suppress(PortError):
+            # A chip that is out of reach gets them when it returns.
+            sent = self.link.async_set_lights(self.configs, states)
+            sent.add_done_callback(lambda done: done.exception())
+        self._async_tell([EDITS, *states, ANYTHING])
 
     async def async_darken(self, keys: Iterable[str]) -> None:
         """Turn off lights that are being disabled, since nothing else could."""
         dark = {key: LightState(default_look(self.lights[key])) for key in keys}
         with suppress(PortError):
-            await self._async_await(self.link.async_show(dark))
+            await self.link.async_show(dark, for_good=True)
 
     async def async_call[T](self, job: Callable[[], T]) -> T:
         """Run a job on the chip's worker."""
-        return await self._async_await(self.link.async_call(job))
-
-    async def _async_await[T](self, work: Awaitable[T]) -> T:
         try:
-            return await work
-        except PortError as error:
-            self.async_set_update_error(translated(UpdateFailed, error))
-            raise
+            return await self.link.async_call(job)
         finally:
             self._async_take_news()
+            self._async_tell([ANYTHING])
 
     def setting(self, key: str) -> SettingValue:
         """Return the value of one of the chip's settings."""
-        setting = self.settings[key]
-        value: SettingValue = self.config_entry.options.get(key, setting.default)
-        return value if setting.accepts(value) else setting.default
+        return stored_value(self.settings[key], self.config_entry)
 
     async def async_set_setting(self, key: str, value: SettingValue) -> None:
-        """Store a setting and apply it."""
-        entry = self.config_entry
+        """Apply a setting, and store it once the chip has it."""
+        entry, configure = self.config_entry, self.link.driver.configure
+        try:
+            await self.async_call(partial(configure, {key: value}))
+        except PortError:
+            with suppress(PortError):
+                self.link.async_post(partial(configure, {key: self.setting(key)}))
+            raise
         options = {**entry.options, key: value}
         self.hass.config_entries.async_update_entry(entry, options=options)
-        await self.async_call(lambda: self.link.driver.configure({key: value}))
 
     @callback
     def async_watch(self, key: str, watcher: CALLBACK_TYPE) -> CALLBACK_TYPE:
-        """Call back when a light, or the total current, has changed."""
-        self._watchers[key] = watcher
+        """Call back when a light has changed, or the `CURRENTS`, or after `EDITS`."""
+        self._watchers[key].append(watcher)
+        return partial(self._watchers[key].remove, watcher)
 
-        def stop() -> None:
-            del self._watchers[key]
-
-        return stop
+    @callback
+    def async_on_news(self, watcher: CALLBACK_TYPE) -> CALLBACK_TYPE:
+        """Call back when anything about the chip has changed."""
+        return self.async_watch(ANYTHING, watcher)
 
     @callback
     def _async_take_news(self) -> None:
-        """Take over what the worker has reported, and tell the entities concerned."""
-        driver, states = self.link.driver, self.link.states
-        if (fault := driver.fault) and self.last_update_success:
-            if isinstance(fault, DriverError):
-                fault = translated(UpdateFailed, fault)
+        """Compare the driver's reports with the last ones, and tell those concerned."""
+        if not self._started:
+            return
+        driver, old = self.link.driver, self._reports
+        self._reports = driver.reports
+        changed = [
+            key
+            for key, report in self._reports.items()
+            if report is not old.get(key) and key in self.lights
+        ]
+        currents_ma = round(driver.current_ma, 3), round(driver.peak_ma, 3)
+        if currents_ma != self._currents_ma:
+            self._currents_ma = currents_ma
+            changed.append(CURRENTS)
+        if self._async_follow_fault() or changed:
+            self._async_tell([*changed, ANYTHING])
+
+    @callback
+    def _async_follow_fault(self) -> bool:
+        """Be available unless the chip is out of reach. Return whether that changed."""
+        fault = self.link.fault
+        if self.config_entry.pref_disable_polling or not fault:
+            async_note_presence(self, fault, checked=False)
+        if self.last_update_success == (fault is None):
+            return False
+        if fault is None:
+            LOGGER.info("%s answers again", self.name)
+            self.async_set_updated_data(None)
+        elif isinstance(fault, DriverError):
+            self.async_set_update_error(translated(UpdateFailed, fault))
+        else:
             self.async_set_update_error(fault)
-        old, self.reports = self.reports, driver.reports
-        changed = []
-        if old is not self.reports:
-            for key, report in self.reports.items():
-                if report is (last := old.get(key)):
-                    continue
-                # Unless a newer command is on its way, the worker knows best.
-                if states[key] is report.given or (last and states[key] is last.state):
-                    states[key] = report.state
-                changed.append(key)
-        if (current_ma := round(driver.current_ma, 3)) != self.current_ma:
-            self.current_ma = current_ma
-            changed.append(TOTAL_CURRENT)
-        for key in changed:
-            if watcher := self._watchers.get(key):
+        return True
+
+    @callback
+    def _async_tell(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            for watcher in tuple(self._watchers.get(key, ())):
                 watcher()
 
 
 @callback
-def async_clear_repair(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Forget that an entry's bus was missing."""
-    if async_get_hub(hass).times_missing.pop(entry.entry_id, 0):
-        ir.async_delete_issue(hass, DOMAIN, f"missing_{entry.entry_id}")
+def async_running(hass: HomeAssistant) -> list[LedCoordinator]:
+    """Return the coordinators of the chips that are set up."""
+    entries = hass.config_entries.async_loaded_entries(DOMAIN)
+    return [entry.runtime_data for entry in entries]
+
+
+@callback
+def async_share_edits(hass: HomeAssistant) -> None:
+    """Let every chip follow the subentries, since all share the programs and looks."""
+    for coordinator in async_running(hass):
+        coordinator.async_take_edits()
+
+
+async def async_apply_edits(entry: LedConfigEntry) -> None:
+    """Return once a chip has its lights as they are stored, if it can be reached."""
+    if entry.state is ConfigEntryState.LOADED:
+        coordinator = entry.runtime_data
+        async_share_edits(coordinator.hass)
+        with suppress(PortError):
+            await coordinator.link.async_show({})

@@ -28,7 +28,7 @@ async def async_get_config_entry_diagnostics(
             **dump_state(report.state, now),
             "playing": report.playing and report.playing.describe(),
         }
-        for key, report in coordinator.reports.items()
+        for key, report in link.driver.reports.items()
     }
     return async_redact_data(
         {

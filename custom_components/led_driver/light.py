@@ -8,21 +8,25 @@ from homeassistant.components.light import (
     LightEntity,
     LightEntityFeature,
 )
-from homeassistant.core import HomeAssistant
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_NAME
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
-from . import commands
-from .const import EFFECT_CUSTOM
-from .coordinator import LedConfigEntry, LedCoordinator
+from . import commands, looks, paint
+from .const import EFFECT_CUSTOM, EVENT_NOTIFICATION
+from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.chips.timers import Reason
+from .core.errors import InputError
 from .core.lighting.color import Kind, kelvin_of
 from .core.lighting.state import LightState, Look
 from .core.playback import Playing
-from .entity import LedEntity
+from .core.transition import reported_brightness
+from .entity import LightPartEntity, async_add_for_lights
 from .errors import translate_errors
+from .library import SavedLook, store_look
 from .restore import dump_state, load_custom
-from .subentries import LightSpec
+from .subentries import STRIP, LightSpec
 
 COLOR_MODES = {
     Kind.SINGLE: (ColorMode.BRIGHTNESS,),
@@ -40,30 +44,35 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up a light for each subentry."""
-    coordinator = entry.runtime_data
-    for key, light in coordinator.lights.items():
-        async_add_entities([LedLight(coordinator, light)], config_subentry_id=key)
+    async_add_for_lights(entry, async_add_entities, LedLight)
 
 
-class LedLight(LedEntity, LightEntity, RestoreEntity):
+class LedLight(LightPartEntity, LightEntity, RestoreEntity):
     """A light that reports its own target, whatever fades or notifications show."""
 
     _attr_name = None
     _attr_translation_key = "light"
-    _attr_supported_features = (
-        LightEntityFeature.EFFECT
-        | LightEntityFeature.FLASH
-        | LightEntityFeature.TRANSITION
-    )
     _unrecorded_attributes = frozenset({"channels", "program"})
 
     def __init__(self, coordinator: LedCoordinator, light: LightSpec) -> None:
-        super().__init__(coordinator, None, light)
-        self.spec = light
-        self._modes = COLOR_MODES[light.config.kind]
-        self._channels = light.channels
+        super().__init__(coordinator, light)
         self._custom: Look | None = None
+        self._tag = self.light_state.tag
+
+    @override
+    def _adopt(self, light: LightSpec) -> None:
+        super()._adopt(light)
+        self._modes = COLOR_MODES[light.config.kind]
+        features = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
+        if light.dimmable:
+            features |= LightEntityFeature.TRANSITION
+        elif light.config.kind is Kind.SINGLE:
+            self._modes = (ColorMode.ONOFF,)
+        self._channels = light.channels
+        self._attr_supported_features = features
         self._attr_supported_color_modes = set(self._modes)
+        # The editors' pickers can filter by this.
+        self._attr_device_class = STRIP if light.strip else None
         self._attr_effect_list = [EFFECT_OFF, *light.effects]
         self._attr_min_color_temp_kelvin, self._attr_max_color_temp_kelvin = (
             light.kelvins
@@ -72,31 +81,43 @@ class LedLight(LedEntity, LightEntity, RestoreEntity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self.async_on_remove(
-            self.coordinator.async_watch(self.spec.key, self.async_write_ha_state)
-        )
         if stored := await self.async_get_last_extra_data():
             self._custom = load_custom(self.spec, stored.as_dict())
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        if self.registry_entry and self.registry_entry.disabled:
+        if self.exists and self.registry_entry and self.registry_entry.disabled:
             await self.coordinator.async_darken([self.spec.key])
 
-    @property
-    def light_state(self) -> LightState:
-        """Return what was last asked of the light."""
-        return self.coordinator.link.states[self.spec.key]
+    @callback
+    @override
+    def _async_changed(self) -> None:
+        light = self.coordinator.lights[self.spec.key]
+        if light is not self.spec and light.channels != self._channels:
+            self._custom = None
+        super()._async_changed()
+        if (tag := self.light_state.tag) != self._tag:
+            state = self.hass.states.get(self.entity_id)
+            data = {
+                ATTR_ENTITY_ID: self.entity_id,
+                ATTR_NAME: state.name if state else self.spec.name,
+                "tag": tag,
+                "previous_tag": self._tag,
+            }
+            self._tag = tag
+            context = state.context if state else None
+            self.hass.bus.async_fire(EVENT_NOTIFICATION, data, context=context)
 
     @property
     @override
     def is_on(self) -> bool:
-        return self.light_state.look.on
+        return self.brightness > 0
 
     @property
     @override
     def brightness(self) -> int:
-        return self.light_state.look.brightness
+        now = self.coordinator.hub.clock.now()
+        return reported_brightness(self.spec.mixer, self.light_state.look, now)
 
     @property
     @override
@@ -130,8 +151,7 @@ class LedLight(LedEntity, LightEntity, RestoreEntity):
     @property
     def program(self) -> dict[str, Any] | None:
         """Return which engine runs the light's own program, why, and its timings."""
-        state = self.light_state
-        playing = self.coordinator.reports[self.spec.key].playing
+        state, playing = self.light_state, self.playing
         if state.notifications:
             own = state.look.program
             playing = Playing(own, own, 0, Reason.COVERED) if own else None
@@ -140,36 +160,61 @@ class LedLight(LedEntity, LightEntity, RestoreEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
+        state = self.light_state
+        palette = state.look.palette
         return {
             "channels": self._channels,
-            "notification": self.light_state.tag,
+            "notification": state.tag,
             "program": self.program,
+            "speed": state.look.speed,
+            "palette": paint.palette_name(palette) or [list(c) for c in palette or ()],
         }
 
     @property
     @override
-    def extra_restore_state_data(self) -> RestoredExtraData:
+    def extra_restore_state_data(self) -> RestoredExtraData | None:
+        if not self.exists:
+            return None
         now = self.coordinator.hub.clock.now()
         return RestoredExtraData(dump_state(self.light_state, now, self._custom))
 
+    @property
+    @override
+    def subject(self) -> commands.Subject:
+        subject = super().subject
+        look = subject.state.look
+        subject.custom = look if _is_custom(look) else self._custom
+        return subject
+
+    @override
     async def async_show(self, state: LightState) -> None:
-        """Take a new state, and return once the chip has it."""
         if _is_custom(look := self.light_state.look):
             self._custom = look
-        await self.coordinator.async_show(self.spec.key, state)
+        await super().async_show(state)
 
     @translate_errors
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        state = self.light_state
-        custom = state.look if _is_custom(state.look) else self._custom
-        await self.async_show(commands.turn_on(self.spec, state, kwargs, custom))
+        await self.async_show(commands.turn_on(self.subject, kwargs))
 
     @translate_errors
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self.async_show(commands.turn_off(self.spec, self.light_state, kwargs))
+        await self.async_show(commands.turn_off(self.subject, kwargs))
+
+    def look_to_save(self) -> SavedLook:
+        """Return what `save_look` would keep."""
+        if not (look := self.light_state.look).on:
+            raise InputError("nothing_to_save", entity_id=self.entity_id)
+        return looks.saved(self.spec, look)
+
+    async def async_save_look(self, typed: object) -> None:
+        """Save what the light shows under a name, which it then reports."""
+        entry_id = self.coordinator.config_entry.entry_id
+        name = store_look(self.hass, entry_id, typed, self.look_to_save())
+        async_share_edits(self.hass)
+        await self.async_show(commands.name_look(self.subject, {"name": name}))
 
 
 def _is_custom(look: Look) -> bool:
-    return look.effect is None and bool(look.program or look.pixels)
+    return look.effect is None and bool(look.program or len(look.pixels or ()) > 1)

@@ -1,4 +1,4 @@
-"""The settings of a chip that are a number."""
+"""The settings of a chip that are a number, and the speed of each light's effects."""
 
 from typing import override
 
@@ -10,7 +10,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import LedConfigEntry, LedCoordinator
 from .core.chips.base import Setting
 from .core.driver import BUDGET
-from .entity import SettingEntity
+from .entity import SettingEntity, StyleEntity, async_add_for_lights
+from .looks import SPEEDS
 
 PARALLEL_UPDATES = 0
 
@@ -22,6 +23,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up a chip's numbers."""
     async_add_entities(SettingNumber.for_type(entry.runtime_data, int))
+    async_add_for_lights(entry, async_add_entities, SpeedNumber)
 
 
 class SettingNumber(SettingEntity, NumberEntity):
@@ -42,6 +44,24 @@ class SettingNumber(SettingEntity, NumberEntity):
     @override
     def native_value(self) -> float:
         return float(self.setting_value)
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self.async_apply(value)
+
+
+class SpeedNumber(StyleEntity, NumberEntity):
+    """How many times their own pace a light's effects run at."""
+
+    key = "speed"
+    _attr_native_min_value, _attr_native_max_value = SPEEDS
+    _attr_native_step = 0.1
+    _attr_native_unit_of_measurement = "×"
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return self.light_state.look.speed
 
     @override
     async def async_set_native_value(self, value: float) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 import math
+from operator import mul
 import time
 from typing import Any
 
@@ -12,17 +13,20 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.restore_state import RestoreEntity
 
-from . import commands
+from . import commands, looks, paint
 from .const import DOMAIN, MAX_NAME_LENGTH
 from .core import parse
 from .core.errors import InputError
-from .core.lighting.color import Color, Kind
+from .core.lighting.color import Color, Kind, Pixels
+from .core.lighting.fade import NO_FADES, Course, Fades
+from .core.lighting.mixer import Mixer
 from .core.lighting.program_data import dump_program, load_program
 from .core.lighting.programs import Program
 from .core.lighting.state import LightState, Look, Notification
+from .library import SavedLook
 from .subentries import LightSpec
 
-VERSION = 1
+VERSION = 2
 DAMAGE = (InputError, AttributeError, KeyError, TypeError, ValueError)
 MAX_TIMESTAMP = 1e11
 
@@ -50,6 +54,16 @@ def dump_state(
 
 
 def _dump_look(look: Look, epoch: float) -> dict[str, Any]:
+    def course(way: Course[Any] | None) -> dict[str, Any] | None:
+        if way is None:
+            return None
+        return {
+            "origin": way.origin,
+            "started": epoch + way.started,
+            "seconds": None if way.seconds == math.inf else way.seconds,
+        }
+
+    fades = look.fades.only_long()
     return {
         "on": look.on,
         "brightness": look.brightness,
@@ -57,8 +71,13 @@ def _dump_look(look: Look, epoch: float) -> dict[str, Any]:
         "kelvin": look.kelvin,
         "pixels": look.pixels and [list(pixel) for pixel in look.pixels],
         "effect": look.effect,
-        "program": dump_program(look.program) if look.program else None,
+        "program": look.program and dump_program(look.program.at_speed(1 / look.speed)),
         "started": None if look.started is None else epoch + look.started,
+        "speed": look.speed,
+        "palette": look.palette and [list(color) for color in look.palette],
+        "brightness_fade": course(fades.brightness),
+        "color_fade": course(fades.colors),
+        "before_steps": fades.before_steps,
     }
 
 
@@ -73,13 +92,28 @@ async def async_restore(
     registry = er.async_get(hass)
     entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, light.key)
     if entity_id and registry.entities[entity_id].disabled:
-        return LightState(commands.default_look(light))
+        return LightState(paint.default_look(light))
     data = await _async_stored(hass, entity_id) if entity_id else {}
     state = load_state(light, data, now)
     if reloading or light.start == "restore":
         return state
     look = state.look if light.start == "on" else state.look.still()
-    return replace(state, look=replace(look, on=light.start == "on"))
+    return replace(state, look=replace(look, on=light.start == "on", fades=NO_FADES))
+
+
+def state_after_edit(
+    old: LightSpec,
+    light: LightSpec,
+    renamed: Mapping[str, str],
+    state: LightState,
+    now: float,
+) -> LightState:
+    """Return a light's state once it, or a program or look, has been edited."""
+    shapes = {(x.config.kind, x.config.pixels, x.strip) for x in (old, light)}
+    if len(shapes) > 1:
+        return load_state(light, dump_state(state, now), now)
+    edited = [looks.after_edit(old.effects, light, renamed, x) for x in state.looks]
+    return state if edited == state.looks else state.with_looks(edited)
 
 
 async def _async_stored(hass: HomeAssistant, entity_id: str) -> dict[str, Any]:
@@ -106,7 +140,7 @@ async def _async_stored(hass: HomeAssistant, entity_id: str) -> dict[str, Any]:
 def load_state(light: LightSpec, data: Any, now: float) -> LightState:
     """Return a stored state. Each part that is damaged falls back to its default."""
     epoch = time.time() - now
-    state = LightState(commands.default_look(light))
+    state = LightState(paint.default_look(light))
     with suppress(*DAMAGE):
         state = LightState(_load_look(light, data["look"], epoch, now))
         for item in data["notifications"]:
@@ -123,7 +157,21 @@ def load_state(light: LightSpec, data: Any, now: float) -> LightState:
                             until=until,
                         )
                     )
+    with suppress(*DAMAGE):
+        if data["version"] == 1 and light.config.kind is Kind.RGBW:
+            return state.with_looks([_as_it_shone(light, x) for x in state.looks])
     return state
+
+
+def _as_it_shone(light: LightSpec, look: Look) -> Look:
+    """Return an RGBW look of version 1, which dimmed each LED by itself.
+
+    It is shown as it was until its next command, so that an update changes no LED.
+    """
+    each_alone = Mixer(replace(light.config, kind=Kind.SINGLE, balance=(1,)), 1, 0)
+    shares = [each_alone.shares((part,))[0] for part in look.color]
+    pixel = list(map(mul, shares, light.config.balance, strict=True))
+    return replace(look, pixels=(light.mixer.color(pixel),))
 
 
 def load_custom(light: LightSpec, data: Any) -> Look | None:
@@ -146,32 +194,62 @@ def _load_look(
         parts = zip(value, kind.leds, strict=True)
         return tuple(parse.number(led, part, 0, 255) for part, led in parts)
 
-    def pixels(value: Any) -> tuple[Color, ...]:
+    def pixels(value: Any) -> Pixels:
         each = zip(value, range(light.config.pixels), strict=True)
         return tuple(color(pixel) for pixel, _ in each)
+
+    def colors(value: Any) -> Pixels:
+        return (color(value[0]),) if len(value) == 1 else pixels(value)
+
+    def shares(value: Any) -> tuple[float, ...]:
+        each = zip(value, light.config.channels, strict=True)
+        return tuple(parse.number("", round(share, 9), 0, 1) for share, _ in each)
+
+    def course[T](key: str, origin: Callable[[Any], T]) -> Course[T] | None:
+        with suppress(*DAMAGE):
+            seconds = data[key]["seconds"]
+            return Course(
+                origin(data[key]["origin"]),
+                min(_time(data[key]["started"], epoch), now),
+                math.inf if seconds is None else parse.seconds(key, seconds, 1),
+            )
+        return None
 
     def part[T](key: str, load: Callable[[Any], T]) -> T | None:
         with suppress(*DAMAGE):
             return load(data[key])
         return None
 
-    look = replace(commands.default_look(light), on=data.get("on") is True)
+    look = replace(paint.default_look(light), on=data.get("on") is True)
     if brightness := part("brightness", lambda v: parse.integer("", v, 1, 255)):
         look = replace(look, brightness=brightness)
     kelvin = part("kelvin", lambda v: parse.integer("", v, 1, 100_000))
     if kelvin and kind is not Kind.SINGLE:
-        look = commands.at_kelvin(light, look, kelvin)
+        look = paint.at_kelvin(light, look, kelvin)
     elif stored_color := part("color", color):
         look = replace(look, color=stored_color, kelvin=None)
     if light.strip:
         look = replace(look, pixels=part("pixels", pixels))
+    look = replace(
+        look,
+        speed=part("speed", looks.speed) or 1,
+        palette=part("palette", paint.palette),
+        fades=Fades(
+            brightness=course("brightness_fade", lambda v: parse.number("", v, 0, 255)),
+            colors=course("color_fade", colors),
+            before_steps=part("before_steps", shares),
+        ),
+    )
     program: Program | None = part("program", load_program)
-    if effect := data.get("effect") or None:
+    if name := data.get("effect") or None:
         if part("effect", light.effects.__getitem__) is None:
             # It may have been renamed.
-            effect = next((n for n, p in light.effects.items() if p == program), None)
-        program = light.effects[effect] if effect else None
+            name = next((n for n, p in light.effects.items() if p == program), None)
+        effect = light.effects[name] if name else None
+        program = looks.program_of(light, effect)
+        if isinstance(effect, SavedLook) and program is None:
+            look = replace(look, effect=name)
     if look.on and program and program.duration == math.inf:
         started = part("started", lambda v: min(_time(v, epoch), now))
-        look = replace(look, program=program, effect=effect, started=started)
-    return look
+        look = replace(look.playing(program, name, look), started=started)
+    return looks.truly_named(light, look)

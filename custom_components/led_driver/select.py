@@ -1,4 +1,4 @@
-"""The settings of a chip that are a choice."""
+"""The settings of a chip that are a choice, and the palette of each light."""
 
 from typing import override
 
@@ -6,8 +6,12 @@ from homeassistant.components.select import SelectEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .const import EFFECT_CUSTOM, PALETTE_DEFAULT
 from .coordinator import LedConfigEntry
-from .entity import SettingEntity
+from .core.lighting.palettes import PALETTES
+from .entity import SettingEntity, StyleEntity, async_add_for_lights
+from .paint import palette_name
+from .subentries import LightSpec
 
 PARALLEL_UPDATES = 0
 
@@ -19,6 +23,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up a chip's choices."""
     async_add_entities(SettingSelect.for_type(entry.runtime_data, str))
+    async_add_for_lights(entry, async_add_entities, PaletteSelect)
 
 
 class SettingSelect(SettingEntity, SelectEntity):
@@ -37,3 +42,34 @@ class SettingSelect(SettingEntity, SelectEntity):
     @override
     async def async_select_option(self, option: str) -> None:
         await self.async_apply(option)
+
+
+class PaletteSelect(StyleEntity, SelectEntity):
+    """The colours of a light's effects."""
+
+    key = "palette"
+
+    @classmethod
+    @override
+    def suits(cls, light: LightSpec) -> bool:
+        return light.config.kind.has_color
+
+    @property
+    @override
+    def options(self) -> list[str]:
+        own = (
+            [EFFECT_CUSTOM]
+            if self.exists and self.current_option == EFFECT_CUSTOM
+            else []
+        )
+        return [PALETTE_DEFAULT, *PALETTES, *own]
+
+    @property
+    @override
+    def current_option(self) -> str:
+        return palette_name(self.light_state.look.palette) or EFFECT_CUSTOM
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        if option != self.current_option:
+            await self.async_apply(option)

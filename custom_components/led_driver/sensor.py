@@ -1,6 +1,7 @@
 """The estimated current through all of a chip's LEDs."""
 
 from collections import deque
+from collections.abc import Callable, Mapping
 from datetime import datetime
 import math
 from typing import override
@@ -15,11 +16,16 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 
-from .coordinator import TOTAL_CURRENT, LedConfigEntry, LedCoordinator
+from .coordinator import CURRENTS, LedConfigEntry, LedCoordinator
+from .core.driver import Driver
 from .entity import LedEntity
 
 PARALLEL_UPDATES = 0
 MAX_WRITES_PER_S = 10
+SENSORS: Mapping[str, Callable[[Driver], float]] = {
+    "total_current": lambda driver: driver.current_ma,
+    "peak_current": lambda driver: driver.peak_ma,
+}
 
 
 async def async_setup_entry(
@@ -27,12 +33,13 @@ async def async_setup_entry(
     entry: LedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a chip's sensor."""
-    async_add_entities([CurrentSensor(entry.runtime_data)])
+    """Set up a chip's sensors, if its currents are known."""
+    if (coordinator := entry.runtime_data).chip.knows_current:
+        async_add_entities(CurrentSensor(coordinator, key) for key in SENSORS)
 
 
 class CurrentSensor(LedEntity, SensorEntity):
-    """The current that follows from the registers, averaged over any program."""
+    """The mean or the peak of the current that follows from the registers."""
 
     _attr_device_class = SensorDeviceClass.CURRENT
     _attr_entity_category = EntityCategory.DIAGNOSTIC
@@ -40,8 +47,10 @@ class CurrentSensor(LedEntity, SensorEntity):
     _attr_state_class = SensorStateClass.MEASUREMENT
     _attr_suggested_display_precision = 1
 
-    def __init__(self, coordinator: LedCoordinator) -> None:
-        super().__init__(coordinator, TOTAL_CURRENT)
+    def __init__(self, coordinator: LedCoordinator, key: str) -> None:
+        super().__init__(coordinator, key)
+        self._read = SENSORS[key]
+        self._value = self.native_value
         self._written = deque([-math.inf] * MAX_WRITES_PER_S, MAX_WRITES_PER_S)
         self._cancel_wait: CALLBACK_TYPE | None = None
 
@@ -49,7 +58,7 @@ class CurrentSensor(LedEntity, SensorEntity):
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
         self.async_on_remove(
-            self.coordinator.async_watch(TOTAL_CURRENT, self._async_changed)
+            self.coordinator.async_watch(CURRENTS, self._async_changed)
         )
 
     @override
@@ -60,7 +69,7 @@ class CurrentSensor(LedEntity, SensorEntity):
     @callback
     def _async_changed(self) -> None:
         """Report at once, unless a dragged slider would flood the recorder."""
-        if self._cancel_wait:
+        if self._cancel_wait or self.native_value == self._value:
             return
         if self.coordinator.hub.clock.now() - self._written[0] < 1:
             self._cancel_wait = async_call_later(self.hass, 1, self._async_write)
@@ -69,11 +78,11 @@ class CurrentSensor(LedEntity, SensorEntity):
 
     @callback
     def _async_write(self, _: datetime | None = None) -> None:
-        self._cancel_wait = None
+        self._cancel_wait, self._value = None, self.native_value
         self._written.append(self.coordinator.hub.clock.now())
         self.async_write_ha_state()
 
     @property
     @override
     def native_value(self) -> float:
-        return self.coordinator.current_ma
+        return round(self._read(self.coordinator.link.driver), 3)

@@ -1,15 +1,15 @@
 """The actions. The core reads their fields, so that its errors can be translated."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import voluptuous as vol
 
-from homeassistant.const import ATTR_DEVICE_ID, Platform
+from homeassistant.components.light import ATTR_EFFECT, ATTR_PROFILE, DATA_PROFILES
+from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
-    EntityServiceResponse,
     HomeAssistant,
     ServiceCall,
     ServiceResponse,
@@ -21,24 +21,24 @@ from homeassistant.helpers.entity_platform import async_get_platforms
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util.async_ import create_eager_task
 
-from . import commands
+from . import commands, paint
 from .const import DOMAIN
 from .coordinator import LedCoordinator
-from .core import raw
+from .core import parse, raw
 from .core.errors import InputError
 from .core.lighting.program_data import BLINK_FIELDS
-from .core.lighting.state import LightState
 from .errors import translate_errors
-from .hub import async_get_hub
-from .subentries import LightSpec
+from .paint import Fields
+from .targets import async_find_lights
 
 if TYPE_CHECKING:
     from .light import LedLight
 
-type Command = Callable[[LightSpec, LightState, commands.Fields], LightState]
+type LightAction = Callable[[list[LedLight], Fields], Awaitable[ServiceResponse]]
 
 FLAGS = ("one_shot", "force")
-PAINT = ("rgb_color", "brightness")
+PAINT = (*paint.COLOR_FIELDS, *paint.BRIGHTNESS_FIELDS, ATTR_PROFILE)
+EFFECT = (ATTR_EFFECT, *commands.STYLE_FIELDS)
 
 
 def _fields(*names: str, required: tuple[str, ...] = ()) -> VolDictType:
@@ -48,11 +48,38 @@ def _fields(*names: str, required: tuple[str, ...] = ()) -> VolDictType:
     return fields
 
 
-async def _command(command: Command, lights: list[LedLight], call: ServiceCall) -> None:
-    """Give a command to some lights, or to none if one of them refuses it."""
-    states = [command(light.spec, light.light_state, call.data) for light in lights]
+async def _on_lights(action: LightAction, call: ServiceCall) -> ServiceResponse:
+    """Run an action on the lights that its target stands for."""
+    lights = await async_find_lights(call)
+    fields = {k: v for k, v in call.data.items() if k not in cv.ENTITY_SERVICE_FIELDS}
+    if (profile := fields.pop(ATTR_PROFILE, None)) is not None:
+        paint.one_of(call.data, (ATTR_PROFILE, *paint.COLOR_FIELDS))
+        fields = _profile(call.hass, profile, fields) | fields
     for light in lights:
         light.async_set_context(call.context)
+    response = await action(lights, fields)
+    return response if call.return_response else None
+
+
+def _profile(hass: HomeAssistant, name: object, fields: Fields) -> dict[str, Any]:
+    """Return the fields that one of Home Assistant's light profiles stands for."""
+    profiles = hass.data[DATA_PROFILES].data
+    profile = profiles[parse.choice(ATTR_PROFILE, name, list(profiles))]
+    if paint.one_of(fields, paint.BRIGHTNESS_FIELDS):
+        return {"hs_color": profile.hs_color}
+    return {"hs_color": profile.hs_color, "brightness": profile.brightness}
+
+
+async def _command(
+    command: commands.Command, lights: list[LedLight], fields: Fields
+) -> None:
+    """Give a command to some lights, or to none if one of them refuses it."""
+    states = [command(light.subject, fields) for light in lights]
+    if (effect := fields.get(ATTR_EFFECT)) is not None and all(
+        parse.slug(effect) in map(parse.slug, light.spec.lacks) for light in lights
+    ):
+        # Among others, a light without the effect is lit steadily. Alone it says so.
+        parse.choice(ATTR_EFFECT, effect, lights[0].effect_list or ())
     # Eager, so that no other command comes between reading a state and replacing it.
     tasks = [
         create_eager_task(light.async_show(state))
@@ -61,25 +88,25 @@ async def _command(command: Command, lights: list[LedLight], call: ServiceCall) 
     await asyncio.gather(*tasks)
 
 
-async def _run_program(
-    lights: list[LedLight], call: ServiceCall
-) -> EntityServiceResponse:
-    await _command(commands.run_program, lights, call)
+async def _run_program(lights: list[LedLight], fields: Fields) -> ServiceResponse:
+    await _command(commands.run_program, lights, fields)
     return {light.entity_id: light.program for light in lights}
 
 
-async def _notify(lights: list[LedLight], call: ServiceCall) -> None:
-    now = async_get_hub(call.hass).clock.now()
-    await _command(partial(commands.notify, now=now), lights, call)
-
-
 async def _on_strips(
-    command: Command, lights: list[LedLight], call: ServiceCall
+    command: commands.Command, lights: list[LedLight], fields: Fields
 ) -> None:
-    # An area or a label may well take in other lights.
+    # An area or a group may well take in other lights.
     if not (strips := [light for light in lights if light.spec.strip]):
         raise InputError("not_a_strip", entity_id=lights[0].entity_id)
-    await _command(command, strips, call)
+    await _command(command, strips, fields)
+
+
+async def _save_look(lights: list[LedLight], fields: Fields) -> None:
+    if len({light.look_to_save() for light in lights}) > 1:
+        raise InputError("looks_differ")
+    for light in lights:
+        await light.async_save_look(fields["name"])
 
 
 async def _on_chip(action: Callable[..., Any], call: ServiceCall) -> ServiceResponse:
@@ -99,21 +126,28 @@ async def _on_chip(action: Callable[..., Any], call: ServiceCall) -> ServiceResp
     return response
 
 
-LIGHT_ACTIONS: dict[str, tuple[Callable[..., Any], VolDictType]] = {
-    "run_program": (_run_program, _fields(*BLINK_FIELDS, "count", "steps", *PAINT)),
-    "notify": (_notify, _fields(*PAINT, "effect", "duration", "priority", "tag")),
+LIGHT_ACTIONS: dict[str, tuple[LightAction, VolDictType]] = {
+    "run_program": (
+        _run_program,
+        _fields(*EFFECT, *BLINK_FIELDS, "count", "steps", *PAINT),
+    ),
+    "notify": (
+        partial(_command, commands.notify),
+        _fields(*EFFECT, "duration", "priority", "tag", *PAINT),
+    ),
     "clear_notification": (
         partial(_command, commands.clear_notification),
         _fields("tag"),
     ),
     "set_pixels": (
         partial(_on_strips, commands.set_pixels),
-        _fields("start", "transition", required=("colors",)),
+        _fields("start", "transition", *paint.BRIGHTNESS_FIELDS, required=("colors",)),
     ),
     "show_level": (
         partial(_on_strips, commands.show_level),
-        _fields("rgb_color", "transition", required=("level",)),
+        _fields("transition", *PAINT, required=("level",)),
     ),
+    "save_look": (_save_look, _fields(required=("name",))),
 }
 CHIP_ACTIONS: dict[str, tuple[Callable[..., Any], VolDictType]] = {
     "read_register": (raw.read, _fields("register", "count", "source")),
@@ -134,21 +168,19 @@ ONE_DEVICE = vol.All(cv.ensure_list, [cv.string], vol.Length(min=1, max=1))
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     for name, (action, fields) in LIGHT_ACTIONS.items():
-        service.async_register_batched_platform_entity_service(
-            hass,
+        hass.services.async_register(
             DOMAIN,
             name,
-            entity_domain=Platform.LIGHT,
-            func=translate_errors(action),
-            schema=fields,
-            supports_response=RESPONSES.get(name, SupportsResponse.NONE),
+            translate_errors(partial(_on_lights, action)),
+            cv.make_entity_service_schema(fields),
+            RESPONSES.get(name, SupportsResponse.NONE),
         )
-    for name, (action, fields) in CHIP_ACTIONS.items():
+    for name, (chip_action, fields) in CHIP_ACTIONS.items():
         service.async_register_admin_service(
             hass,
             DOMAIN,
             name,
-            translate_errors(partial(_on_chip, action)),
+            translate_errors(partial(_on_chip, chip_action)),
             vol.Schema({vol.Required(ATTR_DEVICE_ID): ONE_DEVICE, **fields}),
             RESPONSES.get(name, SupportsResponse.NONE),
         )

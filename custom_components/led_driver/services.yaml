@@ -1,95 +1,189 @@
+# The editor fills a ticked field with its `default`, so each one is valid.
 run_program:
   target: &lights
     entity:
-      integration: led_driver
-      domain: light
+      - integration: led_driver
+        domain: light
+      - integration: group
+        domain: light
   fields:
-    period:
-      example: 1
-      selector: &seconds
-        number:
-          min: 0
-          max: 604800
-          step: any
-          unit_of_measurement: s
-          mode: box
-    on_time:
-      example: 0.5
-      selector: *seconds
-    rise:
-      selector: *seconds
-    fall:
-      selector: *seconds
-    curve:
-      selector:
-        select:
-          translation_key: ramp
-          options: [s_curve, linear]
-    phase:
-      selector: *seconds
-    count:
-      selector:
-        number:
-          min: 0
-          max: 10000
-          mode: box
-    one_shot:
-      selector:
-        boolean:
-    steps:
-      selector:
-        object:
-          multiple: true
-          translation_key: step
-          fields:
-            rgb_color:
-              selector:
-                color_rgb:
-            brightness:
-              selector:
-                number:
-                  min: 0
-                  max: 255
-            fade:
-              selector: *seconds
-            hold:
-              selector: *seconds
-    rgb_color: &color
-      example: "[255, 128, 0]"
-      selector:
-        color_rgb:
-    brightness: &brightness
-      selector:
-        number:
-          min: 1
-          max: 255
-
-notify:
-  target: *lights
-  fields:
-    rgb_color: *color
-    brightness: *brightness
-    effect:
-      example: blink
+    effect: &effect
+      default: blink
       selector:
         select:
           translation_key: effect
           custom_value: true
           options:
-            [blink, blink_fast, blink_slow, breathe, beacon, heartbeat, candle, colorloop]
+            [blink, blink_fast, blink_slow, breathe, beacon, heartbeat, candle, colorloop,
+             fire, aurora, confetti, sparkle, lightning, sunrise, sunset, rainbow, chase,
+             scanner, twinkle, comet, wipe, spinner, bounce, wave, ripple]
+    rgb_color: &rgb_color
+      default: [255, 128, 0]
+      selector:
+        color_rgb:
+    brightness_pct: &brightness_pct
+      default: 100
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+    speed: &speed
+      default: 1
+      selector:
+        number:
+          min: 0.1
+          max: 10
+          step: 0.1
+          unit_of_measurement: ×
+    palette: &palette
+      default: default
+      selector:
+        select:
+          translation_key: palette
+          custom_value: true
+          options:
+            [default, rainbow, party, candy, festive, lava, dusk, autumn, forest, polar,
+             ocean, ice]
+    count:
+      default: 3
+      selector:
+        number:
+          min: 0
+          max: 10000
+          mode: box
+    own_program:
+      collapsed: true
+      fields:
+        period:
+          default: 1
+          selector: &seconds
+            number:
+              min: 0
+              max: 604800
+              step: any
+              unit_of_measurement: s
+              mode: box
+        on_time:
+          default: 0.5
+          selector: *seconds
+        rise: &ramp
+          default: 0.25
+          selector: *seconds
+        fall: *ramp
+        curve:
+          default: s_curve
+          selector:
+            select:
+              translation_key: ramp
+              options: [s_curve, linear]
+        phase:
+          default: 0.5
+          selector: *seconds
+        one_shot:
+          selector:
+            boolean:
+        steps:
+          default:
+            - { rgb_color: [255, 0, 0], fade: 0.5, hold: 0.5 }
+            - { rgb_color: [0, 0, 255], fade: 0.5, hold: 0.5 }
+          selector:
+            object:
+              multiple: true
+              translation_key: step
+              fields:
+                rgb_color:
+                  default: [255, 255, 255]
+                  selector:
+                    color_rgb:
+                brightness:
+                  default: 255
+                  selector:
+                    number:
+                      min: 0
+                      max: 255
+                fade:
+                  selector: *seconds
+                hold:
+                  default: 0.5
+                  selector: *seconds
+    more_colors: &more_colors
+      collapsed: true
+      fields:
+        color_temp_kelvin:
+          default: 2700
+          selector:
+            color_temp:
+              unit: kelvin
+              min: 2000
+              max: 6500
+        color_name:
+          default: orange
+          selector: &text
+            text:
+        hs_color:
+          default: [30, 100]
+          selector: &list
+            object:
+        xy_color:
+          default: [0.52, 0.43]
+          selector: *list
+        rgbw_color:
+          default: [255, 100, 0, 50]
+          selector: *list
+        rgbww_color:
+          default: [255, 100, 0, 50, 50]
+          selector: *list
+        white:
+          selector:
+            constant:
+              value: true
+        profile:
+          default: relax
+          selector: *text
+        brightness: &brightness
+          default: 255
+          selector:
+            number:
+              min: 1
+              max: 255
+        brightness_step_pct: &brightness_step_pct
+          default: 10
+          selector:
+            number:
+              min: -100
+              max: 100
+              unit_of_measurement: "%"
+        brightness_step: &brightness_step
+          default: 25
+          selector:
+            number:
+              min: -255
+              max: 255
+
+notify:
+  target: *lights
+  fields:
+    rgb_color: *rgb_color
+    effect: *effect
     duration:
-      example: 30
+      default: 30
       selector: *seconds
+    tag: &tag
+      default: default
+      example: door
+      selector: *text
+    brightness_pct: *brightness_pct
+    speed: *speed
+    palette: *palette
     priority:
+      default: 0
       selector:
         number:
           min: -1000000
           max: 1000000
           mode: box
-    tag: &tag
-      example: door
-      selector:
-        text:
+    more_colors: *more_colors
 
 clear_notification:
   target: *lights
@@ -97,37 +191,58 @@ clear_notification:
     tag: *tag
 
 set_pixels:
-  target: *lights
+  target: &strips
+    entity:
+      integration: led_driver
+      domain: light
+      device_class: strip
   fields:
     colors:
       required: true
-      example: '[[255, 0, 0], "#00ff00"]'
-      selector:
-        object:
+      default: [red, "#00ff00"]
+      selector: *list
     start:
+      default: 1
       selector:
         number:
           min: 1
           max: 36
           mode: box
-    transition:
+    brightness_pct: *brightness_pct
+    transition: &transition
+      default: 1
       selector: *seconds
+    more_brightness:
+      collapsed: true
+      fields:
+        brightness: *brightness
+        brightness_step_pct: *brightness_step_pct
+        brightness_step: *brightness_step
 
 show_level:
-  target: *lights
+  target: *strips
   fields:
     level:
       required: true
-      example: 40
+      default: 50
       selector:
         number:
           min: 0
           max: 100
           step: 0.1
           unit_of_measurement: "%"
-    rgb_color: *color
-    transition:
-      selector: *seconds
+    rgb_color: *rgb_color
+    brightness_pct: *brightness_pct
+    transition: *transition
+    more_colors: *more_colors
+
+save_look:
+  target: *lights
+  fields:
+    name:
+      required: true
+      default: My look
+      selector: *text
 
 read_register:
   fields:
@@ -136,19 +251,19 @@ read_register:
       selector:
         device:
           integration: led_driver
-          entity:
-            domain: sensor
     register:
+      default: "0"
       example: "0x5C"
-      selector:
-        text:
+      selector: *text
     count:
+      default: 1
       selector:
         number:
           min: 1
-          max: 94
+          max: 255
           mode: box
     source:
+      default: cache
       selector:
         select:
           translation_key: source
@@ -160,17 +275,14 @@ write_register:
     register:
       required: true
       example: FLASH_PERIOD
-      selector:
-        text:
+      selector: *text
     value:
       required: true
       example: "0x06"
-      selector:
-        text:
+      selector: *text
     mask:
-      example: "0x7F"
-      selector:
-        text:
+      default: "0xFF"
+      selector: *text
     force:
       selector:
         boolean:

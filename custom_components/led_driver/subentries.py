@@ -1,17 +1,19 @@
-"""The lights and saved programs of a chip, as its subentries store them."""
+"""The lights of a chip, as its subentries store them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Final
 
 from homeassistant.config_entries import ConfigEntry
 
-from .const import CONF_MAX_CURRENT, SUBENTRY_LIGHT, SUBENTRY_PROGRAM
+from .const import CONF_MAX_CURRENT, SUBENTRY_LIGHT
+from .core import parse
 from .core.lighting.color import Kind
-from .core.lighting.effects import effects_for
-from .core.lighting.mixer import LightConfig
-from .core.lighting.program_data import load_program
-from .core.lighting.programs import Program
+from .core.lighting.effects import EFFECTS, effects_for
+from .core.lighting.mixer import LightConfig, Mixer
+from .core.lighting.programs import Blink, Program
+from .library import Effect, Library, SavedLook
 
 STRIP: Final = "strip"
 PIXEL_ORDERS: Final = ("rgb", "rbg", "grb", "gbr", "brg", "bgr", "single")
@@ -26,10 +28,12 @@ LIGHT_DEFAULTS: Final[Mapping[str, Any]] = {
     "cold_kelvin": 6500,
     "transition": 0,
     "start": "restore",
+    "constant_brightness": False,
+    "report_progress": False,
 } | {f"balance_{led}": 100 for kind in Kind for led in kind.leds}
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class LightSpec:
     """Everything that the user has decided about one light."""
 
@@ -40,7 +44,17 @@ class LightSpec:
     kelvins: tuple[int, int]
     transition: float
     start: str
-    effects: Mapping[str, Program]
+    dimmable: bool
+    built_in: Mapping[str, Program]
+    effects: Mapping[str, Effect]
+    """The built-in effects, and the programs and looks that it can show."""
+    lacks: Collection[str] = field(compare=False)
+    """The effects that only other lights can show."""
+
+    @cached_property
+    def mixer(self) -> Mixer:
+        """Return the light's colour maths on an ideal chip, in shares of its limit."""
+        return Mixer(self.config, ceiling_ma=1, step_ma=0)
 
     @property
     def channels(self) -> list[int]:
@@ -55,16 +69,17 @@ def pixel_kind(data: Mapping[str, Any]) -> Kind:
     return Kind.SINGLE if data.get("pixel") == "single" else Kind.RGB
 
 
-def load_lights(entry: ConfigEntry) -> dict[str, LightSpec]:
+def load_lights(
+    entry: ConfigEntry, library: Library | None = None, *, dimmable: bool = True
+) -> dict[str, LightSpec]:
     """Return an entry's lights by their subentry ID."""
-    saved = {
-        subentry.title: load_program(subentry.data)
-        for subentry in entry.get_subentries_of_type(SUBENTRY_PROGRAM)
-    }
+    saved = _by_name(entry, library or {})
     lights = {}
     for subentry in entry.get_subentries_of_type(SUBENTRY_LIGHT):
         data = {**LIGHT_DEFAULTS, **subentry.data}
         kind, strip = pixel_kind(data), data["kind"] == STRIP
+        built_in = _built_in(kind, strip=strip, dimmable=dimmable)
+        effects = _effects(built_in, saved, strip=strip)
         whites = int(data["warm_kelvin"]), int(data["cold_kelvin"])
         lights[subentry.subentry_id] = LightSpec(
             key=subentry.subentry_id,
@@ -76,14 +91,53 @@ def load_lights(entry: ConfigEntry) -> dict[str, LightSpec]:
                 min_level=data["min_level"] / 100,
                 gamma={"linear": 1, "gamma": data["gamma"]}.get(data["curve"]),
                 balance=tuple(data[f"balance_{led}"] / 100 for led in kind.leds),
+                constant_brightness=data["constant_brightness"],
+                report_progress=data["report_progress"],
             ),
             strip=strip,
             kelvins=whites if kind is Kind.CCT else COLOR_KELVINS,
             transition=data["transition"],
             start=data["start"],
-            effects=effects_for(kind, strip=strip) | saved,
+            dimmable=dimmable,
+            built_in=built_in,
+            effects=effects,
+            lacks=(EFFECTS.keys() | saved.keys()) - effects.keys(),
         )
     return lights
+
+
+def _by_name(entry: ConfigEntry, library: Library) -> dict[str, Effect]:
+    """Return what is saved. Where names clash, a chip's own program comes first."""
+    own = {s.name: s.effect for s in library.values() if s.entry_id == entry.entry_id}
+    taken = set(map(parse.slug, (*EFFECTS, *own)))
+    return own | {
+        saved.name: saved.effect
+        for saved in library.values()
+        if parse.slug(saved.name) not in taken
+    }
+
+
+def _built_in(kind: Kind, *, strip: bool, dimmable: bool) -> dict[str, Program]:
+    """Return the built-in effects of a light. One that only switches can only blink."""
+    return {
+        name: program
+        for name, program in effects_for(kind, strip=strip).items()
+        if dimmable or (isinstance(program, Blink) and not program.rise)
+    }
+
+
+def _effects(
+    built_in: Mapping[str, Program], saved: Mapping[str, Effect], *, strip: bool
+) -> dict[str, Effect]:
+    """Return all that a light can show. A user's program hides a built-in namesake."""
+    hidden = set(map(parse.slug, saved))
+    effects: dict[str, Effect] = {n: p for n, p in built_in.items() if n not in hidden}
+    for name, effect in saved.items():
+        if not isinstance(effect, SavedLook) or (
+            (strip or not effect.pixels) and effect.effect in (None, *built_in)
+        ):
+            effects[name] = effect
+    return effects
 
 
 def _in_order(data: Mapping[str, Any], kind: Kind) -> list[int]:

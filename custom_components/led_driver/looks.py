@@ -1,0 +1,132 @@
+"""How effects, speeds and palettes change a look, and how one is saved."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from homeassistant.components.light import ATTR_EFFECT, EFFECT_OFF
+
+from . import paint
+from .core import parse
+from .core.errors import InputError
+from .core.lighting.color import Kind
+from .core.lighting.programs import Blink, Program, Steps
+from .core.lighting.state import Look
+from .library import Effect, SavedLook
+from .subentries import LightSpec
+
+SPEEDS = 0.1, 10
+SHORTEST_PERIOD_S = 0.035
+"""Two frames, and just under `blink_fast` at the highest speed."""
+
+
+def speed(value: object) -> float:
+    """Return a speed: `2`, `"2x"` or `"200 %"`."""
+    if isinstance(value, str) and "%" in value:
+        return parse.number("speed", value, 100 * SPEEDS[0], 100 * SPEEDS[1], "%") / 100
+    return parse.number("speed", value, *SPEEDS, "x")
+
+
+def check_speed(look: Look) -> Look:
+    """Return a look, unless its program is too fast to be shown."""
+    program = look.program
+    if isinstance(program, Blink | Steps) and program.period < SHORTEST_PERIOD_S:
+        most = int(look.speed * program.period / SHORTEST_PERIOD_S * 10) / 10
+        raise InputError("too_fast", field="speed", value=look.speed, most=most)
+    return look
+
+
+def effect_name(light: LightSpec, typed: object) -> str:
+    """Return the effect that was meant. One that only other lights can show is off."""
+    if isinstance(typed, str) and typed in light.effects:
+        return typed
+    known = light.effects.keys()
+    slugs = {"false", "none", *map(parse.slug, light.lacks)} - set(
+        map(parse.slug, known)
+    )
+    # YAML reads a bare `off` as false.
+    if typed is False or parse.slug(typed) in slugs:
+        return EFFECT_OFF
+    return parse.choice(ATTR_EFFECT, typed, [EFFECT_OFF, *known])
+
+
+def with_effect(
+    light: LightSpec, look: Look, name: str, before: Look, *, keep_color: bool = False
+) -> Look:
+    """Return a look with one of the light's effects, in place of another look."""
+    if name == EFFECT_OFF:
+        return replace(look.still(), effect=None, pixels=None)
+    if isinstance(effect := light.effects[name], Program):
+        return look.playing(effect, name, before)
+    kind = light.config.kind
+    if effect.kelvin and kind is not Kind.SINGLE and not keep_color:
+        look = paint.at_kelvin(light, look, effect.kelvin)
+    elif kind is not Kind.SINGLE and not keep_color:
+        look = replace(look, color=effect.color_for(kind, effect.color), kelvin=None)
+    pixels = effect.pixels_for(kind, light.config.pixels)
+    look = replace(look.still(), effect=name, pixels=pixels)
+    if program := program_of(light, effect):
+        look = replace(look, speed=effect.speed, palette=effect.palette)
+        return look.playing(program, name, before)
+    return look
+
+
+def program_of(light: LightSpec, effect: Effect | None) -> Program | None:
+    """Return what moves a light under one of its effects, if anything does."""
+    if not isinstance(effect, SavedLook):
+        return effect
+    return light.built_in[effect.effect] if effect.effect else effect.program
+
+
+def truly_named(light: LightSpec, look: Look) -> Look:
+    """Return a look that has the name of a saved one only while it is that one."""
+    name = look.effect
+    if name is None or not isinstance(light.effects.get(name), SavedLook):
+        return look
+    if _shown(with_effect(light, look, name, look)) == _shown(look):
+        return look
+    return replace(look, effect=_built_in_name(light, look))
+
+
+def _shown(look: Look) -> object:
+    """Return what tells saved looks apart. A program takes any colour."""
+    if look.program:
+        return look.pixels, look.source, look.speed, look.palette
+    return look.pixels or look.color
+
+
+def _built_in_name(light: LightSpec, look: Look) -> str | None:
+    return next((n for n, p in light.built_in.items() if p == look.source), None)
+
+
+def saved(light: LightSpec, look: Look) -> SavedLook:
+    """Return what is kept of a look."""
+    effect = _built_in_name(light, look)
+    return SavedLook(
+        kind=light.config.kind,
+        color=look.color,
+        kelvin=look.kelvin,
+        pixels=look.pixels if light.strip else None,
+        effect=effect,
+        program=None if effect else look.source,
+        speed=look.speed if look.program else 1,
+        palette=look.palette if look.program else None,
+    )
+
+
+def after_edit(
+    old: Mapping[str, Effect], light: LightSpec, renamed: Mapping[str, str], look: Look
+) -> Look:
+    """Return a look whose effect may have been renamed, changed or deleted."""
+    if (
+        look.then
+        and (then := after_edit(old, light, renamed, look.then)) is not look.then
+    ):
+        look = replace(look, then=then)
+    if look.effect is None:
+        return look
+    name = renamed.get(look.effect, look.effect)
+    if (effect := light.effects.get(name)) == old.get(look.effect):
+        return look if name == look.effect else replace(look, effect=name)
+    if effect is None or not look.on:
+        return replace(look.still(), effect=None)
+    return with_effect(light, look, name, look)
