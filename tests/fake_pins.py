@@ -85,6 +85,7 @@ class FakeGpioChip:
     read_s: float = 0.0
     request_errno: int = 0
     info_errno: int = 0
+    released_as: Direction | None = None  # If set, a release lets a line drop.
 
     def __enter__(self):
         return self
@@ -216,15 +217,19 @@ class FakePins:
         if line.used or chip.request_errno:
             raise gpiod_error(chip.request_errno or errno.EBUSY)
         line.consumer, line.settings = consumer, settings
-        line.direction = settings.direction
-        self._set(line, settings.output_value is Value.ACTIVE)
-        line.requested_at.append(line.level)
+        if settings.direction is not Direction.AS_IS:
+            line.direction = settings.direction
+            self._set(line, settings.output_value is Value.ACTIVE)
+            line.requested_at.append(line.level)
         fd = self._next_fd = self._next_fd + 1
         self.requests[fd] = chip, line
 
         def release():
             del self.requests[fd]
             line.consumer = None
+            if chip.released_as:
+                line.direction, line.level = chip.released_as, False
+                line.drive(False, self.clock.time)
 
         return SimpleNamespace(fd=fd, release=release)
 

@@ -85,8 +85,7 @@ async def test_a_lit_light_comes_back(rig, wiring, how):
     before, history = board.ma(), list(board.sim.history)
     await getattr(board, how)()
     assert (rig.state(board.light), board.ma()) == ("on", before)
-    if wiring not in ("pulse", "one_wire"):
-        assert list(board.sim.history) == history
+    assert list(board.sim.history) == history
 
 
 @every_wiring
@@ -129,13 +128,44 @@ async def test_a_raw_action_that_failed_is_not_carried_out_later(rig, wiring, ac
 @every_wiring
 async def test_a_health_check_undoes_a_power_cycle(rig, wiring):
     board = await add(rig, wiring)
-    if wiring == "one_wire":
+    if wiring in ("pulse", "one_wire"):
         await board.set("restart_on_check", True)
     await rig.call("turn_on", board.light, brightness=128)
     before = board.ma()
     board.sim.power_cycle()
     await rig.health_check()
     assert board.ma() == before
+
+
+@every_wiring
+async def test_health_checks_leave_a_dimmed_light_alone(rig, wiring):
+    board = await add(rig, wiring, max_current=2.5)
+    await rig.call("turn_on", board.light)
+    history = list(board.sim.history)
+    for _ in range(3):
+        await rig.health_check()
+    assert list(board.sim.history) == history
+
+
+async def test_a_stored_wish_for_restarts_stays(rig, hass):
+    board = await add(rig, "pulse", max_current=2.5)
+    options = {**board.entry.options, "restart_on_check": True}
+    hass.config_entries.async_update_entry(board.entry, options=options)
+    await board.reload()
+    await rig.call("turn_on", board.light)
+    board.sim.power_cycle()
+    await rig.health_check()
+    assert board.ma() == [2.5]
+
+
+@every_wiring
+async def test_a_lower_limit_dims_a_lit_chip_without_a_blink(rig, wiring):
+    board = await add(rig, wiring, max_current=10)
+    await rig.call("turn_on", board.light)
+    since = board.sim.time
+    await board.edit_light(max_current=5)
+    assert board.ma() == near([5], 0.04)
+    assert all(4.9 < ma <= 10 for at, ma in board.sim.history if at > since)
 
 
 async def test_a_missing_acknowledge_makes_the_light_unavailable(rig):
@@ -208,9 +238,26 @@ async def test_reconfiguring_the_same_pin_checks_the_rest(rig, hass, pins):
     assert (board.entry.data, board.entry.state) == (stored, ConfigEntryState.LOADED)
 
 
+@pytest.mark.parametrize("wiring", ["one_wire", "pwm"])
+async def test_reconfiguring_the_same_pin_leaves_the_light_on(rig, hass, wiring):
+    board = await add(rig, wiring, max_current=5)
+    await rig.call("turn_on", board.light)
+    since, stored = board.sim.time, board.entry.data
+    context = {"source": "reconfigure", "entry_id": board.entry.entry_id}
+    result = await hass.config_entries.flow.async_init("led_driver", context=context)
+    changes = {"acknowledge": True, "pwm_frequency": 25, "pwm_channel": "0"}
+    await fill(
+        hass.config_entries.flow, result, {**stored, "resistor": "63.4k"} | changes
+    )
+    await hass.async_block_till_done()
+    assert board.entry.data != stored
+    assert board.ma() == near([5], 0.04)
+    assert all(ma == near(5, 0.04) for at, ma in board.sim.history if at > since)
+
+
 async def test_a_gpio_chip_that_is_missing_at_start_is_retried(rig, pins):
     host = pins.add_gpio()
-    board = await rig.add("sgm3142", gpio_chip=PI)
+    board = await rig.add("sgm3142", gpio_chip=PI, line="17")
     pins.remove_gpio(host)
     await board.reload()
     assert board.entry.state is ConfigEntryState.SETUP_RETRY

@@ -1,14 +1,20 @@
-"""Joins the chips without a bus to their GPIO lines and PWM channels."""
+"""Joins the chips without a bus to their GPIO lines, PWM channels and nodes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
+from .chips.base import Chip
 from .chips.sgm3142 import SGM3142
 from .chips.sgm3743 import SGM3743OneWire, SGM3743Pwm
 from .connection import SIMULATED, Bench, Connection
 from .ports.gpio import GpioLine
-from .ports.pins import Line, Pwm
+from .ports.line_pin import LinePin
+from .ports.node import PREFIX
+from .ports.node_session import NodePort, Session
+from .ports.pins import Line, Memory, Pwm
+from .ports.pulses_node import ACTION_PREFIX, NodePin
 from .ports.pwm import SysfsPwm
+from .ports.trains import Pin
 from .simulator.pins import SimulatedLine, SimulatedPwm
 from .simulator.sgm3142 import SimulatedSGM3142
 from .simulator.sgm3743 import SimulatedSGM3743
@@ -19,6 +25,12 @@ DEFAULT_FREQUENCY_KHZ = 20
 
 def connect_pulse(data: Mapping[str, Any], bench: Bench) -> Connection:
     """Return an SGM3142 on a GPIO line."""
+
+    def chip(pin: Pin) -> Chip:
+        return SGM3142(pin, clock=bench.clock)
+
+    if "node" in data:
+        return _on_node(data, bench, chip)
     wire = f"gpio:{data['gpio_chip']}"
     identity = f"{wire}:{data['line']}"
     simulator = None
@@ -30,14 +42,27 @@ def connect_pulse(data: Mapping[str, Any], bench: Bench) -> Connection:
         line = SimulatedLine(f"{SIMULATED} line {data['line']}", simulator)
     else:
         line = _gpio_line(data, "line")
-    return Connection(SGM3142(line), wire, identity, line.label, simulator)
+    pin = LinePin(line, _memory(bench, identity))
+    return Connection(chip(pin), wire, identity, line.label, simulator)
 
 
 def connect_one_wire(data: Mapping[str, Any], bench: Bench) -> Connection:
     """Return an SGM3743 with EN on a GPIO line, and perhaps PWM on a second."""
+    acknowledge = data.get("acknowledge", False)
+
+    def chip(pin: Pin, gate: Pin | None = None) -> Chip:
+        return SGM3743OneWire(
+            pin,
+            data["resistor"],
+            pwm_line=gate,
+            acknowledge=acknowledge,
+            clock=bench.clock,
+        )
+
+    if "node" in data:
+        return _on_node(data, bench, chip)
     wire = f"gpio:{data['gpio_chip']}"
     identity = f"{wire}:{data['line']}"
-    acknowledge = data.get("acknowledge", False)
     second = data.get("pwm_line")
     simulator = None
     line: Line
@@ -52,10 +77,9 @@ def connect_one_wire(data: Mapping[str, Any], bench: Bench) -> Connection:
         line = _gpio_line(data, "line", open_drain=acknowledge)
         if second:
             pwm_line = _gpio_line(data, "pwm_line")
-    chip = SGM3743OneWire(
-        line, data["resistor"], pwm_line=pwm_line, acknowledge=acknowledge
-    )
-    return Connection(chip, wire, identity, line.label, simulator)
+    pin = LinePin(line, _memory(bench, identity))
+    gate = LinePin(pwm_line, _memory(bench, f"{identity} PWM")) if pwm_line else None
+    return Connection(chip(pin, gate), wire, identity, line.label, simulator)
 
 
 def connect_pwm(data: Mapping[str, Any], bench: Bench) -> Connection:
@@ -77,8 +101,29 @@ def connect_pwm(data: Mapping[str, Any], bench: Bench) -> Connection:
         if second:
             enable = _gpio_line(data, "line", timed=False)
     frequency_khz = data.get("pwm_frequency", DEFAULT_FREQUENCY_KHZ)
-    chip = SGM3743Pwm(pwm, data["resistor"], frequency_khz, enable=enable)
+    memory = _memory(bench, identity)
+    chip = SGM3743Pwm(
+        pwm, data["resistor"], frequency_khz, enable=enable, memory=memory
+    )
     return Connection(chip, wire, identity, pwm.label, simulator)
+
+
+def _on_node(
+    data: Mapping[str, Any], bench: Bench, chip: Callable[[Pin], Chip]
+) -> Connection:
+    """Return a chip on a node's pin. Its own worker keeps it out of the others' way."""
+    node, line = data["node"], data["line"]
+    wire, session = bench.session(Session, node, ACTION_PREFIX + line)
+    label = f"{data['gpio_chip'].removeprefix(PREFIX)} pin {line}"
+    pin = NodePin(session, label, open_drain=data.get("acknowledge", False))
+    identity = f"{PREFIX}{node} pin {line}"
+    return Connection(chip(pin), wire, identity, label, remote=NodePort(session))
+
+
+def _memory(bench: Bench, key: str) -> Memory:
+    """Return what one driver of a chip leaves to the next."""
+    memory: Memory = bench.memories.setdefault(key, Memory())
+    return memory
 
 
 def _gpio_line(

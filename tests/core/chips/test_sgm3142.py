@@ -116,7 +116,7 @@ def test_a_start_after_the_host_booted_wakes_the_chip_once(chip, led):
     assert seconds_at(led, 20, 0) < 120e-6
 
 
-def test_a_reload_recounts_in_under_a_millisecond(pins, chip, led):
+def test_a_restart_recounts_in_under_a_millisecond(pins, chip, led):
     show(chip, 5)
     chip.close()
     assert (led.level, pins.requests) == (4, {})
@@ -128,6 +128,7 @@ def test_a_reload_recounts_in_under_a_millisecond(pins, chip, led):
 
 
 def test_a_check_undoes_a_power_cycle(chip, led):
+    chip.configure("restart_on_check", True)
     show(chip, 5)
     led.power_cycle()
     assert led.level == 16
@@ -136,6 +137,7 @@ def test_a_check_undoes_a_power_cycle(chip, led):
 
 
 def test_a_check_undoes_a_power_cycle_that_was_counted_on_from(chip, led):
+    chip.configure("restart_on_check", True)
     show(chip, 5)
     led.power_cycle()
     show(chip, 20)

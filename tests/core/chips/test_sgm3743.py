@@ -167,7 +167,7 @@ def test_a_line_stuck_low_is_no_acknowledge(host):
 
 
 @pytest.mark.parametrize("acknowledge", [False, True])
-def test_a_reload_blinks_only_without_the_acknowledge(pins, host, led, acknowledge):
+def test_a_restart_blinks_only_without_the_acknowledge(pins, host, led, acknowledge):
     old = one_wire(acknowledge=acknowledge)
     send(old, 100)
     old.close()

@@ -5,10 +5,9 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Collection, Mapping, Sequence
 import math
-from statistics import median
 
 from ..errors import InputError, PortError
-from ..ports.pins import LOW, Line
+from ..ports.line_pin import require_speed as require_speed
 from .base import Chip
 
 ATTEMPTS = 8
@@ -45,15 +44,16 @@ class Dimmer(Chip):
         """Return the current of the highest code within the limit."""
         return self._currents_ma[self._top]
 
-    def stage(self, currents_ma: Mapping[int, float]) -> None:
-        """Stage the nearest code within the limit."""
-        if (current_ma := currents_ma.get(0)) is None:
-            return
+    def step_of(self, current_ma: float) -> int:
+        """Return the nearest code within the limit."""
         table = self._currents_ma
         code = bisect_left(table, current_ma, hi=self._top)
-        if code and current_ma < (table[code - 1] + table[code]) / 2:
-            code -= 1
-        self._wanted = code
+        return code - (code > 0 and current_ma < (table[code - 1] + table[code]) / 2)
+
+    def stage(self, currents_ma: Mapping[int, float]) -> None:
+        """Stage the nearest code within the limit."""
+        if (current_ma := currents_ma.get(0)) is not None:
+            self._wanted = self.step_of(current_ma)
 
     def sync(self) -> None:
         """Send the staged code, unless the chip is known to have it."""
@@ -68,7 +68,7 @@ class Dimmer(Chip):
         self._held = None
 
     def output_ma(self) -> list[float]:
-        """Return the current of each output."""
+        """Return the current of each output, which is steady and so its peak too."""
         return [self._currents_ma[self._wanted]]
 
     def cached(self) -> list[int]:
@@ -116,29 +116,13 @@ class Dimmer(Chip):
 
     @abstractmethod
     def _send(self, code: int, held: int | None) -> None:
-        """Take the chip to a code from the one it holds, or from any, or raise."""
+        """Take the chip to a code from the one it holds, or from any, or raise.
+
+        What is still known of the chip after a failure is left in `_held`.
+        """
 
     def _record(self, code: int, result: str) -> None:
         """Note how a train ended."""
         self._counters["transfers"] += 1
         self._counters[result] += 1
         self._recent.append((code, result))
-
-
-def require_speed(line: Line, pulse_us: float) -> None:
-    """Raise unless a line can make a pulse this short. The chip stays dark."""
-    spans_us = []
-    try:
-        line.claim(LOW)
-        for _ in range(15):
-            with line.turn():
-                line.drive(LOW)
-                # An expander's driver may skip a write that changes nothing.
-                line.read()
-                spans_us.append(line.drive(LOW))
-    finally:
-        line.close()
-    if (span_us := median(spans_us)) > pulse_us:
-        raise PortError(
-            "line_too_slow", line=line.label, measured=round(span_us), needed=pulse_us
-        )

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from enum import StrEnum, auto
 import math
 
-from ..errors import PortError
-from ..ports.pins import HIGH, LOW, Line, Pwm
+from ..clock import Clock
+from ..ports.pins import HIGH, LOW, Line, Memory, Pwm
+from ..ports.trains import Phase, Pin, Result, Train
 from ..registers import Field, Register
-from .base import Resistor, Setting, SettingValue
-from .dimmer import ATTEMPTS, RESTART_ON_CHECK, Dimmer, require_speed
+from .base import Resistor
+from .dimmer import Dimmer
+from .pulsed import PulsedChip
 
 V_ISET_FULL_MV = 1213
 K_ISET_FULL = 1050
@@ -32,10 +33,12 @@ FRAME_BITS = 24
 # Each time that is aimed for leaves a margin for slow edges.
 T_EN_SD_US = 5200
 T_OW_DELAY_US = 120
+T_OW_DELAY_MAX_US = 400
 T_OW_DET_US = 280
 T_OW_WIN_US = 1000
 T_START_US = 30
 T_SHORT_US = 8
+T_SHORT_MAX_US = 160
 T_LONG_MAX_US = 360
 T_L_LB_US = 120
 """The low time of a 0. Half of it is all the time that its high phase may take."""
@@ -43,13 +46,26 @@ RATIO = 2.2
 T_RISE_US = 2
 """What a pull-up may add to every low, and take from every high."""
 T_ACK_READ_US = 10
+T_ACK_READ_MAX_US = 180
+"""A later look at the wire may have missed the acknowledge."""
 T_IDLE_US = 1000
 """Outlasts an acknowledge and any bit, so the chip drops a frame that was cut short."""
 T_AWAKE_US = 900
 """The longest low that is known not to shut the chip down: that of a detection."""
 
-MISSED_ACKS = 4
-"""A frame, a resend, and two more after a restart each."""
+DETECTION = (
+    Phase(LOW, T_EN_SD_US),
+    Phase(HIGH, T_OW_DELAY_US, T_OW_DELAY_MAX_US),
+    Phase(LOW, T_OW_DET_US, T_OW_WIN_US - T_OW_DELAY_MAX_US),
+)
+ZERO = Phase(LOW, T_L_LB_US, T_LONG_MAX_US), Phase(HIGH, T_SHORT_US, T_L_LB_US / 2)
+ONE = (
+    Phase(LOW, T_SHORT_US, T_SHORT_MAX_US),
+    # A low that was held up is saved by a high that is longer still.
+    Phase(HIGH, T_RISE_US * (RATIO + 1), T_LONG_MAX_US, stretch=RATIO),
+)
+END = Phase(LOW, T_SHORT_US, T_SHORT_MAX_US)
+ACKNOWLEDGE = Phase(HIGH, T_ACK_READ_US, T_ACK_READ_MAX_US, expect=LOW)
 
 
 def _describe(code: int, image: Sequence[int]) -> str:
@@ -81,146 +97,53 @@ class SGM3743(Dimmer):
         return LOWEST_LIMIT_MA, full_scale_ma(resistor_ohm or R_ISET.default_ohm)
 
 
-class Result(StrEnum):
-    """How a train ended."""
-
-    SENT = auto()
-    UNACKNOWLEDGED = auto()
-    MISTIMED = auto()
-    """The frame was abandoned, and the chip is still listening."""
-    LOST = auto()
-    """The chip may have woken in PWM mode, in which it ignores frames."""
-
-
-class SGM3743OneWire(SGM3743):
+class SGM3743OneWire(SGM3743, PulsedChip):
     """It wakes at code 511, and takes frames only if it is told so within 1 ms."""
 
-    settings = (Setting(RESTART_ON_CHECK, False, rare=True),)
+    shutdown_us = T_EN_SD_US
+    pulse_us = T_L_LB_US / 2
 
     def __init__(
         self,
-        line: Line,
+        line: Line | Pin,
         resistor_ohm: float,
         *,
-        pwm_line: Line | None = None,
+        pwm_line: Line | Pin | None = None,
         acknowledge: bool = False,
+        clock: Clock | None = None,
     ) -> None:
         full_ma = full_scale_ma(resistor_ohm)
-        super().__init__([full_ma * (n / FULL_CODE) for n in range(FULL_CODE + 1)])
-        self._line = line
-        self._pwm_line = pwm_line
+        currents_ma = [full_ma * (n / FULL_CODE) for n in range(FULL_CODE + 1)]
+        super().__init__(currents_ma, line, pwm_line, clock)
         self._acknowledge = acknowledge
-        self._restart_on_check = False
 
-    def configure(self, key: str, value: SettingValue) -> None:
-        """Choose whether health checks restart a chip that does not acknowledge."""
-        if key != RESTART_ON_CHECK:
-            raise KeyError(key)
-        self._restart_on_check = bool(value)
-
-    def probe(self) -> None:
-        """Raise unless the lines are there and free."""
-        self._line.probe()
-        if self._pwm_line:
-            self._pwm_line.probe()
-
-    def qualify(self) -> None:
-        """Raise unless EN is fast enough."""
-        self.probe()
-        require_speed(self._line, T_L_LB_US / 2)
-
-    def check(self) -> None:
-        """Send the code again. Only a missing acknowledge shows a power cycle."""
-        held, self._held = self._held, None
-        blind = self._restart_on_check and not self._acknowledge
-        self._send(self._wanted, None if blind else held)
-        self._held = self._wanted
-
-    def close(self) -> None:
-        """Let go of the lines."""
-        self._held = None
-        self._line.close()
-        if self._pwm_line:
-            self._pwm_line.close()
-
-    def _send(self, code: int, held: int | None) -> None:
-        """Send a code until it has arrived, or shut the chip down and raise."""
-        level = HIGH if code else LOW
-        if self._pwm_line:
-            self._pwm_line.claim(level)
-            self._pwm_line.drive(level)
-        self._line.claim(level)
-        if not code:
-            self._shut_down()
-            self._record(code, Result.SENT)
-            return
-        # An acknowledge can show that a chip in doubt is listening, without a blink.
-        listening = self._acknowledge if held is None else held > 0
-        if held is None and not listening:
-            self._line.drive(LOW)
-        missed = 0
-        for _ in range(ATTEMPTS):
-            with self._line.turn(T_IDLE_US if listening else T_EN_SD_US):
-                result = self._attempt(code, listening=listening)
-                missed += result is Result.UNACKNOWLEDGED
-                deaf = result is Result.UNACKNOWLEDGED and missed > 1
-                listening = not deaf and result is not Result.LOST
-                if not listening:
-                    self._line.drive(LOW)
-            self._record(code, result)
-            if result is Result.SENT:
-                return
-            if missed == MISSED_ACKS:
-                self._shut_down()
-                raise PortError("no_acknowledge", line=self._line.label)
-        self._shut_down()
-        raise PortError("timing_missed", line=self._line.label, attempts=ATTEMPTS)
-
-    def _shut_down(self) -> None:
-        """Return once the chip is dark."""
-        self._line.drive(LOW)
-        self._line.rest(T_EN_SD_US)
-
-    def _attempt(self, code: int, *, listening: bool) -> Result:
-        """Send one frame, straight after the detection if the chip has to wake."""
-        line = self._line
-        if not listening:
-            line.drive(HIGH)
-            delay_us = line.drive(LOW, T_OW_DELAY_US)
-            if delay_us + line.drive(HIGH, T_OW_DET_US) > T_OW_WIN_US:
-                return Result.LOST
-        if not self._acknowledge:
-            return self._frame(ADDRESS | code)
-        # A line without its pull-up would pass for an acknowledge.
-        if not line.read(T_START_US):
-            return Result.UNACKNOWLEDGED
-        result = self._frame(ADDRESS | RFA | code)
-        if result is Result.SENT and line.read(T_ACK_READ_US):
-            return Result.UNACKNOWLEDGED
-        return result
-
-    def _frame(self, word: int) -> Result:
-        """Send the bits, least significant first, and stop at the first bad one.
+    def _train(self, code: int, held: int | None) -> Train:
+        """Return one frame, straight after the detection if the chip has to wake.
 
         The address comes last, so a frame that is cut short never sets a code.
         """
-        drive = self._line.drive
-        drive(LOW, T_START_US)
-        intact = True
-        for index in range(FRAME_BITS):
-            one = word >> index & 1
-            low_us = drive(HIGH, T_SHORT_US if one else T_L_LB_US)
-            # A 1 whose low was held up is saved by a high that is longer still.
-            high_us = (low_us + T_RISE_US) * RATIO + T_RISE_US if one else T_SHORT_US
-            if max(low_us, high_us) > T_LONG_MAX_US:
-                return Result.LOST if low_us > T_AWAKE_US else Result.MISTIMED
-            if drive(LOW, high_us) > (T_LONG_MAX_US if one else T_L_LB_US / 2):
-                intact = False
-                break
-        end_us = drive(HIGH, T_SHORT_US)
-        if end_us > T_AWAKE_US:
-            return Result.LOST
-        return Result.SENT if intact and end_us <= T_LONG_MAX_US else Result.MISTIMED
+        # An acknowledge can show that a chip in doubt is listening, without a blink.
+        listening = self._acknowledge if held is None else held != 0
+        # A line without its pull-up would pass for an acknowledge.
+        idle = HIGH if self._acknowledge else None
+        if listening:
+            phases = [Phase(HIGH, T_IDLE_US, expect=idle)]
+        else:
+            phases = [*DETECTION, Phase(HIGH, T_START_US, expect=idle)]
+        word = ADDRESS | RFA * self._acknowledge | code
+        for place in range(FRAME_BITS):
+            phases += ONE if word >> place & 1 else ZERO
+        last_bit = len(phases) - 1
+        phases += [END, *[ACKNOWLEDGE] * self._acknowledge, Phase(HIGH)]
+        # A chip that has only just woken is at full current, and must not be spared.
+        spare_us = T_AWAKE_US if listening else 0
+        return Train(code, phases, listening, spare_us, decisive=last_bit)
+
+    def _test(self, code: int) -> Train | None:
+        """Ask for an acknowledge, or restart. A plain frame could repair nothing."""
+        if self._acknowledge:
+            return self._train(code, code)
+        return self._train(code, 0) if self._restart_on_check else None
 
 
 class SGM3743Pwm(SGM3743):
@@ -233,6 +156,7 @@ class SGM3743Pwm(SGM3743):
         frequency_khz: float,
         *,
         enable: Line | None = None,
+        memory: Memory | None = None,
     ) -> None:
         self._period_ns = period_ns = round(1e6 / frequency_khz)
         on_ns = [
@@ -246,6 +170,7 @@ class SGM3743Pwm(SGM3743):
         self._on_ns = [0, *on_ns]
         self._pwm = pwm
         self._enable = enable
+        self._memory = memory or Memory()
 
     def probe(self) -> None:
         """Raise unless the channel is there, and the line free."""
@@ -254,10 +179,10 @@ class SGM3743Pwm(SGM3743):
             self._enable.probe()
 
     def qualify(self) -> None:
-        """Raise unless the channel takes the frequency. The chip stays dark."""
+        """Raise unless the channel takes the frequency. A lit chip keeps its duty."""
         self.probe()
         with closing(self._pwm):
-            self._pwm.run(self._period_ns, 0)
+            self._pwm.run(self._period_ns, self._on_ns[self._memory.code or 0])
 
     def check(self) -> None:
         """Set the channel again if it has changed. The chip has nothing to forget."""
@@ -274,7 +199,9 @@ class SGM3743Pwm(SGM3743):
 
     def _send(self, code: int, held: int | None) -> None:
         """Set the duty, and only then wake the chip."""
+        self._memory.code = None
         self._pwm.run(self._period_ns, self._on_ns[code])
+        self._memory.code = code
         if self._enable and not (code and held):
             level = HIGH if code else LOW
             self._enable.claim(level)

@@ -7,7 +7,7 @@ that, and each has a fresh `turn`.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 import ctypes
 import errno
 import os
@@ -19,6 +19,7 @@ from gpiod.line import Direction, Drive, Value
 from ..clock import Clock
 from ..errors import PortError, PortMissingError, TransferError
 from .pin_devices import GPIOD_ERRORS, find_gpio_chip
+from .pins import HIGH
 from .realtime import realtime
 
 CONSUMER = "led_driver"
@@ -76,33 +77,22 @@ class GpioLine:
         if self._request is None:
             self._find_free()
 
+    def stayed_high(self) -> bool:
+        """Return whether a line that was let go is still held high. No edge."""
+        free = self._find_free()
+        if not self._can_be_high(free):
+            return False
+        self._take(free, HIGH, Direction.AS_IS, Drive.PUSH_PULL)
+        with closing(self):
+            return self.read()
+
     def claim(self, level: bool) -> None:
         """Take the line, unless it is held already, and expect it at this level."""
-        if self._request is not None:
-            return
-        free = self._find_free()
-        # After the host's boot there is no level to keep, and a high would wake the
-        # chip at full current before its first train. A pull-up has done so anyway.
-        level = level and (free.is_output or self._drive is Drive.OPEN_DRAIN)
-        settings = gpiod.LineSettings(
-            direction=Direction.OUTPUT,
-            drive=self._drive,
-            active_low=self._invert,
-            output_value=Value.ACTIVE if level else Value.INACTIVE,
-        )
-        self._before = CLOCK.now()
-        try:
-            self._request = gpiod.request_lines(
-                free.path, {self._offset: settings}, consumer=CONSUMER
-            )
-        except GPIOD_ERRORS as error:
-            # A pin that is muxed to a peripheral can look free until it is requested.
-            if error.args[:1] == (errno.EBUSY,):
-                raise self._busy(None) from error
-            raise self._failure(_reason(error)) from error
-        self._fd = self._request.fd
-        self._after = CLOCK.now()
-        self._rested_until = self._after + RESTED_S
+        if self._request is None:
+            free = self._find_free()
+            # A high would wake a sleeping chip at full current before its first train.
+            level = level and self._can_be_high(free)
+            self._take(free, level, Direction.OUTPUT, self._drive)
 
     def rest(self, after_us: float = 0) -> None:
         """Wait, and let other threads run, unless they have only just done so."""
@@ -145,6 +135,34 @@ class GpioLine:
         request, self._request, self._fd = self._request, None, -1
         if request is not None:
             request.release()
+
+    def _can_be_high(self, free: _FreeLine) -> bool:
+        """Return whether the host still drives a line, or a pull-up lifts it."""
+        return free.is_output or self._drive is Drive.OPEN_DRAIN
+
+    def _take(
+        self, free: _FreeLine, level: bool, direction: Direction, drive: Drive
+    ) -> None:
+        """Request the line. The level and the drive count only for an output."""
+        settings = gpiod.LineSettings(
+            direction=direction,
+            drive=drive,
+            active_low=self._invert,
+            output_value=Value.ACTIVE if level else Value.INACTIVE,
+        )
+        self._before = CLOCK.now()
+        try:
+            self._request = gpiod.request_lines(
+                free.path, {self._offset: settings}, consumer=CONSUMER
+            )
+        except GPIOD_ERRORS as error:
+            # A pin that is muxed to a peripheral can look free until it is requested.
+            if error.args[:1] == (errno.EBUSY,):
+                raise self._busy(None) from error
+            raise self._failure(_reason(error)) from error
+        self._fd = self._request.fd
+        self._after = CLOCK.now()
+        self._rested_until = self._after + RESTED_S
 
     def _spin(self, after_us: float) -> float:
         """Keep the processor until this long after the last edge. Return the time."""

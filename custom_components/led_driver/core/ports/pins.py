@@ -1,10 +1,18 @@
 """What a chip needs from a GPIO line or a PWM channel."""
 
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from typing import Protocol
 
 HIGH = True
 LOW = False
+
+
+@dataclass(slots=True)
+class Memory:
+    """The code at which a driver left a chip that cannot be read, if it knew."""
+
+    code: int | None = None
 
 
 class Line(Protocol):
@@ -17,6 +25,9 @@ class Line(Protocol):
 
     def probe(self) -> None:
         """Raise unless the line could be claimed, without touching it."""
+
+    def stayed_high(self) -> bool:
+        """Return whether a line that was let go is still held high. No edge."""
 
     def claim(self, level: bool) -> None:
         """Take the line, unless it is held already, and expect it at this level.

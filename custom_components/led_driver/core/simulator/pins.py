@@ -48,6 +48,11 @@ class PinSimulator(ABC):
             lit = self._awake and at < self._shutdown_time()
             return [self._current_ma() if lit else 0.0]
 
+    @property
+    def en_is_driven_high(self) -> bool:
+        """Return the level that the host last gave the enable pin."""
+        return self._en
+
     def set_en(self, high: bool, at: float) -> None:
         """Take the level of the enable pin from this time on."""
         with self._lock:
@@ -161,6 +166,11 @@ class SimulatedLine(_SimulatedPin):
         self._stalls = deque[float]() if pin else chip.stalls
         self._claimed = False
         self._edge = 0.0
+
+    def stayed_high(self) -> bool:
+        """Return whether EN is still high."""
+        self.probe()
+        return self._chip.en_is_driven_high
 
     def claim(self, level: bool) -> None:
         """Take the line at this level, unless it is held already."""
