@@ -1,12 +1,14 @@
 import pytest
 import voluptuous as vol
 
-from custom_components.led_driver.core.chips.sgm3142 import SGM3142
 from custom_components.led_driver.core.chips.sgm3743 import SGM3743
 from custom_components.led_driver.core.errors import DriverError
+from custom_components.led_driver.flows.form import Site
 from custom_components.led_driver.flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
 from tests.fake_pins import pins_fixture  # noqa: F401
+from tests.helpers import fill
 
+SITE = Site(SGM3743)
 PI = "pinctrl-bcm2711"
 PWM = "fe20c000.pwm"
 LINE = {"gpio_chip": PI, "line": "17"}
@@ -20,32 +22,115 @@ def host(pins):
     return pins.add_gpio()
 
 
-def options(form, field):
-    selector = form.fields(SGM3743)[field]
+def options(form, field, site=SITE):
+    selector = form.fields(site)[field]
     assert selector.config["custom_value"]
     return {option["value"]: option["label"] for option in selector.config["options"]}
 
 
-def test_chips_are_listed_by_label_and_free_lines_by_name(host):
-    host.lines[4].consumer = "onewire"
+@pytest.mark.parametrize("label", ["pinctrl-bcm2835", PI, "pinctrl-rp1"])
+def test_a_pi_offers_only_its_header(pins, label):
+    pins.add_gpio(0, "gpio-brcmstb@107d508500", ["WL_ON"])
+    pins.add_gpio(1, "raspberrypi-exp-gpio", ["BT_ON"])
+    pins.add_gpio(2, "cp2112_gpio", [None])
+    names = ["ID_SDA", "ID_SCL", "SDA1", *(f"GPIO{n}" for n in range(3, 54))]
+    pins.add_gpio(4, label, names).lines[4].consumer = "onewire"
+    assert list(options(PULSE_FORM, "gpio_chip")) == [label, "cp2112_gpio", "simulated"]
+    for form, field in (
+        (PULSE_FORM, "line"),
+        (ONE_WIRE_FORM, "pwm_line"),
+        (PWM_FORM, "line"),
+    ):
+        lines = options(form, field)
+        assert list(lines) == [f"GPIO{n}" for n in range(2, 28) if n != 4]
+    assert [lines["GPIO2"], lines["GPIO17"]] == ["GPIO2 (pin 3)", "GPIO17 (pin 11)"]
+    not_gpio = {1, 2, 4, 6, 9, 14, 17, 20, 25, 27, 28, 30, 34, 39}
+    numbers = {int(text.split()[-1][:-1]) for text in lines.values()}
+    assert numbers == set(range(1, 41)) - not_gpio - {7}
+    data = PULSE_FORM.parse(SITE, {"gpio_chip": label, "line": "GPIO2"})
+    assert (data["line"], PULSE_FORM.show(SITE, data)["line"]) == ("2", "GPIO2")
+    assert PULSE_FORM.notes(SITE) == []
+
+
+def test_another_board_offers_its_free_lines_by_name(pins):
+    pins.add_pwm()
+    bank = pins.add_gpio(1, "bank", ["LED", "NC", "NC", None, "PIN_7", "FAN"])
+    bank.lines[5].consumer = "fan"
     assert options(PULSE_FORM, "gpio_chip") == {
-        PI: f"{PI} (gpiochip0)",
         "bank": "bank (gpiochip1)",
         "simulated": "Simulated (no hardware)",
     }
     lines = options(PULSE_FORM, "line")
-    assert lines["GPIO17"] == f"GPIO17 ({PI}, 17)"
-    assert "GPIO4" not in lines
-    assert list(lines)[-5:] == ["LED", "PIN_7", "1", "2", "3"]
+    assert list(lines) == ["LED", "PIN_7", "1", "2", "3"]
+    assert lines["LED"] == "LED (bank, 0)"
+    assert [note.key for note in PULSE_FORM.notes(SITE)] == ["unknown_board"]
     assert list(options(PWM_FORM, "pwm_chip")) == [PWM, "simulated"]
     assert list(options(PWM_FORM, "pwm_channel")) == ["0", "1"]
+
+
+@pytest.mark.parametrize(
+    ("chip", "answers"),
+    [
+        ("sgm3142", {"line": "42"}),
+        ("sgm3142", {"line": "0"}),
+        ("sgm3142", {"gpio_chip": "raspberrypi-exp-gpio", "line": "2"}),
+        ("sgm3743", {"line": "17", "pwm_line": "42"}),
+        ("sgm3743", {"interface": "pwm", "pwm_chip": PWM, "line": "42"}),
+    ],
+)
+async def test_a_line_off_the_header_waits_for_a_confirmation(rig, pins, chip, answers):
+    pwm = pins.add_pwm()
+    banks = [
+        pins.add_gpio(0, "pinctrl-rp1", [f"GPIO{n}" for n in range(54)]),
+        pins.add_gpio(1, "raspberrypi-exp-gpio", [None] * 8),
+    ]
+    result = await rig.flow(chip, **{"gpio_chip": "pinctrl-rp1"} | answers)
+    assert result["step_id"] == "confirm"
+    assert "no free pin" in "".join(result["description_placeholders"].values())
+    assert not any(line.settings for bank in banks for line in bank.lines)
+    assert pwm.writes == []
+    manager = rig.hass.config_entries.flow
+    result = await manager.async_configure(result["flow_id"], {"confirm": True})
+    assert (await fill(manager, result, {}))["type"] == "create_entry"
+
+
+@pytest.mark.parametrize(
+    ("chip", "answers", "field"),
+    [
+        ("sgm3142", {"line": "GPIO17"}, "line"),
+        ("sgm3142", {"line": "18"}, "line"),
+        ("sgm3743", {"line": "5", "pwm_line": "17"}, "pwm_line"),
+        ("sgm3743", CHANNEL | {"interface": "pwm", "line": ""}, "pwm_channel"),
+        ("sgm3743", {"interface": "pwm", "pwm_chip": PWM, "line": "18"}, "line"),
+    ],
+)
+async def test_what_is_taken_is_an_error_on_its_field(rig, host, chip, answers, field):
+    await rig.add("sgm3743", **LINE, pwm_line="18")
+    await rig.add("sgm3743", **CHANNEL, interface="pwm", line="")
+    result = await rig.flow(chip, gpio_chip=PI, **answers)
+    assert result["errors"] == {field: "already_configured"}
+
+
+def test_a_real_line_has_no_default_and_a_taken_one_is_not_offered(host):
+    site = Site(SGM3743, [LINE, {"pwm_chip": PWM, "pwm_channel": "0"}, {"bus": "1"}])
+    assert "GPIO17" not in options(PULSE_FORM, "line", site)
+    with pytest.raises(vol.Invalid):
+        vol.Schema(PULSE_FORM.fields(site))({})
+    assert vol.Schema(PWM_FORM.fields(site))({}).items() >= CHANNEL.items()
+
+
+def test_the_simulator_defaults_to_what_is_free(pins):
+    taken = {"gpio_chip": "simulated", "line": "0", "pwm_line": "1"}
+    site = Site(SGM3743, [taken, {"pwm_chip": "simulated", "pwm_channel": "0"}])
+    assert vol.Schema(PULSE_FORM.fields(site))({})["line"] == "2"
+    assert vol.Schema(PWM_FORM.fields(site))({})["pwm_channel"] == "1"
 
 
 def test_a_host_without_pins_offers_the_simulator(pins):
     assert list(options(ONE_WIRE_FORM, "gpio_chip")) == ["simulated"]
     assert list(options(ONE_WIRE_FORM, "line")) == ["0", "1", "2", "3"]
-    typed = vol.Schema(PWM_FORM.fields(SGM3743))({})
-    assert PWM_FORM.parse(SGM3743, typed) == {
+    typed = vol.Schema(PWM_FORM.fields(SITE))({})
+    assert PWM_FORM.parse(SITE, typed) == {
         "pwm_chip": "simulated",
         "pwm_channel": "0",
         "pwm_frequency": 20,
@@ -57,26 +142,27 @@ def test_a_host_without_pins_offers_the_simulator(pins):
     "chip", [PI, PI.upper(), " gpiochip0 ", "0", 0, "{dev}/gpiochip0", "{dev}/header"]
 )
 @pytest.mark.parametrize(
-    "line", ["17", 17, " 17 ", "GPIO17", "gpio17", "GPIO 17", "BCM17", "line 17"]
+    "line",
+    ["17", 17, " 17 ", "GPIO17", "gpio17", "GPIO 17", "BCM17", "line 17", "Pin 11"],
 )
 def test_a_line_as_people_type_it(host, chip, line):
     (host.path.parent / "header").symlink_to(host.path)
     if isinstance(chip, str):
         chip = chip.format(dev=host.path.parent)
     host.lines[17].consumer = "led_driver"
-    data = PULSE_FORM.parse(SGM3142, {"gpio_chip": chip, "line": line})
+    data = PULSE_FORM.parse(SITE, {"gpio_chip": chip, "line": line})
     assert data == LINE | {"invert": False}
 
 
 @pytest.mark.parametrize(("line", "offset"), [("pin_7", "4"), ("GPIO3", "3")])
 def test_lines_with_other_names(host, line, offset):
     typed = {"gpio_chip": "bank", "line": line}
-    assert PULSE_FORM.parse(SGM3142, typed)["line"] == offset
+    assert PULSE_FORM.parse(SITE, typed)["line"] == offset
 
 
 def test_a_chip_that_has_lost_its_twin_keeps_its_name(host):
     typed = LINE | {"gpio_chip": f"{PI} at fe200000.gpio"}
-    assert PULSE_FORM.parse(SGM3142, typed)["gpio_chip"] == typed["gpio_chip"]
+    assert PULSE_FORM.parse(SITE, typed)["gpio_chip"] == typed["gpio_chip"]
 
 
 @pytest.mark.parametrize(
@@ -95,9 +181,9 @@ def test_a_chip_that_has_lost_its_twin_keeps_its_name(host):
     ],
 )
 def test_stored_data_can_be_shown_and_sent_again(host, form, typed, stored):
-    data = form.parse(SGM3743, typed)
+    data = form.parse(SITE, typed)
     assert data.items() >= stored.items()
-    assert form.parse(SGM3743, vol.Schema(form.fields(SGM3743))(data)) == data
+    assert form.parse(SITE, vol.Schema(form.fields(SITE))(data)) == data
 
 
 @pytest.mark.parametrize(
@@ -107,6 +193,8 @@ def test_stored_data_can_be_shown_and_sent_again(host, form, typed, stored):
         (PULSE_FORM, {"gpio_chip": ""}, "gpio_chip_missing", "gpio_chip"),
         (PULSE_FORM, {"gpio_chip": "a\0b"}, "gpio_chip_missing", "gpio_chip"),
         (PULSE_FORM, {"line": "28"}, "unknown_line", "line"),
+        (PULSE_FORM, {"line": "pin 6"}, "unknown_line", "line"),
+        (PWM_FORM, {"pwm_chip": "esphome:porch"}, "node_pwm", "pwm_chip"),
         (PULSE_FORM, {"line": "-1"}, "unknown_line", "line"),
         (PULSE_FORM, {"line": ""}, "unknown_line", "line"),
         (PULSE_FORM, {"gpio_chip": "bank", "line": "NC"}, "unknown_line", "line"),
@@ -129,5 +217,5 @@ def test_stored_data_can_be_shown_and_sent_again(host, form, typed, stored):
 )
 def test_refusals(host, form, typed, key, field):
     with pytest.raises(DriverError) as caught:
-        form.parse(SGM3743, LINE | CHANNEL | typed)
+        form.parse(SITE, LINE | CHANNEL | typed)
     assert (caught.value.key, caught.value.placeholders["field"]) == (key, field)
