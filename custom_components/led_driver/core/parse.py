@@ -159,12 +159,13 @@ def address(value: object, possible: Sequence[int]) -> int:
             "impossible_address",
             field="address",
             value=value,
-            addresses=_spell_addresses(possible),
+            addresses=spell_addresses(possible),
         )
     return meant[0]
 
 
-def _spell_addresses(addresses: Sequence[int]) -> str:
+def spell_addresses(addresses: Sequence[int]) -> str:
+    """Return ascending addresses for a message, with long runs as ranges."""
     parts: list[str] = []
     for _, pairs in groupby(enumerate(addresses), lambda pair: pair[1] - pair[0]):
         run = [f"0x{address:02X}" for _, address in pairs]

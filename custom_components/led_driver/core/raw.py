@@ -1,6 +1,9 @@
 """Raw register access: what may be asked, and what the answers mean."""
 
 from collections.abc import Collection
+from contextlib import suppress
+from functools import partial
+from itertools import groupby
 import re
 from typing import Any
 
@@ -8,6 +11,7 @@ from . import parse
 from .chips.base import Chip
 from .driver import Driver
 from .errors import InputError
+from .registers import Register
 
 SOURCES = ("chip", "cache")
 
@@ -18,13 +22,24 @@ def find_register(chip: Chip, typed: object) -> int:
     for register in chip.registers:
         if register.name == name:
             return register.address
-    last = len(chip.registers) - 1
-    try:
-        return parse.integer("register", re.sub("^REG_?", "", name), 0, last)
-    except InputError:
-        raise InputError(
-            "unknown_register", value=typed, chip=chip.name, last=f"0x{last:02X}"
-        ) from None
+    addresses = [register.address for register in chip.registers]
+    with suppress(InputError):
+        number = parse.integer("register", re.sub("^REG_?", "", name), 0, 0xFF)
+        if number in addresses:
+            return number
+    raise InputError(
+        "unknown_register",
+        value=typed,
+        chip=chip.name,
+        addresses=parse.spell_addresses(addresses),
+    )
+
+
+def _runs(chip: Chip, start: int = 0) -> list[list[Register]]:
+    """Return the registers from an address on, split where their addresses jump."""
+    registers = enumerate(r for r in chip.registers if r.address >= start)
+    runs = groupby(registers, lambda pair: pair[1].address - pair[0])
+    return [[register for _, register in run] for _, run in runs]
 
 
 def read(
@@ -32,22 +47,24 @@ def read(
 ) -> dict[str, Any]:
     """Read some registers, or all, from the chip where it can answer."""
     chip = driver.chip
-    start = 0 if register is None else find_register(chip, register)
-    length = most = len(chip.registers) - start
+    runs = _runs(chip, 0 if register is None else find_register(chip, register))
     if count is not None or register is not None:
-        length = parse.integer("count", 1 if count is None else count, 1, most)
+        length = parse.integer("count", 1 if count is None else count, 1, len(runs[0]))
+        runs = [runs[0][:length]]
     wanted = None if source is None else parse.choice("source", source, SOURCES)
     image, values = chip.cached(), None
-    if wanted != "cache":
-        values = driver.attempt(lambda: chip.read(start, length, insist=bool(wanted)))
-    if values is not None:
-        image[start : start + length] = values
-    elif wanted == "chip":
-        raise InputError("write_only", field="source", chip=chip.name)
+    for run in runs if wanted != "cache" else ():
+        start, length = run[0].address, len(run)
+        values = driver.attempt(partial(chip.read, start, length, insist=bool(wanted)))
+        if values is not None:
+            image[start : start + length] = values
+        elif wanted == "chip":
+            raise InputError("write_only", field="source", chip=chip.name)
+    registers = [register for run in runs for register in run]
     return {
         "source": "cache" if values is None else "chip",
-        "values": image[start : start + length],
-        "registers": [r.decode(image) for r in chip.registers[start : start + length]],
+        "values": [image[register.address] for register in registers],
+        "registers": [register.decode(image) for register in registers],
     }
 
 
@@ -65,11 +82,10 @@ def write(
     if isinstance(value, str) and re.search(r"[,;]|\s0[xb]", value.strip()):
         value = re.split(r"[\s,;]+", value.strip("[] \n"))
     listed = value if isinstance(value, list | tuple) else [value]
-    typed = parse.items("value", listed, len(chip.registers) - start)
+    targets = _runs(chip, start)[0]
+    typed = parse.items("value", listed, len(targets))
     values, bits = [], -1
-    for target, old, item in zip(
-        chip.registers[start:], chip.cached()[start:], typed, strict=False
-    ):
+    for target, old, item in zip(targets, chip.cached()[start:], typed, strict=False):
         if not target.writable:
             raise InputError("read_only", register=target.name)
         widest = max(0xFF, (1 << target.maximum.bit_length()) - 1)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from ..registers import Register
 
 if TYPE_CHECKING:
-    from .timers import Timers
+    from .timers import BlinkTimers
 
 type SettingValue = bool | float | str
 
@@ -100,7 +100,7 @@ class Chip(ABC):
     dimmable: bool = True
     step_ma: float = 0
     """The least current that is sure to be lit. Less may round to dark."""
-    timers: Timers | None = None
+    timers: BlinkTimers | None = None
 
     def __init__(self) -> None:
         self.limits_ma: Mapping[int, float] = {}
