@@ -3,13 +3,28 @@
 import asyncio
 from collections.abc import AsyncIterator
 import random
-from typing import Any
+from typing import Any, NamedTuple
 
+from custom_components.led_driver.core.ports.i2c import ON_BOARD_COST, USB_COST
 from tests.fewest_bytes import fewest_bytes
 
 from .home import Home, Row, home
 
 IDLE_S = 5
+ROUNDS = 300
+SCENES = {
+    "One RGB change": range(1, 2),
+    "A scene of 2-11 RGB lights": range(2, 12),
+    "A scene of 12 RGB lights": range(12, 13),
+}
+
+
+class _Cost(NamedTuple):
+    transfers: int
+    bytes: int
+    latches: int
+    excess: int
+    """The time beyond the least, in bytes."""
 
 
 def _random_state(rng: random.Random) -> dict[str, Any]:
@@ -19,70 +34,48 @@ def _random_state(rng: random.Random) -> dict[str, Any]:
     return {"state": "on", "rgb_color": color, "brightness": rng.randint(1, 255)}
 
 
-async def _apply(bench: Home, states: dict[str, Any]) -> tuple[int, int, int, float]:
-    """Return a scene's transfers, bytes and latches, and its bytes over the fewest."""
-    driver = bench.hass.config_entries.async_entries("led_driver")[0].runtime_data
-    chip, wire = driver.link.driver.chip, bench.wire
-    old = chip.cached()
+async def _apply(bench: Home, states: dict[str, Any], cost: int) -> _Cost:
+    """Apply a scene to the only chip, and return what that took."""
+    (entry,) = bench.hass.config_entries.async_entries("led_driver")
+    chip = entry.runtime_data.link.driver.chip
+    old, wire = chip.cached(), bench.wire
     wire.clear()
     await bench.rig.call("scene.apply", entities=states)
-    excess = wire.bytes / (fewest_bytes(old, chip.cached()) or 1) - 1
-    return wire.transfers, wire.bytes, wire.latches.total(), excess
+    took = wire.bytes + wire.transfers * cost
+    excess = took - fewest_bytes(old, chip.cached(), cost)
+    return _Cost(wire.transfers, wire.bytes, wire.latches.total(), excess)
+
+
+async def _scenes(adapter: str, kind: str, cost: int) -> AsyncIterator[Row]:
+    """Count what an SGM31360's commands put on the wire of one kind of adapter."""
+    rng = random.Random(0)
+    async with home() as bench:
+        bench.host.add_adapter(0, kind=kind)
+        lights = (await bench.rig.add("sgm31360", bus="0")).lights
+        bench.hold_health_checks()
+        for name, sizes in SCENES.items():
+            costs = []
+            for _ in range(ROUNDS):
+                chosen = rng.sample(lights, rng.choice(sizes))
+                states = {light: _random_state(rng) for light in chosen}
+                costs.append(await _apply(bench, states, cost))
+            worst = _Cost(*map(max, zip(*costs, strict=True)))
+            yield Row(
+                f"{name} on {adapter}, worst of {ROUNDS}",
+                "1 latch, the least time",
+                f"{worst.latches} latch, {worst.transfers} transfers, "
+                f"{worst.bytes} bytes, {worst.excess} over the least",
+                worst.latches == 1 and not worst.excess,
+            )
+        again = (await _apply(bench, states, cost)).transfers
+        yield Row(f"The same again on {adapter}", "no transfer", f"{again}", not again)
 
 
 async def measure() -> AsyncIterator[Row]:
     """Count what commands and idle time put on the wire."""
-    rng = random.Random(0)
-    async with home() as bench:
-        lights, wire = await bench.add_bus(1), bench.wire
-        bench.hold_health_checks()
-
-        async def worst(sizes: range, rounds: int) -> list[float]:
-            results = []
-            for _ in range(rounds):
-                chosen = rng.sample(lights, rng.choice(sizes))
-                results.append(
-                    await _apply(bench, {k: _random_state(rng) for k in chosen})
-                )
-            return [max(column) for column in zip(*results, strict=True)]
-
-        transfers, count, _, single = await worst(range(1, 2), 1000)
-        yield Row(
-            "One RGB change, worst of 1,000",
-            "<= 3 transfers, <= 15 bytes",
-            f"{transfers} transfers, {count} bytes",
-            transfers <= 3 and count <= 15,
-        )
-        for _ in range(2):
-            wire.clear()
-            await bench.rig.call("turn_on", lights[0], rgb_color=(1, 2, 3))
-        yield Row(
-            "The same again", "no transfer", f"{wire.transfers}", not wire.transfers
-        )
-        transfers, count, latches, whole = await worst(range(12, 13), 300)
-        yield Row(
-            "A scene of 12 RGB lights, worst of 300",
-            "1 latch, <= 3 transfers, <= 101 bytes",
-            f"{latches} latch, {transfers} transfers, {count} bytes",
-            latches == 1 and transfers <= 3 and count <= 101,
-        )
-        some = (await worst(range(2, 12), 1000))[3]
-        for name, excess in (("1 light", single), ("2-11 lights", some)):
-            yield Row(
-                f"Bytes over the fewest, {name}",
-                "<= 5 %",
-                f"{excess:.1%}",
-                excess <= 0.05,
-            )
-        for brightness in (0, 255):
-            red = {"state": "on", "rgb_color": (255, 0, 0), "brightness": brightness}
-            sparse = (await _apply(bench, dict.fromkeys(lights, red)))[3]
-        yield Row(
-            "Bytes over the fewest, all 12 lights",
-            "<= 5 %",
-            f"{whole:.1%} with random colours, {sparse:.1%} for off to red",
-            max(whole, sparse) <= 0.05,
-        )
+    for adapter in (("a Pi", "pi", ON_BOARD_COST), ("USB", "mcp2221", USB_COST)):
+        async for row in _scenes(*adapter):
+            yield row
     async with home() as bench:
         await bench.add_bus(1)
         await bench.rig.call(

@@ -1,4 +1,4 @@
-"""The cheapest way to take an SGM31360 from some registers to others."""
+"""The quickest way to take an SGM31360 from some registers to others."""
 
 from functools import cache
 
@@ -7,19 +7,19 @@ OVERHEAD = 2
 
 
 @cache
-def cover(addresses):
+def cover(addresses, overhead=OVERHEAD):
     """Return the fewest bytes that write some registers, of every way to group them."""
     return min(
         (
-            OVERHEAD + addresses[last] - addresses[0] + 1 + cover(addresses[last + 1 :])
-            for last in range(len(addresses))
+            overhead + last - addresses[0] + 1 + cover(addresses[count:], overhead)
+            for count, last in enumerate(addresses, 1)
         ),
         default=0,
     )
 
 
-def fewest_bytes(old, new):
-    """Try every burst that holds the latch, with every grouping of the rest.
+def fewest_bytes(old, new, transfer_cost=0):
+    """Try every grouping of the writes, with each transfer's cost counted as bytes.
 
     PWM and lowered currents must come before the latch, and raised currents after.
     """
@@ -27,12 +27,7 @@ def fewest_bytes(old, new):
     modules = range(LATCH + 1, LAST_MODULE + 1)
     lowered = tuple(a for a in modules if new[a] < old[a])
     raised = [a for a in modules if new[a] > old[a]]
+    overhead = OVERHEAD + transfer_cost
     if not pwm:
-        return cover(tuple(sorted((*lowered, *raised))))
-    return cover(lowered) + min(
-        cover(tuple(a for a in pwm if a < first))
-        + (OVERHEAD + last - first + 1)
-        + cover(tuple(a for a in raised if a > last))
-        for first in (*pwm, LATCH)
-        for last in (LATCH, *raised)
-    )
+        return cover(tuple(sorted((*lowered, *raised))), overhead)
+    return cover(lowered, overhead) + cover((*pwm, LATCH, *raised), overhead)
