@@ -133,6 +133,23 @@ class Transfer(NamedTuple):
         return 3 + self.count if self.count else 2 + len(self.data)
 
 
+class Memory:
+    """Another kind of device, such as an EEPROM or a sensor."""
+
+    def __init__(self, content=None, busy_reads=0):
+        self.content, self.busy_reads = content or {}, busy_reads
+        self.writes = []
+
+    def read(self, register, count):
+        if self.busy_reads:
+            self.busy_reads -= 1
+            return None
+        return bytes(self.content.get(register + n, 0xFF) for n in range(count))
+
+    def write(self, register, data):
+        self.writes.append((register, data))
+
+
 def _error(code):
     return OSError(code, os.strerror(code))
 

@@ -1,4 +1,4 @@
-"""The checks of docs/hardware.md do on the simulators what the page says they do."""
+"""The manual's five-minute checks do on the simulators what it says they do."""
 
 from pathlib import Path
 import re
@@ -6,6 +6,7 @@ import re
 import pytest
 import yaml
 
+from .core.chips.readings import each_reading, read_otherwise
 from .helpers import SMALL_CHIPS, STRINGS, near, refused
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -14,10 +15,10 @@ DOCS = Path(__file__).parent.parent / "docs"
 class Check:
     """One chip's section of the page. Its steps are taken in order."""
 
-    def __init__(self, board):
+    def __init__(self, board, page="hardware", name=None):
         self.board, self.rig = board, board.rig
-        name = board.entry.data["chip"].upper()
-        page = (DOCS / "hardware.md").read_text()
+        name = name or board.entry.data["chip"].upper()
+        page = (DOCS / f"{page}.md").read_text()
         section = re.search(
             rf"^### Check [^\n]*{name}\b(.*?)(?=^## |\Z)", page, re.M | re.S
         )
@@ -110,10 +111,104 @@ async def test_the_small_chips(rig, chip):
     assert check.finished
 
 
+@pytest.mark.parametrize("chip", SMALL_CHIPS)
+@each_reading
+async def test_the_timers(rig, chip, other_reading):
+    board = await rig.add(chip)
+    read_otherwise(board.sim, chip, other_reading)
+    check, pace = Check(board, name="the timers"), board.sim.oscillator
+
+    await check.step("If a flash comes early about every 10 s")
+    starts = (await check.lit(1, 11))[::2]
+    assert starts == near([0, 8.19 / pace, *[10] * other_reading], 0.06)
+    if other_reading:
+        await board.set("rewrite_blinks", False)
+
+    check.read("takes 41 s. Please report a time outside 37 to 46 s")
+    await rig.call("turn_off", board.light)
+    await check.run(1)
+    assert (await check.lit(1, 42))[10] == near(40.96 / pace, 0.06)
+
+    await rig.call("turn_off", board.light)
+    await rig.call("reset", device_id=board.device_id)
+    await check.step("D1 stays lit for 1 s, and D2 for 3 s. If D2 goes off with D1")
+    on_s = 1.02 / pace if other_reading else 3.07
+    assert await check.lit(2, 4) == near([0, on_s], 0.06)
+
+    await check.step("39 times in 5 s")
+    flashes = len(await check.lit(1, 5)) / 2 / pace
+    assert flashes == near(20 if other_reading else 39, 1)
+    assert check.finished
+
+
+@pytest.mark.parametrize("wiring", ["to_ground", "to_supply"])
+@each_reading
+async def test_the_pca9685(rig, wiring, other_reading):
+    board = await rig.add("pca9685", wiring=wiring)
+    read_otherwise(board.sim, "pca9685", other_reading)
+    check = Check(board, "pca9685")
+
+    response = await check.step(
+        "All LEDs are dark. The response has `source: chip` and the value 3"
+    )
+    assert (response["source"], response["values"]) == ("chip", [3])
+    assert not any(board.ma())
+
+    await check.step("Only LED0 lights, fully")
+    assert board.ma() == [20, *[0] * 15]
+
+    await check.step("fades out evenly for 20 s, without a flicker")
+    currents = await check.fade(20)
+    assert currents == sorted(currents, reverse=True)
+    assert len(set(currents)) >= 40
+    assert (currents[-1], board.sim.dropped_cycles) == (0, 0)
+
+    with board.watch() as seen:
+        await check.step("A short flash means that the chip ignores the inversion")
+    assert any(map(any, seen)) == (wiring == "to_supply" and other_reading)
+    assert not any(board.ma())
+
+    check.read("Repeat step 2, and cut the chip's power")
+    await check.run(2)
+    board.sim.power_cycle()
+    await rig.health_check()
+    assert board.ma() == [20, *[0] * 15]
+    assert check.finished
+
+
+@each_reading
+async def test_the_sn3218(rig, other_reading):
+    board = await rig.add("sn3218")
+    read_otherwise(board.sim, "sn3218", other_reading)
+    check = Check(board, "sn3218")
+
+    await check.step("Only OUT1 lights, at 20 mA")
+    assert board.ma() == near([20, *[0] * 17], 0.05)
+
+    await check.step("OUT1 fades out for 20 s")
+    currents = await check.fade(20)
+    assert currents == sorted(currents, reverse=True)
+    assert (currents[0], currents[-1]) == near((19, 0), 0.5)
+
+    await check.step("OUT18 lights at half of the full current, 11.5 mA")
+    await rig.health_check()
+    assert board.ma() == near([*[0] * 17, 11.5], 0.05)
+
+    await check.step("all LEDs are dark")
+    assert not any(board.ma())
+
+    check.read("Repeat step 1, and cut the chip's power")
+    await check.run(1)
+    board.sim.power_cycle()
+    await rig.health_check()
+    assert board.ma(2) == near([20, 0], 0.05)
+    assert check.finished
+
+
 @pytest.mark.parametrize("low_bits", [False, True])
 async def test_the_sgm31360(rig, low_bits):
     board = await rig.add("sgm31360")
-    board.sim.right_aligned = low_bits
+    board.sim.right_aligned = board.sim.update_needs_enable = low_bits
     check = Check(board)
 
     response = await check.step("`source: chip` and the value 48")
@@ -156,7 +251,7 @@ async def test_the_sgm3142(rig):
     await check.step("the full 20 mA")
     assert board.ma() == [20]
 
-    await check.step("1.25 mA, and still so after the next recount")
+    await check.step("at their dimmest, 1.25 mA")
     assert board.ma() == [1.25]
     await rig.health_check()
     assert board.ma() == [1.25]
@@ -173,10 +268,13 @@ async def test_the_sgm3142(rig):
     await check.run(2)
     assert board.ma() == [1.25]
 
-    check.read("returns at full current, and dims again")
+    check.read("stays there until you repeat steps 4 and 2")
     board.sim.power_cycle()
-    assert board.ma() == [20]
     await rig.health_check()
+    assert board.ma() == [20]
+    await check.run(4)
+    await check.fade(20)
+    await check.run(2)
     assert board.ma() == [1.25]
     assert check.finished
 

@@ -1,0 +1,107 @@
+"""The order of writes is right however a datasheet is read."""
+
+import pytest
+
+from .core.chips.readings import each_reading, read_otherwise
+from .helpers import SMALL_CHIPS, near
+
+each_small_chip = pytest.mark.parametrize("chip", SMALL_CHIPS)
+RESET = (0, b"\x07")
+
+
+@each_reading
+async def test_the_sgm31360_lights_after_a_power_up(rig, other_reading):
+    board = await rig.add("sgm31360")
+    read_otherwise(board.sim, "sgm31360", other_reading)
+    await rig.call("turn_on", board.light)
+    for recover in (rig.health_check, board.restart):
+        board.sim.power_cycle()
+        await recover()
+        assert board.ma(4) == near([20, 20, 20, 0])
+
+
+@each_reading
+async def test_enabling_the_sgm31360_shows_no_old_value(rig, other_reading):
+    board = await rig.add("sgm31360")
+    read_otherwise(board.sim, "sgm31360", other_reading)
+    await rig.call("turn_on", board.lights[0])
+    await board.write("CONTROL", 0, mask=0x01)
+    with board.watch() as seen:
+        await rig.call("turn_on", board.lights[1])
+    assert board.ma(6) == near([0, 0, 0, 20, 20, 20])
+    assert not any(ma[0] for ma in seen)
+
+
+@each_reading
+async def test_raw_writes_may_enable_the_sgm31360_last(rig, other_reading):
+    board = await rig.add("sgm31360", layout="single")
+    read_otherwise(board.sim, "sgm31360", other_reading)
+    await rig.call("reset", device_id=board.device_id)
+    await board.write("PWM1_LSB", [0xFF, 0xFF])
+    await board.write("PWM_UPDATE", [0, *[255] * 16])
+    await board.write("CONTROL", 0x07)
+    assert (rig.state(board.light), board.ma(2)) == ("on", near([20, 0]))
+
+
+@each_small_chip
+@pytest.mark.parametrize("needs_reset", [False, True])
+async def test_a_small_chip_is_reset_when_it_returns(rig, chip, needs_reset):
+    board = await rig.add(chip, max_current=4)
+    board.sim.needs_reset = needs_reset
+    await rig.call("turn_on", board.light)
+    board.sim.present = False
+    await rig.health_check()
+    board.sim.power_cycle()
+    board.sim.present = True
+    board.traffic()
+    with board.watch(peaks=True) as peaks:
+        await rig.health_check()
+        await rig.health_check()
+    assert board.traffic().count(RESET) == 1
+    assert board.ma(3) == [4] * 3
+    assert max(map(max, peaks)) == 4
+
+
+@each_small_chip
+async def test_a_lit_small_chip_is_reset_at_its_first_dark_moment(rig, chip):
+    board = await rig.add(chip, layout="single")
+    await rig.call("turn_on", board.lights[:2])
+    board.traffic()
+    await board.restart()
+    await rig.health_check()
+    await rig.call("turn_off", board.lights[0])
+    assert RESET not in board.traffic()
+    for _ in range(2):
+        await rig.call("turn_off", board.lights[1])
+        assert not any(board.ma())
+        await rig.call("turn_on", board.lights[1])
+    assert board.traffic().count(RESET) == 1
+    assert board.ma(3) == [0, 20, 0]
+
+
+@each_small_chip
+@each_reading
+async def test_health_checks_can_leave_a_blink_alone(rig, chip, other_reading):
+    board = await rig.add(chip)
+    board.sim.rewrite_restarts = other_reading
+    await board.set("rewrite_blinks", False)
+    await rig.call("turn_on", board.light, effect="blink")
+    await rig.advance(0.7)
+    board.sim.nack()
+    await rig.health_check()
+    assert not any(board.ma())
+    await rig.advance(0.4)
+    assert board.ma(3) == [20] * 3
+
+    board.sim.present = False
+    await rig.health_check()
+    assert rig.state(board.light) == "unavailable"
+    board.sim.power_cycle()
+    board.sim.present = True
+    await rig.health_check()
+    assert board.sim.peaks_ma()[:3] == [20] * 3
+
+    await rig.call("turn_on", board.light, effect="off")
+    board.sim.power_cycle()
+    await rig.health_check()
+    assert board.ma(3) == [20] * 3
