@@ -27,9 +27,9 @@ defaults:
 
 output:
   - platform: gpio
-    id: led_output_${ led_pin | lower }
+    id: led_output_${led_pin}
     pin:
-      id: led_pin_${ led_pin | lower }
+      id: led_pin_${led_pin}
       number: ${led_pin}
       inverted: ${led_inverted}
 
@@ -56,7 +56,7 @@ api:
               static bool level = false, open_drain = false;
               static uint32_t before = 0, after = 0;  // The last edge lies between these.
               static Row rows[65];
-              auto *pin = &id(led_pin_${ led_pin | lower });
+              auto *pin = id(led_pin_${led_pin});
 
               root["protocol"] = 1;
               root["millis"] = (int) millis();
