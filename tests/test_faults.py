@@ -16,7 +16,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.json import json_dumps
 from homeassistant.util import dt as dt_util
 
-from .helpers import I2C_CHIPS, near, refused
+from .helpers import BUS_CHIPS, I2C_CHIPS, near, refused
 
 
 def workers():
@@ -227,3 +227,86 @@ async def test_diagnostics(rig, hass, host, clock):
     assert report["bytes"] >= report["transfers"] >= len(report["last_transfers"]) > 0
     assert report["adapter"]
     assert diagnostics["bus"]["dropped_frames"] == 0
+
+
+@pytest.mark.parametrize("chip", BUS_CHIPS)
+async def test_a_command_that_raised_never_shows_and_is_not_stored(rig, chip):
+    board = await rig.add(chip)
+    await rig.call("turn_on", board.light, rgb_color=(0, 0, 255))
+    before = board.ma()
+    board.sim.present = False
+    results = await asyncio.gather(
+        rig.call("turn_on", board.light, rgb_color=(255, 0, 0)),
+        rig.call("notify", board.light, rgb_color=(0, 255, 0)),
+        return_exceptions=True,
+    )
+    assert [error.translation_key for error in results] == ["no_answer"] * 2
+    board.sim.present = True
+    with board.watch() as seen:
+        await rig.advance(0.3)
+        await board.restart()
+    assert not any(ma[0] or ma[1] for ma in seen)
+    assert board.ma() == before
+
+
+async def test_nor_does_one_that_timed_out(rig, hass, host, clock):
+    host.attach(host.add_adapter(1), 0x30, chip := SimulatedKTD2026(clock))
+    board = await rig.add("ktd2026", bus="1")
+    release = threading.Event()
+    host.hook = lambda transfer: release.wait()
+    try:
+        with refused("timeout"):
+            await time_out(hass, rig.call("turn_on", board.light))
+    finally:
+        release.set()
+    await rig.advance(0)
+    assert rig.state(board.light) == "off"
+    assert chip.currents_ma() == [0] * 3
+
+
+async def test_nor_does_a_setting(rig):
+    board = await rig.add("sgm31360")
+    await rig.call("turn_on", board.light)
+    board.sim.present = False
+    with refused("no_answer"):
+        await board.set("global_current", 10)
+    board.sim.present = True
+    await rig.advance(0.3)
+    assert board.ma(3) == near([20] * 3)
+    assert "global_current" not in board.entry.options
+
+
+@pytest.mark.parametrize("chip", BUS_CHIPS)
+@pytest.mark.parametrize("silent_s", [0.1, 3])
+async def test_recovery_is_quick_and_needs_no_polling(rig, hass, chip, silent_s):
+    board = await rig.add(chip)
+    hass.config_entries.async_update_entry(board.entry, pref_disable_polling=True)
+    await board.reload()
+    await rig.call("turn_on", board.light)
+    before = board.ma()
+    board.sim.present = False
+    with refused("no_answer"):
+        await rig.call("turn_off", board.light)
+    await rig.advance(silent_s)
+    assert rig.state(board.light) == "unavailable"
+    board.sim.power_cycle()
+    board.sim.present = True
+    await rig.advance(1)
+    assert (rig.state(board.light), board.ma()) == ("on", before)
+
+
+async def test_a_missing_bus_gets_its_repair_without_polling(rig, hass, host, clock):
+    host.attach(
+        usb := host.add_adapter(5, kind="cp2112"), 0x30, SimulatedKTD2026(clock)
+    )
+    board = await rig.add("ktd2026", bus="5")
+    hass.config_entries.async_update_entry(board.entry, pref_disable_polling=True)
+    await board.reload()
+    host.unplug(usb)
+    with refused("bus_missing"):
+        await rig.call("turn_on", board.light)
+    await rig.advance(45)
+    assert len(ir.async_get(hass).issues) == 1
+    host.replug(usb, 6)
+    await rig.advance(10)
+    assert not ir.async_get(hass).issues

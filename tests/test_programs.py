@@ -277,3 +277,29 @@ async def test_bad_programs(rig, data, key, field):
         await run(rig, board.light, **data)
     assert board.traffic() == []
     assert rig.attributes(board.light)["effect"] == "blink"
+
+
+@pytest.mark.parametrize("oscillator", [0.9, 1.1])
+@pytest.mark.parametrize(
+    ("count", "on_time", "engine"),
+    [
+        (1, 0.512, "hardware"),
+        (2, 0.512, "hardware"),
+        (4, 0.128, "hardware"),
+        (3, 0.512, "software"),
+        (10, 0.128, "software"),
+    ],
+)
+async def test_a_count_is_exact_on_a_drifting_chip(
+    rig, oscillator, count, on_time, engine
+):
+    board = await rig.add("ktd2026")
+    board.sim.oscillator = oscillator
+    program = await run(rig, board.light, period=1.024, on_time=on_time, count=count)
+    assert program["engine"] == engine
+    lit = ""
+    for _ in range(60 * (count + 2)):
+        lit += "x" if board.ma()[0] else " "
+        rig.clock.advance(0.02)
+    flashes = [len(flash) * 0.02 for flash in lit.split()]
+    assert flashes == near([on_time] * count, on_time * 0.12 + 0.03)

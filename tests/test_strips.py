@@ -103,3 +103,19 @@ async def test_colours_by_name(rig, action, data):
     board = await rig.add("sgm31360", layout="strip")
     await rig.call(action, board.light, **data)
     assert board.ma(3) == near([0, 20, 0])
+
+
+async def test_identify_fills_a_strip_from_its_first_pixel(rig):
+    board = await rig.add("sgm31360", layout="none")
+    await board.add_light("strip", "1-12", name="Ring")
+    await rig.call("button.press", "button.ring_identify")
+    seen = []
+    for _ in range(61):
+        lit = "".join("x" if ma else "." for ma in board.ma(12))
+        seen += [lit] if lit not in seen[-1:] else []
+        await rig.advance(0.1)
+    assert seen == [
+        (pixel * count).ljust(12, ".")
+        for pixel in ("x..", ".x.", "..x", "xxx")
+        for count in (1, 2, 3, 4, 0)
+    ]
