@@ -10,7 +10,6 @@ from .helpers import I2C_CHIPS, fill, near
 
 
 async def add(board):
-    await board.hass.async_block_till_done()
     await delete(board)
     await board.add_light("single", "3")
 

@@ -264,6 +264,7 @@ async def test_a_slow_fade_wakes_the_worker_only_for_a_step(rig, action, data):
     board = await rig.add("ktd2026")
     await rig.call(action, board.light, **data)
     with board.watch() as seen:
+        seen.append(board.ma())
         await rig.advance(1801)
     # Off, and 160 steps of 0.125 mA.
     assert {ma[0] for ma in seen} - {0} == {step / 8 for step in range(1, 161)}

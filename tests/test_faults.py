@@ -303,6 +303,7 @@ async def test_a_missing_bus_gets_its_repair_without_polling(rig, hass, host, cl
     hass.config_entries.async_update_entry(board.entry, pref_disable_polling=True)
     await board.reload()
     host.unplug(usb)
+    host.add_adapter(1)
     with refused("bus_missing"):
         await rig.call("turn_on", board.light)
     await rig.advance(45)

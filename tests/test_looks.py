@@ -127,7 +127,7 @@ async def test_an_effect_can_be_counted(rig):
 
 LOOKS = [
     ("set_pixels", {"colors": ["red", "blue"], "start": 3}),
-    ("run_program", {"effect": "comet", "speed": 3, "palette": ["red", "blue"]}),
+    ("run_program", {"effect": "comet", "speed": 0.5, "palette": ["red", "blue"]}),
     ("run_program", {"steps": [{"rgb_color": "red", "fade": 1}, {"fade": 1}]}),
     ("run_program", {"period": 3, "rgb_color": "orange", "speed": 0.7}),
     ("turn_on", {"color_temp_kelvin": 2500}),
@@ -169,6 +169,7 @@ async def test_a_look_fits_every_light_that_can_show_it(rig, strip):
     assert other.ma(4) == near([20, 20, 0, 0])
     assert "Half" not in rig.attributes(small.light)["effect_list"]
     await rig.call("turn_on", small.light, effect="Alarm")
+    await rig.advance(0.1)
     assert small.ma() == [20, 0, 0, 0]
     program = rig.attributes(small.light)["program"]
     assert (program["engine"], program["period"]) == ("hardware", 0.512)

@@ -45,7 +45,7 @@ class Player:
             if look.transition or look.program != own.look.program:
                 shown_ma, _ = own.render(now, staged=False)
             self._own = Playback(mixer, look, shown_ma, now, own.brightness(now))
-            self.progress_due = self._next_progress(now + PROGRESS_S)
+            self.progress_due = self._next_progress(now, PROGRESS_S)
         if not state.notifications:
             self.visible = self._own
         elif state.visible is not before.look or before.canvas.mixer is not mixer:
@@ -56,14 +56,13 @@ class Player:
         self.held_ma = None
         self.due = now
 
-    def _next_progress(self, earliest: float) -> float:
+    def _next_progress(self, now: float, least_s: float) -> float:
         """Return when to report a long fade, counting back from its end."""
-        course = self._own.look.fades.brightness
-        if not (course and self.mixer.config.report_progress):
+        course = self.mixer.config.report_progress and self._own.look.fades.brightness
+        if not course or course.seconds < LONG_FADE_S or now >= course.ends:
             return math.inf
-        if course.seconds < LONG_FADE_S or earliest >= course.ends + PROGRESS_S:
-            return math.inf
-        return course.ends - max(course.ends - earliest, 0) // PROGRESS_S * PROGRESS_S
+        spare_s = max(course.ends - now - least_s, 0)
+        return course.ends - spare_s // PROGRESS_S * PROGRESS_S
 
     @staticmethod
     def _hand_over(old: Playback, new: Playback) -> None:
@@ -102,7 +101,7 @@ class Player:
         if now < self.next_end:
             return
         if self.progress_due <= now:
-            self.progress_due = self._next_progress(now + PROGRESS_S / 2)
+            self.progress_due = self._next_progress(now, PROGRESS_S / 2)
         look = self.state.look
         if self._own.ends <= now:
             look = look.then or look.still()
