@@ -5,6 +5,7 @@ import re
 
 from hypothesis import given, strategies as st
 import pytest
+import yaml
 
 from custom_components.led_driver.core.lighting.color import Kind
 from custom_components.led_driver.core.lighting.effects import EFFECTS, effects_for
@@ -226,3 +227,100 @@ async def test_a_wipe_fills_and_empties_from_the_first_pixel(rig):
     for seconds, first, last in ((0.8, 20, 0), (1, 20, 20), (1, 0, 20), (1, 0, 0)):
         await rig.advance(seconds)
         assert [board.ma()[0], board.ma()[5]] == near([first, last])
+
+
+@pytest.mark.parametrize(("speed", "seconds"), [(10, 18), (0.1, 1800)])
+async def test_the_sun_rises_through_red_to_warm_white_and_stays(rig, speed, seconds):
+    board = await rig.add("ktd2026")
+    await rig.call("run_program", board.light, effect="sunrise", speed=speed)
+    course = [board.ma()]
+    for _ in range(10):
+        await rig.advance(seconds / 10 + 0.01)
+        course.append(board.ma())
+    assert course[0] == [0, 0, 0]
+    assert course[2][0] > 1 > 4 * sum(course[2][1:])
+    assert all(list(led) == sorted(led) for led in zip(*course, strict=True))
+    # 255, 180, 110 by CIE 1976 L*
+    assert course[-1] == near([20, 8.3, 2.65], 0.13)
+    assert course[-2] != course[-1]
+    board.traffic()
+    await rig.advance(3600)
+    assert (board.ma(), board.traffic()) == (course[-1], [])
+    await rig.call("turn_on", board.light, effect="sunrise")
+    assert board.ma() == [0, 0, 0]
+
+
+@pytest.mark.parametrize(("kind", "channels"), [("single", "1"), ("cct", "1, 2")])
+async def test_the_sun_rises_and_sets_on_white_leds(rig, kind, channels):
+    board = await rig.add("ktd2026", layout="none")
+    await board.add_light(kind, channels)
+    await rig.call("run_program", board.light, effect="sunrise", speed=10)
+    await rig.advance(3)
+    assert 0 < board.ma()[0] < 2
+    await rig.advance(16)
+    assert board.ma()[0] == 20 > board.ma()[1]
+    await rig.call("turn_on", board.light, effect="sunset")
+    assert board.ma()[0] == 20
+    await rig.advance(19)
+    assert board.ma() == near([0.25, 0, 0], 0.13)
+
+
+@pytest.mark.parametrize("action", ["run_program", "notify"])
+@pytest.mark.parametrize("effect", ["fire", "spinner", "rainbow"])
+async def test_a_named_palette_reaches_the_leds(rig, action, effect):
+    board = await strip(rig)
+    await rig.call(action, board.light, effect=effect, palette="ocean")
+    for _ in range(10):
+        await rig.advance(0.2)
+        assert any(board.ma()[2::3])
+        assert not any(board.ma()[::3])
+
+
+async def test_every_effect_lights_a_strip_at_the_lowest_brightness(rig):
+    board = await strip(rig, "1-9")
+    for effect in PATTERNS:
+        await rig.call("run_program", board.light, effect=effect, brightness=1)
+        lit = False
+        for _ in range(4):
+            await rig.advance(0.3)
+            lit |= any(board.ma())
+            assert max(board.ma()) < 0.02
+        assert lit, effect
+
+
+async def test_the_examples_of_the_manual(rig):
+    status, ring = await rig.add("ktd2026"), await strip(rig)
+    text = PAGE.replace("light.status", status.light).replace("light.ring", ring.light)
+    examples = re.findall(r"```yaml\n(.*?)```", text, re.S)
+    breathe, sunrise, confetti = map(yaml.safe_load, examples)
+    await rig.perform(breathe)
+    await rig.advance(1.7)
+    assert status.ma() == near([0, 20, 0], 0.2)
+    await rig.perform(sunrise)
+    await rig.advance(900)
+    assert 5 < status.ma()[0] < 10
+    await rig.perform(confetti)
+    await rig.advance(0.5)
+    lit = [tuple(map(bool, ring.ma()[i : i + 3])) for i in range(0, 36, 3)]
+    assert set(filter(any, lit)) == {(True, False, False), (False, True, False)}
+
+
+async def test_a_transition_fades_the_colour_under_an_effect(rig):
+    board = await rig.add("ktd2026")
+    await rig.call("turn_on", board.light, effect="candle", rgb_color=RED)
+    await rig.call("turn_on", board.light, rgb_color=BLUE, transition=2)
+    await rig.advance(1)
+    red, _, blue = board.ma()
+    assert red == near(blue, 0.5) != 0
+
+
+async def test_another_speed_or_palette_does_not_make_the_picture_jump(rig):
+    board = await strip(rig)
+    await rig.call("run_program", board.light, effect="wave", palette="lava")
+    for change in ({"speed": 0.5}, {"palette": "ocean"}):
+        await rig.advance(1.3)
+        before = board.ma()
+        await rig.call("run_program", board.light, **change)
+        assert board.ma() == near(before, 0.6)
+    await rig.advance(2)
+    assert not any(board.ma()[::3])

@@ -42,27 +42,24 @@ class Shading:
         """Return the currents at a moment."""
         mixer, palette = canvas.mixer, canvas.palette or self.palette
         kind, width = mixer.kind, mixer.width
-        spots = [*self.shape(mixer.pixels if self.strip else 1, elapsed / self.unit_s)]
-        if not palette:
-            full_ma = canvas.steady_ma
-        elif width == 1:
-            full_ma = [mixer.level(canvas.brightness) * mixer.ceiling_ma] * len(spots)
-        else:
-            colors = [kind.from_rgb(self.pick(palette, place)) for _, place in spots]
-            full_ma = mixer.currents(canvas.brightness, colors)
+        level_ma = mixer.level(canvas.brightness) * mixer.ceiling_ma
+        spots = self.shape(mixer.pixels if self.strip else 1, elapsed / self.unit_s)
         currents: list[float] = []
-        for pixel, (lightness, _) in enumerate(spots):
-            pixel_ma = full_ma[pixel * width : (pixel + 1) * width]
-            if lightness > 1:
-                currents += _whitened(canvas, pixel_ma, lightness - 1)
+        for pixel, (lightness, place) in enumerate(spots):
+            if not palette:
+                full_ma = canvas.steady_ma[pixel * width : (pixel + 1) * width]
+            elif width == 1:
+                full_ma = (level_ma,)
             else:
-                share = perceptual(lightness) if lightness > 0 else 0
-                for current in pixel_ma:
-                    currents.append(current * share)
+                color = kind.from_rgb(self.pick(palette, place))
+                full_ma = [share * level_ma for share in mixer.shares(color)]
+            if lightness > 1:
+                white = mixer.shares(kind.from_rgb(WHITE))
+                amount = perceptual(min(lightness - 1, 1))
+                for ma, share in zip(full_ma, white, strict=True):
+                    currents.append(ma + (share * level_ma - ma) * amount)
+            else:
+                amount = perceptual(lightness) if lightness > 0 else 0
+                for ma in full_ma:
+                    currents.append(ma * amount)
         return currents if self.strip else currents * mixer.pixels
-
-
-def _whitened(canvas: Canvas, pixel_ma: Sequence[float], amount: float) -> list[float]:
-    mixer, share = canvas.mixer, perceptual(min(amount, 1))
-    white_ma = mixer.currents(canvas.brightness, (mixer.kind.from_rgb(WHITE),))
-    return [a + (b - a) * share for a, b in zip(pixel_ma, white_ma, strict=True)]
