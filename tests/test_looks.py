@@ -231,3 +231,16 @@ async def test_an_older_program_keeps_a_name_that_is_now_built_in(rig, hass):
     await hass.async_block_till_done()
     await rig.call("turn_on", board.light, effect="fire")
     assert rig.attributes(board.light)["program"]["period"] == 2.048
+
+
+async def test_a_style_is_the_lights_own_unless_it_came_with_an_effect(rig, strip):
+    async def speed_of(effect):
+        await rig.call("turn_on", strip.light, effect=effect)
+        return rig.attributes(strip.light)["speed"]
+
+    await rig.call("number.set_value", SPEED, value=2)
+    assert (await speed_of("blink"), await speed_of("fire")) == (2, 2)
+    await rig.call("run_program", strip.light, effect="sunrise", speed=0.15)
+    await rig.call("turn_off", strip.light)
+    await strip.restart()
+    assert (await speed_of("sunrise"), await speed_of("blink")) == (0.15, 1)

@@ -173,7 +173,9 @@ def _as_custom(look: Look, custom: Look | None, before: Look) -> Look:
     """Return the last nameless look, for a scene that was taken while it showed."""
     look = replace(look.still(), effect=None, pixels=custom.pixels if custom else None)
     if custom and custom.source:
-        look = replace(look, speed=custom.speed, palette=custom.palette)
+        look = replace(
+            look, speed=custom.speed, palette=custom.palette, styled_for=EFFECT_CUSTOM
+        )
         return look.playing(custom.source, None, before)
     return look
 
@@ -204,7 +206,8 @@ def identify(light: Subject, fields: Fields) -> LightState:
 def restyle(light: Subject, fields: Fields) -> LightState:
     """Return the state with another speed or palette, for this effect or the next."""
     before = light.state.look
-    look = looks.truly_named(light.spec, _styled(light, before, fields, before))
+    look = _styled(light, replace(before, styled_for=None), fields, before)
+    look = looks.truly_named(light.spec, look)
     look = transition.following(light.spec.mixer, before, look, light.now, 0)
     return LightState(look, light.state.notifications)
 
@@ -227,6 +230,8 @@ def run_program(light: Subject, fields: Fields) -> LightState:
         paint.one_of(_without_defaults(fields), (ATTR_EFFECT, "steps", *BLINK_FIELDS))
         look = _with_effect(light, _painted(light, look, fields), fields, before)
         look = _counted(look, fields.get("count"), before)
+    if fields.keys() & STYLE_FIELDS:
+        look = replace(look, styled_for=look.effect or EFFECT_CUSTOM)
     return _own(light, _styled(light, look, fields, before), fields, dims=shares)
 
 

@@ -55,6 +55,8 @@ def with_effect(
     """Return a look with one of the light's effects, in place of another look."""
     if name == EFFECT_OFF:
         return replace(look.still(), effect=None, pixels=None)
+    if look.styled_for not in (None, name):
+        look = replace(look, speed=1, palette=None, styled_for=None)
     if isinstance(effect := light.effects[name], Program):
         return look.playing(effect, name, before)
     kind = light.config.kind
@@ -65,7 +67,9 @@ def with_effect(
     pixels = effect.pixels_for(kind, light.config.pixels)
     look = replace(look.still(), effect=name, pixels=pixels)
     if program := program_of(light, effect):
-        look = replace(look, speed=effect.speed, palette=effect.palette)
+        look = replace(
+            look, speed=effect.speed, palette=effect.palette, styled_for=name
+        )
         return look.playing(program, name, before)
     return look
 

@@ -75,6 +75,7 @@ def _dump_look(look: Look, epoch: float) -> dict[str, Any]:
         "started": None if look.started is None else epoch + look.started,
         "speed": look.speed,
         "palette": look.palette and [list(color) for color in look.palette],
+        "styled_for": look.styled_for,
         "brightness_fade": course(fades.brightness),
         "color_fade": course(fades.colors),
         "before_steps": fades.before_steps,
@@ -234,6 +235,7 @@ def _load_look(
         look,
         speed=part("speed", looks.speed) or 1,
         palette=part("palette", paint.palette),
+        styled_for=part("styled_for", lambda v: parse.name("", v, MAX_NAME_LENGTH)),
         fades=Fades(
             brightness=course("brightness_fade", lambda v: parse.number("", v, 0, 255)),
             colors=course("color_fade", colors),

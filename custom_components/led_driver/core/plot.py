@@ -26,7 +26,7 @@ def plot(program: Program, canvas: Canvas) -> dict[str, Any]:
         for moment in _moments(program, canvas, start, end, offset, seconds):
             currents, _ = program.render(canvas, offset + moment)
             times.append(round(moment, 4))
-            rows.append(currents[: canvas.mixer.width])
+            rows.append(canvas.mixer.lit(currents)[: canvas.mixer.width])
     peak = max(map(max, rows)) or 1
     return {
         "seconds": seconds,

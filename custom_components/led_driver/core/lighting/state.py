@@ -32,6 +32,8 @@ class Look:
     """The name of the program or the saved look, if it has one."""
     speed: float = 1
     palette: Palette | None = None
+    styled_for: str | None = None
+    """The one effect that the speed and palette are meant for, if not for all."""
     started: float | None = None
     """When the program's first period began. None until it has been timed."""
     then: Look | None = None
