@@ -19,12 +19,15 @@ blueprint:
         text:
     lights:
       name: Lights
+      description: LED Driver lights, or groups with some in them.
       selector:
         entity:
           multiple: true
           filter:
-            integration: led_driver
-            domain: light
+            - integration: led_driver
+              domain: light
+            - integration: group
+              domain: light
     rgb_color:
       name: Colour
       default: [255, 0, 0]
@@ -39,12 +42,27 @@ blueprint:
           max: 255
     effect:
       name: Effect
-      description: “off” is steady. You can also type the name of a saved program.
+      description: >-
+        “off” is steady. Those from “rainbow” on are for strips. You can also type the
+        name of a saved program or look.
       default: "off"
       selector:
         select:
           custom_value: true
-          options: ["off", blink, blink_fast, blink_slow, breathe, beacon, heartbeat, candle]
+          options:
+            ["off", blink, blink_fast, blink_slow, breathe, beacon, heartbeat, candle,
+             colorloop, fire, aurora, confetti, sparkle, lightning, sunrise, sunset,
+             rainbow, chase, scanner, twinkle, comet, wipe, spinner, bounce, wave,
+             ripple]
+    speed:
+      name: Speed
+      description: How many times its usual pace the effect has.
+      default: 1
+      selector:
+        number:
+          min: 0.1
+          max: 10
+          step: 0.1
     priority:
       name: Priority
       description: Of several notifications on one light, the highest shows.
@@ -68,6 +86,9 @@ variables:
   typed_tag: !input tag
   tag: "{{ typed_tag or this.entity_id[-64:] }}"
 
+trigger_variables:
+  lights: !input lights
+
 triggers:
   - trigger: state
     entity_id: !input watched
@@ -76,6 +97,12 @@ triggers:
   - trigger: state
     entity_id: !input lights
     from: unavailable
+  # A group stays available while a member is away.
+  - trigger: template
+    value_template: >-
+      {{ "led_driver" not in expand(lights) | selectattr("state", "eq", "unavailable")
+         | map(attribute="entity_id") | map("config_entry_id") | select
+         | map("config_entry_attr", "domain") | list }}
   - trigger: homeassistant
     event: start
   - trigger: event
@@ -94,6 +121,7 @@ actions:
           rgb_color: !input rgb_color
           brightness: !input brightness
           effect: !input effect
+          speed: !input speed
           priority: !input priority
           tag: "{{ tag }}"
     else:

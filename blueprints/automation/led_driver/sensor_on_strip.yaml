@@ -21,6 +21,7 @@ blueprint:
           filter:
             integration: led_driver
             domain: light
+            device_class: strip
     empty:
       name: Empty at
       description: The value that lights no pixel.
