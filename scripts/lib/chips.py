@@ -28,6 +28,20 @@ def add_simulated_chip(api: Api, answers: Answers) -> Chip:
     raise ApiError(f"{entry['title']} did not load: {entry['reason']}")
 
 
+def chip_kinds(api: Api) -> list[str]:
+    """Return every chip of the catalogue, as the first form offers them."""
+    form = api.post(ENTRY_FLOWS, {"handler": DOMAIN})
+    api.delete(f"{ENTRY_FLOWS}/{form['flow_id']}")
+    (field,) = (field for field in form["data_schema"] if field["name"] == "chip")
+    return list(field["selector"]["select"]["options"])
+
+
+def need_simulated_chip(api: Api, answers: Answers) -> Chip:
+    """Return the chip of the name in the answers, adding it if there is none."""
+    found = (chip for chip in find_chips(api) if chip.title == answers["name"])
+    return next(found, None) or add_simulated_chip(api, answers)
+
+
 def add_subentry(api: Api, chip: Chip, kind: str, answers: Answers) -> None:
     """Add a light or a program to a chip."""
     fill_in(api, SUBENTRY_FLOWS, [chip.entry_id, kind], answers)

@@ -1,4 +1,4 @@
-"""Starts the newest Home Assistant on loopback, with a simulated chip of every kind."""
+"""Starts the newest Home Assistant on loopback, with simulated chips to play with."""
 
 import argparse
 from collections.abc import Iterator

@@ -1,56 +1,65 @@
-"""What the demo shows: its simulated chips, lit, and their dashboard."""
+"""What the demo shows: a living room, and a bench with a chip of every kind."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
+from . import living_room
 from .api import Api
-from .chips import Chip, add_simulated_chip, find_chips
+from .chips import Chip, chip_kinds, need_simulated_chip
+from .forms import Answers
+from .living_room import Card
 
 DASHBOARD = "led-driver"
 TITLE = "LED Driver"
 COLUMNS = 3
 
-type Fields = Mapping[str, object]
-
-CHIPS: Sequence[tuple[Fields, Sequence[Fields]]] = (
-    (
-        {"chip": "ktd2026", "layout": "rgb"},
-        [{"rgb_color": [255, 0, 190], "effect": "breathe"}],
-    ),
-    (
-        {"chip": "sgm31360", "address": "0x31", "layout": "strip"},
-        [{"rgb_color": [120, 80, 255], "effect": "rainbow"}],
-    ),
-    (
-        {"chip": "sgm31360", "layout": "rgb"},
-        [{"hs_color": [hue, 100]} for hue in range(0, 360, 30)],
-    ),
-    ({"chip": "ktd2027", "layout": "rgbw"}, [{"rgbw_color": [255, 140, 0, 120]}]),
-    ({"chip": "sgm31323", "layout": "rgb"}, [{"rgb_color": [0, 200, 255]}]),
-    ({"chip": "sgm3142", "line": "0"}, [{"brightness": 200}]),
-    ({"chip": "sgm3743", "interface": "one_wire", "line": "1"}, [{"brightness": 150}]),
-)
-"""Each chip's answers to the set-up forms, and how its lights are first turned on."""
+ANSWERS: Mapping[str, Answers] = {
+    "ktd2027": {"layout": "rgbw"},
+    "sn3218": {"layout": "piglow"},
+    "linux_led": {"name": "Linux LED"},
+}
+"""Where a chip of the bench differs from the forms' defaults."""
+LOOKS: Mapping[str, Mapping[str, object]] = {
+    "ktd2026": {"effect": "breathe"},
+    "linux_led": {"effect": "blink_slow"},
+}
+"""What a chip's lights show besides their colour."""
 
 
-def furnish(api: Api, progress: Callable[[str], None] = lambda message: None) -> None:
+def furnish(api: Api) -> None:
     """Add the chips and the dashboard. It can go on where it was interrupted."""
-    for answers, looks in CHIPS[len(find_chips(api)) :]:
-        chip = add_simulated_chip(api, answers)
-        for light, look in zip(chip.lights, looks, strict=True):
-            api.call("light.turn_on", response=False, entity_id=light, **look)
-        progress(f"Added {chip.title}")
     # Its default home is in Amsterdam, and it asks for a repair until it has a country.
     api.command("config/core/update", country="NL")
-    chips = find_chips(api)
+    room = living_room.furnish(api)
+    bench = [_chip_on_bench(api, kind) for kind in chip_kinds(api)]
     columns = [
-        [card for chip in chips[first::COLUMNS] for card in _cards(chip)]
+        [chip_card(chip.device_id) for chip in bench[first::COLUMNS]]
         for first in range(COLUMNS)
     ]
-    show_dashboard(api, *columns)
+    _show_views(api, {"Living room": room, "Bench": columns})
 
 
-def show_dashboard(api: Api, *columns: Sequence[Fields]) -> None:
+def show_dashboard(api: Api, *columns: Sequence[Card]) -> None:
     """Put columns of cards on a dashboard, and make that the first page."""
+    _show_views(api, {TITLE: columns})
+
+
+def chip_card(device_id: str) -> Card:
+    """Return the configuration of the integration's own card."""
+    return {"type": "custom:led-driver-card", "device_id": device_id}
+
+
+def _chip_on_bench(api: Api, kind: str) -> Chip:
+    """Add a chip, and give its lights colours from all round the wheel."""
+    answers = {"chip": kind, "name": kind.upper(), **ANSWERS.get(kind, {})}
+    chip = need_simulated_chip(api, answers)
+    for index, light in enumerate(chip.lights):
+        hue = (315 + 360 * index / len(chip.lights)) % 360
+        look = {"hs_color": [hue, 100], **LOOKS.get(kind, {})}
+        api.call("light.turn_on", response=False, entity_id=light, **look)
+    return chip
+
+
+def _show_views(api: Api, views: Mapping[str, Sequence[Sequence[Card]]]) -> None:
     dashboards = api.command("lovelace/dashboards/list")
     if not any(dashboard["url_path"] == DASHBOARD for dashboard in dashboards):
         api.command(
@@ -59,35 +68,16 @@ def show_dashboard(api: Api, *columns: Sequence[Fields]) -> None:
             title=TITLE,
             icon="mdi:led-on",
         )
-    view = {
-        "type": "sections",
-        "title": TITLE,
-        "max_columns": COLUMNS,
-        "sections": [{"type": "grid", "cards": cards} for cards in columns],
-    }
-    api.command("lovelace/config/save", url_path=DASHBOARD, config={"views": [view]})
+    config = [
+        {
+            "type": "sections",
+            "title": title,
+            "max_columns": COLUMNS,
+            "sections": [{"type": "grid", "cards": cards} for cards in columns],
+        }
+        for title, columns in views.items()
+    ]
+    api.command("lovelace/config/save", url_path=DASHBOARD, config={"views": config})
     api.command(
         "frontend/set_system_data", key="core", value={"default_panel": DASHBOARD}
     )
-
-
-def chip_card(device_id: str) -> Fields:
-    """Return the configuration of the integration's own card."""
-    return {"type": "custom:led-driver-card", "device_id": device_id}
-
-
-def _cards(chip: Chip) -> list[Fields]:
-    """Return a chip's card, and a tile for each of its lights."""
-    tiles: list[dict[str, object]] = [
-        {"type": "tile", "entity": light} for light in chip.lights
-    ]
-    if len(tiles) == 1:
-        tiles[0] |= {
-            "features": [{"type": "light-brightness"}],
-            "features_position": "inline",
-            "grid_options": {"columns": "full"},
-        }
-    else:  # Their own names do not fit two abreast.
-        for number, tile in enumerate(tiles, 1):
-            tile["name"] = f"Light {number}"
-    return [chip_card(chip.device_id), *tiles]

@@ -7,12 +7,15 @@ LOUD = re.compile(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ")
 SAID_OF_EVERY_CUSTOM_INTEGRATION = "has not been tested by Home Assistant"
 
 
-def complaints(log: str) -> list[str]:
-    """Return the warnings and errors that name this integration, with tracebacks."""
+def loud_records(log: str) -> list[str]:
+    """Return the warnings and errors, with their tracebacks."""
     return [
         record
         for record in RECORD_START.split(log)
-        if LOUD.match(record)
-        and "led_driver" in record
-        and SAID_OF_EVERY_CUSTOM_INTEGRATION not in record
+        if LOUD.match(record) and SAID_OF_EVERY_CUSTOM_INTEGRATION not in record
     ]
+
+
+def complaints(log: str) -> list[str]:
+    """Return those that name this integration."""
+    return [record for record in loud_records(log) if "led_driver" in record]

@@ -8,35 +8,83 @@ import sys
 from playwright.sync_api import expect
 import pytest
 
-from scripts.lib.chips import find_chips
-from scripts.lib.showroom import CHIPS, DASHBOARD, furnish
+from scripts.lib.chips import chip_kinds, find_chips
+from scripts.lib.living_room import RING, SENSOR, SHELF, WINDOW
+from scripts.lib.showroom import DASHBOARD, furnish
+from tests.system.currents import currents_ma
 from tests.system.log import complaints
+from tests.system.wait import wait_until
 
-from .ui import Card, log_in
+from .ui import log_in
+
+ROOM = (SHELF, WINDOW, RING)
 
 
 @pytest.fixture(scope="module")
 def chips(hass):
     furnish(hass.api)
-    return find_chips(hass.api)
+    return {chip.title: chip for chip in find_chips(hass.api)}
 
 
-def test_logging_in_leads_to_the_dashboard(anonymous_page, hass, chips):
+def lit_pixels(hass, chip):
+    return sum(1 for c, ma in currents_ma(hass.api, chip).items() if c % 3 == 2 and ma)
+
+
+def test_logging_in_leads_to_the_living_room(anonymous_page, hass, chips, look):
     page = anonymous_page
     log_in(page, hass.account.username, hass.account.password)
 
     expect(page).to_have_url(re.compile(f"^{hass.url}/{DASHBOARD}"))
-    assert len(chips) == len(CHIPS)
-    assert all(chip.lights for chip in chips)
-    lights = sum(len(chip.lights) for chip in chips)
-    expect(page.locator("hui-tile-card")).to_have_count(lights)
-    expect(page.locator("led-driver-card")).to_have_count(len(CHIPS))
-    expect(Card(page).engine).to_have_text("Hardware")
+    expect(page.locator("led-driver-card")).to_have_count(len(ROOM))
+    expect(page.locator("led-driver-card .lens").last).to_be_visible()
+    expect(page.locator("hui-error-card, hui-warning")).to_have_count(0)
+    look("living room", page.locator("hui-view"))
+
+
+def test_the_doorbell_covers_the_shelf_for_a_while(page, hass, chips, card):
+    def notification():
+        return hass.api.state(chips[SHELF].lights[0])["attributes"].get("notification")
+
+    card.visit()
+    page.locator("hui-tile-card", has_text="Ring the doorbell").click()
+    wait_until(lambda: notification() == "doorbell")
+    wait_until(lambda: not notification())
+
+
+def test_the_sun_rises_again(page, hass, chips, card):
+    def total_ma():
+        return sum(currents_ma(hass.api, chips[WINDOW]).values())
+
+    wait_until(lambda: total_ma() > 200)
+    card.visit()
+    page.locator("hui-tile-card", has_text="Let the sun rise").click()
+    wait_until(lambda: total_ma() < 200)
+    wait_until(lambda: total_ma() > 200)
+
+
+def test_the_ring_follows_the_slider(page, hass, chips, card):
+    card.visit()
+    slider = page.locator("hui-tile-card", has_text="Carbon").get_by_role("slider")
+    slider.press("End")
+    wait_until(lambda: lit_pixels(hass, chips[RING]) == 12)
+    hass.api.call("input_number.set_value", entity_id=SENSOR, value=800)
+    wait_until(lambda: lit_pixels(hass, chips[RING]) == 3)
+
+
+def test_the_bench_has_every_chip(page, hass, chips, card, look):
+    card.visit()
+    page.get_by_role("tab", name="Bench").click()
+
+    kinds = chip_kinds(hass.api)
+    assert {"ktd2026", "sgm3743", "pca9685", "sn3218", "linux_led"} <= set(kinds)
+    expect(page.locator("led-driver-card")).to_have_count(len(kinds))
+    expect(card.engine).to_have_text("Hardware")
+    look("bench", page.locator("hui-view"))
 
 
 def test_every_light_is_lit_before_and_after_a_restart(hass, chips):
     def states():
-        found = (hass.api.state(light) for chip in chips for light in chip.lights)
+        found = (hass.api.state(light) for c in chips.values() for light in c.lights)
         return [(state["state"], state["attributes"]) for state in found]
 
     before = states()
