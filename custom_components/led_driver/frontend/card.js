@@ -1,67 +1,56 @@
-// The card: its configuration, when it listens, and which part shows what.
+// The card: when it listens, and which part shows what.
 
 import { Board } from "./board.js";
+import { CONTROL_STYLES } from "./control-styles.js";
+import { Controls } from "./controls.js";
 import { element, setText } from "./dom.js";
+import { Notifications } from "./notifications.js";
+import { check, firstChip, form, targetOf } from "./options.js";
 import { Program } from "./program.js";
 import { Registers } from "./registers.js";
 import { STYLES } from "./styles.js";
 import { Subscription, stateWith } from "./subscription.js";
-import { STATUS, milliamperes } from "./text.js";
+import { STATUS, effectName, milliamperes } from "./text.js";
 
-const DOMAIN = "led_driver";
 const PASSING = ["connecting", "loading"];
 
 export class Card extends HTMLElement {
   #title = element("h2");
   #simulated = element("span", { class: "badge", hidden: "" }, "Simulated");
-  #total = element("span", { class: "total", title: "All LEDs together, right now" });
+  #total = element("span", { class: "total", title: "All these LEDs together, right now" });
   #status = element("p", { class: "status", role: "status" });
   #board = new Board((entityId) => this.#open(entityId));
-  #program = new Program((light, effect) => this.#nameEffect(light, effect));
+  #notifications = new Notifications();
+  #controls = new Controls(this.#board.node, () => this.#show(this.#state, ["lights"]));
+  #program = new Program((light, effect) => effectName(this.#hass, light, effect));
   #registers = new Registers(() => this.#listen());
   #observer = new IntersectionObserver((entries) => {
     this.#onScreen = entries.at(-1).isIntersecting;
     this.#listen();
   });
   #config = {};
-  #chipName = "LED Driver";
+  #state;
+  #name = "LED Driver";
   #onScreen = false;
   #hass;
   #subscription;
   #request;
 
-  static getStubConfig(hass) {
-    const chip = Object.values(hass.devices).find(
-      (device) =>
-        !device.via_device_id && device.identifiers.some(([domain]) => domain === DOMAIN),
-    );
-    return { device_id: chip?.id ?? "" };
-  }
-
-  static getConfigForm() {
-    const device = { filter: { integration: DOMAIN } };
-    const labels = { device_id: "Chip", title: "Title" };
-    const helpers = { device_id: "A chip, or any of its lights." };
-    return {
-      schema: [
-        { name: "device_id", required: true, selector: { device } },
-        { name: "title", selector: { text: {} } },
-      ],
-      computeLabel: ({ name }) => labels[name],
-      computeHelper: ({ name }) => helpers[name],
-    };
-  }
+  static getStubConfig = firstChip;
+  static getConfigForm = form;
 
   constructor() {
     super();
     this.attachShadow({ mode: "open" }).append(
-      element("style", {}, STYLES),
+      element("style", {}, STYLES, CONTROL_STYLES),
       element(
         "ha-card",
         {},
         element("header", { class: "row" }, this.#title, this.#simulated, this.#total),
         this.#status,
+        this.#notifications.node,
         this.#board.node,
+        this.#controls.node,
         this.#program.node,
         this.#registers.node,
       ),
@@ -69,22 +58,20 @@ export class Card extends HTMLElement {
   }
 
   setConfig(config) {
-    if (typeof (config.device_id ?? "") !== "string") {
-      throw new Error("device_id must be the ID of one device");
+    check(config);
+    const target = targetOf(config);
+    if (!target || JSON.stringify(target) !== JSON.stringify(targetOf(this.#config))) {
+      this.#state = stateWith(target ? "connecting" : "unset");
     }
-    const same = config.device_id && config.device_id === this.#config.device_id;
     this.#config = config;
-    if (!same) {
-      const state = stateWith(config.device_id ? "connecting" : "unset");
-      this.#show(state, Object.keys(state));
-    }
-    setText(this.#title, config.title || this.#chipName);
+    this.#controls.configure(config);
+    this.#show(this.#state, Object.keys(this.#state));
     this.#listen();
   }
 
   set hass(hass) {
     const first = !this.#hass;
-    this.#hass = hass;
+    this.#hass = this.#notifications.actions.hass = this.#controls.hass = hass;
     if (first) this.#listen();
   }
 
@@ -111,8 +98,8 @@ export class Card extends HTMLElement {
   /** Subscribe to what can be seen, and to nothing else. */
   #listen = () => {
     const seen = this.#hass && this.#onScreen && !document.hidden;
-    const { device_id } = this.#config;
-    const request = seen && device_id && { device_id, registers: this.#registers.wanted };
+    const target = seen && targetOf(this.#config);
+    const request = target && { ...target, controls: true, registers: this.#registers.wanted };
     if (JSON.stringify(request) === JSON.stringify(this.#request)) return;
     this.#request = request;
     this.#subscription?.close();
@@ -122,36 +109,42 @@ export class Card extends HTMLElement {
   };
 
   #show = (state, changed) => {
-    const { chip, currents } = state;
+    this.#state = state;
+    const { chip, lights, currents } = state;
+    const { entity, strip_layout, hide_currents, hide_plot } = this.#config;
     const has = (...names) => names.some((name) => changed.includes(name));
-    if (has("chip")) this.#showChip(chip);
-    // The tiles stay through a restart or a reload, so that the dashboard does not jump.
-    const passing = PASSING.includes(chip.status) && !Object.keys(state.lights).length;
-    if (has("chip", "lights") && !passing) this.#board.arrange(state);
-    if (has("programs", "lights")) this.#program.show(state);
+    const numbers = !hide_currents && !chip.lacks?.includes("milliamperes");
+    // The parts stay through a restart or a reload, so that the dashboard does not jump.
+    const passing = PASSING.includes(chip.status) && !Object.keys(lights).length;
+    if (has("chip", "lights")) this.#showChip(state);
+    if (has("chip", "lights", "controls")) this.#controls.show(state, passing);
+    if (has("chip", "lights") && !passing) {
+      const { painted } = this.#controls;
+      this.#board.arrange(state, { ring: strip_layout === "ring", named: !entity, numbers, painted });
+    }
+    if (has("notifications", "lights", "controls")) this.#notifications.show(state);
+    if (has("programs", "lights")) this.#program.show(hide_plot ? { ...state, programs: {} } : state);
     else this.#program.keepTime();
     if (has("registers")) this.#registers.show(state.registers);
-    this.#board.paint(currents);
+    this.#board.show(currents);
     const total = Object.values(currents).reduce((sum, ma) => sum + ma, 0) * chip.outputs;
-    setText(this.#total, chip.status === "ok" ? `${milliamperes(total)} mA` : "");
+    setText(this.#total, numbers && chip.status === "ok" ? `${milliamperes(total)} mA` : "");
   };
 
-  #showChip(chip) {
+  #showChip({ chip, lights }) {
+    const { entity, title, hide_registers } = this.#config;
     const passing = PASSING.includes(chip.status);
-    this.#chipName = chip.name ?? (passing ? this.#chipName : "LED Driver");
-    setText(this.#title, this.#config.title || this.#chipName);
+    const name = (entity && Object.values(lights)[0]?.name) || chip.name;
+    this.#name = name ?? (passing ? this.#name : "LED Driver");
+    setText(this.#title, title || this.#name);
     setText(this.#status, [STATUS[chip.status], chip.problem].filter(Boolean).join(" "));
     this.#status.hidden = chip.status === "ok";
     this.#status.classList.toggle("problem", !passing);
     this.#board.node.classList.toggle("stale", chip.status !== "ok");
     if (passing) return;
     this.#simulated.hidden = !chip.simulated || /simulated/i.test(this.#title.textContent);
-    this.#registers.node.hidden = !(chip.outputs && this.#hass.user?.is_admin);
-  }
-
-  #nameEffect(light, effect) {
-    const state = this.#hass.states[light.entity_id];
-    return state ? this.#hass.formatEntityAttributeValue(state, "effect", effect) : effect;
+    const hasRegisters = chip.outputs && !chip.lacks?.includes("registers");
+    this.#registers.node.hidden = hide_registers || !(hasRegisters && this.#hass.user?.is_admin);
   }
 
   #open(entityId) {

@@ -8,6 +8,16 @@ const LED_COLORS = {
   warm: [255, 178, 92],
   cold: [208, 228, 255],
 };
+const HUES_UP_TO = {
+  red: 15,
+  orange: 42,
+  yellow: 80,
+  green: 160,
+  cyan: 205,
+  blue: 255,
+  purple: 295,
+  pink: 345,
+};
 const GAMMA = 2.2;
 const DIMMEST = 0.1;
 
@@ -28,4 +38,21 @@ export function mix(leds, shares) {
   );
   const peak = Math.max(...light) || 1;
   return light.map((part) => Math.round(255 * (part / peak) ** (1 / GAMMA))).join(" ");
+}
+
+/** Return red, green and blue as "#rrggbb". */
+export function hexOf(rgb) {
+  return `#${rgb.map((part) => Math.round(part).toString(16).padStart(2, "0")).join("")}`;
+}
+
+/** Return a word for what some LEDs show, for those who cannot see it. */
+export function describe(leds, shares) {
+  const peak = Math.max(...shares);
+  if (!peak) return "off";
+  if (!leds.includes("red")) return "lit";
+  const [red, green, blue] = shares.map((share) => (share / peak) ** (1 / GAMMA));
+  if (Math.min(red, green, blue) > 0.6) return "white";
+  const angle = Math.atan2(Math.sqrt(3) * (green - blue), 2 * red - green - blue);
+  const hue = ((angle * 180) / Math.PI + 360) % 360;
+  return Object.keys(HUES_UP_TO).find((name) => hue < HUES_UP_TO[name]) ?? "red";
 }

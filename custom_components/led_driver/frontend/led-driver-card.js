@@ -12,11 +12,16 @@ customElements.whenDefined("home-assistant").then(async () => {
   (window.customCards ??= []).push({
     type: TYPE,
     name: "LED Driver",
-    description: "A chip's LEDs, live, with their currents, programs and registers.",
+    description: "A chip or one light, live, with its effects and a painter for strips.",
     preview: true,
     getEntitySuggestion(hass, entityId) {
       const { platform, device_id } = hass.entities[entityId] ?? {};
-      return platform === "led_driver" ? { config: { type: `custom:${TYPE}`, device_id } } : null;
+      if (platform !== "led_driver") return null;
+      const type = `custom:${TYPE}`;
+      const chip = { config: { type, device_id } };
+      if (!entityId.startsWith("light.")) return chip;
+      const plain = { hide_currents: true, hide_plot: true, hide_registers: true };
+      return [chip, { label: "Just this light", config: { type, entity: entityId, ...plain } }];
     },
   });
 });

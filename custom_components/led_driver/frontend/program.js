@@ -1,7 +1,7 @@
 // One light's program: who runs it, why, and a plot of one period.
 
 import { colorOf } from "./color.js";
-import { element } from "./dom.js";
+import { element, playhead } from "./dom.js";
 import { ENGINES, REASONS, seconds, timings } from "./text.js";
 
 const WIDTH = 400;
@@ -79,10 +79,7 @@ export class Program {
       element("p", { class: "reason" }, REASONS[program.reason] ?? ""),
     );
     if (!program.plot.repeats) return;
-    const sweep = { duration: program.plot.seconds * 1000, iterations: Infinity };
-    this.#playhead = picture
-      .appendChild(element("div", { class: "playhead" }))
-      .animate({ transform: ["none", "translateX(100%)"] }, sweep);
+    this.#playhead = playhead(picture, program.plot.seconds);
     this.keepTime();
   }
 }

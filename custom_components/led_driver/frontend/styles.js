@@ -71,9 +71,36 @@ button.tile:hover { box-shadow: inset 0 0 0 1px rgb(255 255 255 / 0.3); }
 .roomy .name { padding: 5px 4px 3px; font-size: 13px; line-height: 16px; }
 .lenses { display: flex; justify-content: center; width: 100%; }
 .wide { flex-basis: 100%; }
-.wide .lenses { flex-wrap: wrap; row-gap: 12px; }
 .led { display: flex; flex: 0 1 calc(var(--size) * 2.2); flex-direction: column; align-items: center; }
-.wide .led { flex-basis: calc(100% / 6); }
+button.led {
+  padding: 0;
+  border: 0;
+  border-radius: 8px;
+  background: none;
+  font: inherit;
+  cursor: crosshair;
+  touch-action: none;
+}
+.tile[role="toolbar"] { box-shadow: inset 0 0 0 2px var(--primary-color); user-select: none; }
+button.led:focus-visible { outline-color: #fff; outline-offset: -2px; }
+.tile.wide { padding: 8px; }
+.rows .lenses { display: grid; grid-template-columns: repeat(var(--columns), minmax(0, 1fr)); direction: ltr; }
+.rows .led { padding: 7px 0 4px; }
+.rows .lens:only-child { margin: 4px 0 7px; }
+.tile.wide .narrow .ma { height: 24px; font-size: 9px; line-height: 1; writing-mode: vertical-rl; }
+.ring .lenses { display: grid; place-items: center; height: var(--diameter); margin: 6px 0; }
+.ring .lenses > * { grid-area: 1 / 1; }
+.ring .led {
+  --turn: calc(1turn * var(--index) / var(--lenses));
+  justify-content: center;
+  width: var(--cell);
+  height: var(--cell);
+  padding: 0;
+  border-radius: 50%;
+  transform: rotate(var(--turn)) translateY(calc((var(--cell) - var(--diameter)) / 2)) rotate(calc(-1 * var(--turn)));
+}
+.ring .lens { margin: 0; }
+.sum { font-size: 12px; }
 .lens {
   --tint: 150 160 175;
   width: var(--size);
@@ -92,11 +119,13 @@ button.tile:hover { box-shadow: inset 0 0 0 1px rgb(255 255 255 / 0.3); }
 }
 .ma { color: color-mix(in srgb, rgb(var(--led)) 35%, #e6e9ee); font-size: 10.5px; line-height: 13px; }
 .roomy .ma { font-size: 12px; line-height: 15px; }
+.roomy .wide .ma { font-size: 10.5px; line-height: 13px; }
+.tile:not(.wide) .lenses:last-child .lens:only-child { margin-bottom: calc(var(--size) * 0.7 - 7px); }
 .roomy .tile:not(.wide) .ma:nth-child(2):last-child::after { content: " mA"; font-size: 9px; opacity: 0.7; }
 
 .effect { flex: none; max-width: 45%; font-weight: 500; }
 .engine { margin-inline-start: auto; }
-select {
+.program select {
   min-width: 0;
   padding: 3px 4px;
   border: 1px solid var(--divider-color);
@@ -106,7 +135,7 @@ select {
   font: inherit;
   font-size: 12px;
 }
-select:disabled { border-color: transparent; background: none; opacity: 1; appearance: none; }
+.program select:disabled { border-color: transparent; background: none; opacity: 1; appearance: none; }
 .chart {
   position: relative;
   height: 76px;
@@ -121,7 +150,7 @@ select:disabled { border-color: transparent; background: none; opacity: 1; appea
 svg { display: block; width: 100%; height: 56px; margin-top: 10px; overflow: visible; }
 path { mix-blend-mode: screen; }
 .area { fill: rgb(var(--led) / 0.2); }
-.line {
+path.line {
   fill: none;
   stroke: rgb(var(--led));
   stroke-linejoin: round;

@@ -3,7 +3,8 @@
 const RETRY_MS = 2000;
 const DRIFT_S = 0.001; // How far the two clocks may part between two messages.
 const REFUSALS = { not_found: "removed", unauthorized: "forbidden" };
-const SECTIONS = ["chip", "lights", "currents", "programs", "registers"];
+const LIVE = ["chip", "currents", "programs", "notifications"];
+const SECTIONS = [...LIVE, "lights", "controls", "palettes", "registers"];
 
 export class Subscription {
   #connection;
@@ -38,7 +39,7 @@ export class Subscription {
 
   #lost = () => {
     this.#forget();
-    this.#onChange(stateWith("connecting"), ["chip", "currents", "programs"]);
+    this.#onChange(stateWith("connecting"), LIVE);
   };
 
   #subscribe = async () => {

@@ -1,13 +1,13 @@
 // The card's words and numbers.
 
 export const STATUS = {
-  unset: "Choose a chip in this card's settings.",
+  unset: "Choose a chip or a light in this card's settings.",
   connecting: "Connecting…",
   loading: "The chip is being set up…",
   unavailable: "The chip is unavailable.",
   disabled: "The chip is disabled.",
-  removed: "This device no longer exists. Choose another in this card's settings.",
-  forbidden: "You may not see this chip's lights.",
+  removed: "This chip or light no longer exists. Choose another in this card's settings.",
+  forbidden: "You may not see these lights.",
 };
 
 export const ENGINES = { hardware: "Hardware", software: "Software" };
@@ -49,4 +49,14 @@ export function timings(program) {
     ...(program.steps > 1 ? [`${program.steps} steps`] : []),
     ...(program.count ? [program.count > 1 ? `${program.count} times` : "Once"] : []),
   ];
+}
+
+/** Return an effect's name. That of a saved one is the user's own text. */
+export function effectName(hass, light, effect) {
+  const entity = hass.states[light.entity_id];
+  return entity ? hass.formatEntityAttributeValue(entity, "effect", effect) : effect;
+}
+
+export function paletteName(hass, palette) {
+  return hass.localize(`component.led_driver.entity.select.palette.state.${palette}`) || palette;
 }

@@ -1,0 +1,19 @@
+// Asks for a name, and saves something under it.
+
+import { element, labelled } from "./dom.js";
+
+/** `save` gets the name, and returns once it has been saved or refused. */
+export function namingForm(label, save) {
+  const name = element("input", { type: "text", required: "", autocomplete: "off" });
+  const submit = element("button", { class: "action primary" }, "Save");
+  const form = element("form", { class: "bar" }, labelled(label, name), submit);
+  let saving = false;
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    if (saving) return;
+    saving = true;
+    await save(name.value.trim());
+    saving = false;
+  });
+  return form;
+}
