@@ -7,6 +7,7 @@ from homeassistant.components import frontend
 from homeassistant.components.http import StaticPathConfig
 from homeassistant.core import HomeAssistant
 
+from .builder import async_setup_builder
 from .const import DOMAIN
 from .websocket import async_setup_websocket
 
@@ -15,8 +16,9 @@ MAIN_MODULE = "led-driver-card.js"
 
 
 async def async_setup_card(hass: HomeAssistant) -> None:
-    """Register the card's subscription and, where there is a frontend, its files."""
+    """Register the card's commands and, where there is a frontend, its files."""
     async_setup_websocket(hass)
+    async_setup_builder(hass)
     if frontend.DOMAIN not in hass.config.components:
         return
     # In the path and not in a query, so that it covers what the modules import too.

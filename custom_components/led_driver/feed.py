@@ -1,11 +1,12 @@
-"""Watches a chip for as long as a card shows it."""
+"""Watches a chip for as long as a card shows it, and sleeps while the chip does."""
 
 import asyncio
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 import math
 from typing import Any
 
+from homeassistant.auth import EVENT_USER_UPDATED
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
     ConfigEntry,
@@ -14,12 +15,9 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import Platform
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import (
-    async_track_state_change_event,
-    async_track_state_report_event,
-)
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
@@ -29,8 +27,12 @@ from .core.plot import plot
 from .core.snapshot import Showing, Snapshot, take_snapshot
 
 FRAME_S = 1 / 20
-IDLE_S = 1
-"""The longest rest. A raw write that touches no light is announced by nothing."""
+LAG_S = 0.02
+"""How long after the driver's next frame to look, so as to find it sent."""
+SETTLE_S = 1
+"""A simulated chip has acted on all that it was sent by then."""
+RETRY_S = 1
+"""The rest after a look that the worker did not take."""
 FEEDS: HassKey[dict[str, Feed]] = HassKey(f"{DOMAIN}_feeds")
 
 
@@ -46,6 +48,8 @@ class Frame:
     """None while the chip is out of reach."""
     programs: Mapping[str, dict[str, Any]] = field(default_factory=dict)
     problem: str | None = None
+    rest_s: float = math.inf
+    """How long it holds, unless there is news."""
 
 
 type Viewer = Callable[[Frame], None]
@@ -95,17 +99,23 @@ class Feed:
         self._woken = False
         self._showing: Mapping[str, Showing] = {}
         self._programs: dict[str, dict[str, Any]] = {}
-        self._tracked: list[str] = []
-        self._trackers: list[CALLBACK_TYPE] = []
-        self._disconnect = async_dispatcher_connect(
-            hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
-        )
+        self._followed: tuple[LedCoordinator | None, list[str]] = None, []
+        self._followers: list[CALLBACK_TYPE] = []
+        listen, wake = hass.bus.async_listen, self.async_wake
+        self._listeners = [
+            async_dispatcher_connect(
+                hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
+            ),
+            listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, wake, self._async_is_our_device),
+            listen(er.EVENT_ENTITY_REGISTRY_UPDATED, wake, self._async_is_our_light),
+            listen(EVENT_USER_UPDATED, wake),
+        ]
 
     @callback
     def async_stop(self) -> None:
         """Leave nothing running."""
-        self._disconnect()
-        self._async_track([])
+        for stop in (*self._listeners, *self._followers):
+            stop()
         for pending in (self._timer, self._task):
             if pending:
                 pending.cancel()
@@ -123,24 +133,38 @@ class Feed:
             self.async_wake()
 
     @callback
-    def _async_track(self, entity_ids: list[str]) -> None:
-        """Wake for each state that a light writes. That of a flash is unchanged."""
-        if entity_ids == self._tracked:
+    def _async_is_our_device(self, event: dr.EventDeviceRegistryUpdatedData) -> bool:
+        entry_id = self._entry.entry_id
+        devices = dr.async_entries_for_config_entry(dr.async_get(self._hass), entry_id)
+        return any(device.id == event["device_id"] for device in devices)
+
+    @callback
+    def _async_is_our_light(self, event: er.EventEntityRegistryUpdatedData) -> bool:
+        now = async_light_entity_ids(self._hass, self._entry).values()
+        return event["entity_id"] in (*now, *self._followed[1])
+
+    @callback
+    def _async_follow(self, entity_ids: list[str]) -> None:
+        """Wake for the chip's news, and for its lights' states, which name them."""
+        coordinator = self._coordinator
+        if (coordinator, entity_ids) == self._followed:
             return
-        for stop in self._trackers:
+        for stop in self._followers:
             stop()
-        self._tracked = entity_ids
-        self._trackers = [
-            async_track_state_change_event(self._hass, entity_ids, self.async_wake),
-            async_track_state_report_event(self._hass, entity_ids, self.async_wake),
+        self._followed = coordinator, entity_ids
+        self._followers = [
+            async_track_state_change_event(self._hass, entity_ids, self.async_wake)
         ]
+        if coordinator:
+            self._followers.append(coordinator.async_on_news(self.async_wake))
 
     @callback
     def _async_rest(self, seconds: float) -> None:
         if self._timer:
             self._timer.cancel()
-        until = self._published + min(max(seconds, FRAME_S), IDLE_S)
-        self._timer = self._hass.loop.call_at(until, self._async_start)
+        if seconds < math.inf:
+            until = self._published + max(seconds, FRAME_S)
+            self._timer = self._hass.loop.call_at(until, self._async_start)
 
     @callback
     def _async_start(self) -> None:
@@ -159,14 +183,12 @@ class Feed:
         return self._entry.runtime_data if loaded else None
 
     async def _async_publish(self) -> None:
-        # After news, look twice: a chip may take a moment to act on what it was sent.
-        again, self._woken = self._woken, False
+        self._woken = False
         entity_ids = async_light_entity_ids(self._hass, self._entry)
-        self._async_track(list(entity_ids.values()))
+        self._async_follow(list(entity_ids.values()))
         frame = await self._async_look(entity_ids)
         self._published, self._task = self._hass.loop.time(), None
-        rest_s = frame.snapshot.rest_s if frame.snapshot else IDLE_S
-        self._async_rest(0 if again or self._woken else rest_s)
+        self._async_rest(0 if self._woken else frame.rest_s)
         for viewer in tuple(self.viewers):
             viewer(frame)
 
@@ -176,19 +198,17 @@ class Feed:
         if not coordinator.last_update_success:
             problem = str(coordinator.last_exception)
             return Frame(entity_ids, coordinator, problem=problem)
-        link, now = coordinator.link, coordinator.hub.clock.now
         try:
-            snapshot = await link.async_call(
-                lambda: take_snapshot(link.driver, link.connection.simulator, now())
-            )
+            snapshot = await coordinator.link.async_call(lambda: _look_at(coordinator))
         except DriverError:
-            return Frame(entity_ids, coordinator)
+            return Frame(entity_ids, coordinator, rest_s=RETRY_S)
         if snapshot.programs != self._showing:
             self._programs = await self._hass.async_add_executor_job(
                 self._describe, snapshot.programs
             )
             self._showing = snapshot.programs
-        return Frame(entity_ids, coordinator, snapshot, self._programs)
+        rest_s = snapshot.rest_s + LAG_S
+        return Frame(entity_ids, coordinator, snapshot, self._programs, rest_s=rest_s)
 
     def _describe(self, programs: Mapping[str, Showing]) -> dict[str, dict[str, Any]]:
         """Plot the programs that are new. Many at once would hold up the loop."""
@@ -204,3 +224,13 @@ class Feed:
             }
             for key, showing in programs.items()
         }
+
+
+def _look_at(coordinator: LedCoordinator) -> Snapshot:
+    """Return a snapshot, on the worker. A simulated chip may still be on its way."""
+    link, now = coordinator.link, coordinator.hub.clock.now()
+    simulator = link.connection.simulator
+    snapshot = take_snapshot(link.driver, simulator, now)
+    if simulator and simulator.currents_ma(now + SETTLE_S) != snapshot.currents_ma:
+        return replace(snapshot, rest_s=0)
+    return snapshot

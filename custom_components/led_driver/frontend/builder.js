@@ -14,7 +14,7 @@ export class Builder {
   #preview = new Preview();
   #count = element("input", { type: "text", inputmode: "numeric", placeholder: "For ever" });
   #try = button("Try it", () => this.#run());
-  #brightness;
+  #asSaved;
   #asked;
 
   constructor(light, actions, onSaved) {
@@ -46,7 +46,7 @@ export class Builder {
     try {
       const answer = await this.#actions.hass.callWS(asked);
       if (asked !== this.#asked) return;
-      this.#brightness = answer.brightness;
+      this.#asSaved = { brightness: answer.brightness, speed: answer.speed };
       this.#preview.play(this.#light.leds, answer);
     } catch (error) {
       if (asked === this.#asked) this.#preview.refuse(explain(error));
@@ -63,7 +63,6 @@ export class Builder {
 
   /** The action would go to full brightness, where a saved program keeps the light's. */
   #run() {
-    const fields = { ...this.#program, brightness: this.#brightness, speed: 1 };
-    this.#actions.call("led_driver.run_program", this.#light, fields);
+    this.#actions.call("led_driver.run_program", this.#light, { ...this.#program, ...this.#asSaved });
   }
 }

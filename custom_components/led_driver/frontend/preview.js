@@ -16,7 +16,7 @@ export class Preview {
   );
   #animations = [];
 
-  play(leds, { plot, peak, count }) {
+  play(leds, { plot, peak, count, brightness, speed }) {
     const moments = plot.times.map((time, index) => {
       const shares = plot.lines.map((line) => line[index] * peak);
       const color = `rgb(${mix(leds, shares)} / ${glow(Math.max(...shares)).toFixed(2)})`;
@@ -24,8 +24,10 @@ export class Preview {
     });
     const ends = [{ ...moments[0], offset: 0 }, ...moments, { ...moments.at(-1), offset: 1 }];
     const stops = ends.map(({ color, offset }) => `${color} ${100 * offset}%`);
-    const times = count ? `${count === 1 ? "once" : `${count} times`}` : "for ever";
-    this.stop(`${seconds(plot.seconds)}, ${times}, at the light's brightness.`);
+    const times = count ? `${count} ×` : "for ever";
+    const percent = Math.round(brightness / 2.55) || 1;
+    const as = `at the light's brightness (${percent} %) and speed (${speed} ×)`;
+    this.stop(`${seconds(plot.seconds)}, ${times}, ${as}.`);
     this.#band.style.backgroundImage = `linear-gradient(90deg, ${stops})`;
     this.#animations = [
       this.#lamp.animate(ends, { duration: plot.seconds * 1000, iterations: Infinity }),

@@ -172,7 +172,7 @@ def test_it_is_added_from_the_picker(page, card, look, hass, small, big):
     picker = page.locator("hui-dialog-create-card")
     picker.get_by_role("textbox").fill(LIGHT)
     press(picker, f"{LIGHT} Light")
-    expect(picker.get_by_role("button", name="LED Driver")).to_be_attached()
+    expect(picker.get_by_role("button", name="LED Driver")).to_have_count(2)
     picker.get_by_role("tab", name="By card").click()
     picker.get_by_placeholder("Search cards").fill("LED Driver")
     picker.locator(".card", has_text="LED Driver").first.click()
@@ -188,4 +188,31 @@ def test_it_is_added_from_the_picker(page, card, look, hass, small, big):
     (view,) = hass.api.command("lovelace/config", url_path=DASHBOARD)["views"]
     assert view["sections"][0]["cards"] == [
         {**chip_card(big.device_id), "title": "Shelf"}
+    ]
+
+
+def test_one_light_is_set_up_in_the_visual_editor(page, look, hass, small, big):
+    show_dashboard(hass.api, [chip_card(big.device_id)])
+    page.goto(f"/{DASHBOARD}/0?edit=1")
+    page.locator("hui-card-edit-mode").first.click()
+    editor = page.locator("hui-dialog-edit-card")
+    preview = editor.locator("led-driver-card")
+    expect(preview.locator(".ma")).to_have_count(36)
+    pick(editor.locator("ha-entity-picker"), LIGHT)
+    editor.get_by_text("Ring", exact=True).click()
+    for part in ("currents", "plot", "registers"):
+        editor.get_by_text(f"Hide the {part}").click()
+    expect(preview.get_by_role("heading")).to_have_text(LIGHT)
+    expect(preview.locator(".ma")).to_have_count(0)
+    look("editor", editor, editor.locator("dialog").first)
+    press(editor, "Save")
+    expect(editor.get_by_role("dialog")).to_be_hidden()
+    (view,) = hass.api.command("lovelace/config", url_path=DASHBOARD)["views"]
+    assert view["sections"][0]["cards"] == [
+        {
+            **chip_card(big.device_id),
+            "entity": small.lights[0],
+            "strip_layout": "ring",
+            **dict.fromkeys(("hide_currents", "hide_plot", "hide_registers"), True),
+        }
     ]

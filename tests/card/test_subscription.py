@@ -17,84 +17,9 @@ from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
 
-from .helpers import I2C_CHIPS, near
+from tests.helpers import I2C_CHIPS, near
 
-FRAME_S = 0.0501
-RED = (255, 0, 0)
-
-
-class Card:
-    """A subscriber that merges what it is sent, as the frontend does."""
-
-    def __init__(self, rig, freezer, client):
-        self.rig, self.freezer, self.client = rig, freezer, client
-        self.state = {}
-        self.messages = []
-
-    async def command(self, **message):
-        """Send a command, and take in every event that comes before its answer."""
-        await self.client.send_json_auto_id(message)
-        while (answer := await self.client.receive_json())["type"] == "event":
-            self.messages.append(event := answer["event"])
-            for name in event.keys() - {"now"}:
-                merged = self.state.get(name, {}) | event[name]
-                self.state[name] = {k: v for k, v in merged.items() if v is not None}
-        return answer
-
-    async def subscribe(self, device_id, **fields):
-        answer = await self.command(
-            type=f"{DOMAIN}/subscribe", device_id=device_id, **fields
-        )
-        self.id, self.error = answer["id"], answer.get("error", {}).get("code")
-        await self.wait()
-
-    async def close(self):
-        await self.command(type="unsubscribe_events", subscription=self.id)
-
-    async def wait(self, seconds=2 * FRAME_S, step=FRAME_S):
-        """Let time pass for the workers and the loop, and return the new messages."""
-        before = len(self.messages)
-        for _ in range(round(seconds / step)):
-            self.rig.clock.advance(step)
-            self.tick(step)
-            await self.rig.hass.async_block_till_done(wait_background_tasks=True)
-        await self.command(type="ping")
-        return self.messages[before:]
-
-    def tick(self, seconds):
-        self.freezer.tick(seconds)
-        async_fire_time_changed_exact(self.rig.hass)
-
-    @property
-    def ma(self):
-        currents = self.state["currents"]
-        return [currents[channel] for channel in sorted(currents, key=int)]
-
-    @property
-    def status(self):
-        return self.state["chip"]["status"]
-
-    @property
-    def program(self):
-        (program,) = self.state["programs"].values()
-        return program
-
-
-@pytest.fixture
-def open_card(freezer, rig, hass_ws_client, hass_access_token):
-    async def open_card(device_id, token=hass_access_token, **fields):
-        card = Card(rig, freezer, await hass_ws_client(rig.hass, token))
-        await card.subscribe(device_id, **fields)
-        return card
-
-    return open_card
-
-
-@contextmanager
-def jobs_of(board):
-    worker = board.entry.runtime_data.link.worker
-    with patch.object(worker, "call", wraps=worker.call) as call:
-        yield call
+from .card import FRAME_S, RED, jobs_of
 
 
 def as_if_real(board):
@@ -134,7 +59,7 @@ async def test_first_message_describes_the_chip(rig, open_card):
     }
 
 
-@pytest.mark.parametrize("chip", [*I2C_CHIPS, "sgm3142", "sgm3743"])
+@pytest.mark.parametrize("chip", [*I2C_CHIPS, "sgm3142", "sgm3743", "pca9685", "sn3218"])
 @pytest.mark.parametrize("real", [False, True])
 async def test_currents_follow_every_chip(rig, open_card, chip, real):
     board = await rig.add(chip)
@@ -211,31 +136,6 @@ async def test_at_most_twenty_messages_a_second(rig, open_card):
         messages += await card.wait(0.01, 0.01)
     assert 15 <= len(messages) <= 20
     assert 1 <= sum("registers" in message for message in messages) <= 2
-
-
-async def test_cards_share_one_look_that_is_rare_at_rest(rig, open_card):
-    board = await rig.add("sgm31360")
-    cards = [await open_card(board.device_id) for _ in range(3)]
-    board.traffic()
-    with jobs_of(board) as jobs:
-        assert await cards[0].wait(3) == []
-    assert jobs.call_count <= 3
-    assert board.traffic() == []
-    await cards[0].close()
-    await rig.call("turn_on", board.light, rgb_color=RED)
-    await cards[1].wait()
-    assert cards[1].ma[0] == 20
-
-
-async def test_nothing_runs_once_the_last_card_has_closed(rig, open_card):
-    board = await rig.add("ktd2026")
-    card = await open_card(board.device_id)
-    await card.close()
-    with jobs_of(board) as jobs:
-        await rig.call("turn_on", board.light, effect="blink")
-        assert await card.wait(2) == []
-    assert not jobs.called
-    assert rig.hass.data[FEEDS] == {}
 
 
 async def test_hung_worker_gets_one_job(rig, open_card):
@@ -366,8 +266,9 @@ async def test_registers_end_with_the_role(rig, open_card, hass_admin_user):
     board = await rig.add("ktd2026")
     card = await open_card(board.device_id, registers=True)
     assert card.state["registers"]
-    hass_admin_user.groups = []
-    await card.wait(1.1)
+    await card.wait(2)
+    await rig.hass.auth.async_update_user(hass_admin_user, group_ids=[])
+    await card.wait()
     assert card.state["registers"] == card.state["lights"] == {}
 
 
@@ -383,13 +284,14 @@ async def test_names_follow_the_registries(rig, open_card):
     board = await rig.add("ktd2026")
     card = await open_card(board.device_id)
     dr.async_get(rig.hass).async_update_device(board.device_id, name_by_user="Panel")
+    await card.wait()
+    assert card.state["chip"]["name"] == "Panel"
     er.async_get(rig.hass).async_update_entity(
         board.light, name="Status", new_entity_id="light.status"
     )
     await card.wait(1.1)
     (light,) = card.state["lights"].values()
     assert (light["name"], light["entity_id"]) == ("Status", "light.status")
-    assert card.state["chip"]["name"] == "Panel"
     await rig.call("turn_on", "light.status")
     await card.wait(FRAME_S)
     assert card.ma == [20, 20, 20]

@@ -1,0 +1,106 @@
+"""The commands of the card's program builder, which is for administrators."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components import websocket_api
+from homeassistant.config_entries import ConfigEntryState, ConfigSubentry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.typing import VolDictType
+
+from .const import DOMAIN, SUBENTRY_PROGRAM
+from .coordinator import LedConfigEntry, async_apply_edits
+from .core.errors import InputError
+from .core.lighting.mixer import Mixer
+from .core.lighting.program_data import dump_program, load_program
+from .core.lighting.programs import Canvas, Steps
+from .core.lighting.state import Look
+from .core.plot import plot
+from .errors import translate_errors
+from .library import free_name
+from .websocket import async_find_light
+
+FIELDS: VolDictType = {
+    vol.Required("entity_id"): str,
+    vol.Required("steps"): list,
+    vol.Optional("count"): object,
+}
+
+
+@callback
+def async_setup_builder(hass: HomeAssistant) -> None:
+    """Register the commands."""
+    websocket_api.async_register_command(hass, preview_program)
+    websocket_api.async_register_command(hass, save_program)
+
+
+@websocket_api.require_admin
+@websocket_api.websocket_command(
+    {vol.Required("type"): f"{DOMAIN}/preview_program", **FIELDS}
+)
+@websocket_api.async_response
+@translate_errors
+async def preview_program(
+    hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
+) -> None:
+    """Answer with what a light would show if it ran some steps as an effect."""
+    entry, key = _light(hass, msg)
+    link = entry.runtime_data.link
+    mixer, look = link.driver.players[key].mixer, link.state(key).look.lasting()
+    preview = await hass.async_add_executor_job(_preview, _steps(msg), mixer, look)
+    connection.send_result(msg["id"], preview)
+
+
+@websocket_api.require_admin
+@websocket_api.websocket_command(
+    {
+        vol.Required("type"): f"{DOMAIN}/save_program",
+        vol.Required("name"): str,
+        **FIELDS,
+    }
+)
+@websocket_api.async_response
+@translate_errors
+async def save_program(
+    hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
+) -> None:
+    """Save some steps on a light's chip, as the form for a program does."""
+    entry, _ = _light(hass, msg)
+    program = ConfigSubentry(
+        data=MappingProxyType(dump_program(_steps(msg))),
+        subentry_type=SUBENTRY_PROGRAM,
+        title=free_name(hass, msg["name"]),
+        unique_id=None,
+    )
+    hass.config_entries.async_add_subentry(entry, program)
+    await async_apply_edits(entry)
+    connection.send_result(msg["id"])
+
+
+def _light(hass: HomeAssistant, msg: Mapping[str, Any]) -> tuple[LedConfigEntry, str]:
+    found = async_find_light(hass, msg["entity_id"])
+    if found is None or found[0].state is not ConfigEntryState.LOADED:
+        raise InputError("light_not_ready", entity_id=msg["entity_id"])
+    return found
+
+
+def _steps(msg: Mapping[str, Any]) -> Steps:
+    program = load_program({"steps": msg["steps"], "count": msg.get("count")})
+    assert isinstance(program, Steps)
+    return program
+
+
+def _preview(program: Steps, mixer: Mixer, look: Look) -> dict[str, Any]:
+    """Draw one round with the very code that plays it."""
+    canvas = Canvas(mixer, look.brightness, look.color, mixer.dark, mixer.dark)
+    peak_ma = max(max(step.currents(canvas)) for step in program.steps)
+    return {
+        "plot": plot(program.at_speed(look.speed), canvas),
+        "peak": peak_ma / mixer.ceiling_ma,
+        "count": program.count,
+        "brightness": look.brightness,
+        "speed": look.speed,
+    }

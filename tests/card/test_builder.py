@@ -1,0 +1,87 @@
+"""The program builder's commands: what is previewed is what is saved, and plays."""
+
+import pytest
+
+from custom_components.led_driver.const import DOMAIN
+from tests.helpers import near
+
+STEPS = [
+    {"rgb_color": "#ff8000", "brightness": "100 %", "fade": "0,5", "hold": "250 ms"},
+    {"rgb_color": "#000000", "brightness": "100 %", "fade": 0, "hold": 0.5},
+    {"brightness": "60 %", "fade": 0.25, "hold": 0.5},
+]
+
+
+async def ask(card, command, light, steps=STEPS, **fields):
+    kind = f"{DOMAIN}/{command}_program"
+    return await card.command(type=kind, entity_id=light, steps=steps, **fields)
+
+
+@pytest.mark.parametrize("speed", [1, 2])
+async def test_saved_program_plays_as_previewed(rig, open_card, speed):
+    board = await rig.add("ktd2026")
+    own = {"rgb_color": (0, 255, 255), "brightness": 200}
+    await rig.call("run_program", board.light, effect="candle", speed=speed, **own)
+    card = await open_card(board.light)
+    preview = (await ask(card, "preview", board.light))["result"]
+    plot = preview["plot"]
+    assert plot["seconds"] == 2 / speed
+
+    assert (await ask(card, "save", board.light, name=" <b>Tide "))["success"]
+    await card.close()
+    await board.restart()
+    await rig.call("turn_on", board.light, effect="<b>Tide")
+    start = rig.clock.now() + plot["seconds"]
+    corners = {round(time / speed, 4) for time in (0, 0.75, 2)}
+    for time, *shares in zip(plot["times"], *plot["lines"], strict=True):
+        if time not in corners:
+            await rig.advance(start + time - rig.clock.now())
+            expected = [20 * preview["peak"] * share for share in shares]
+            # The chip has the last frame, which on a steep ramp is some way behind.
+            assert board.ma() == near(expected, 2 * speed), time
+    await rig.advance(start + 3 / speed - rig.clock.now())
+    assert board.ma() == [0, 0, 0]
+
+
+async def test_preview_leaves_the_light_alone(rig, open_card):
+    board = await rig.add("ktd2026")
+    card = await open_card(board.light)
+    board.traffic()
+    answer = await ask(card, "preview", board.light, count="3")
+    assert (answer["result"]["count"], board.traffic()) == (3, [])
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"name": "Rainbow"}, "Rainbow"),
+        ({"name": " "}, "name must be"),
+        ({"steps": [{"hold": "soon"}]}, "steps[1].hold must be a time"),
+        ({"steps": [{"hold": 0}]}, "0.04"),
+        ({"steps": []}, "1 to 256"),
+        ({"count": -1}, "count must be"),
+    ],
+)
+async def test_bad_program_is_refused_in_words(rig, open_card, fields, words):
+    board = await rig.add("ktd2026")
+    card = await open_card(board.light)
+    answer = await ask(card, "save", board.light, **{"name": "Tide", **fields})
+    assert words in answer["error"]["message"]
+    assert len(board.entry.subentries) == 1
+
+
+@pytest.mark.parametrize(("command", "fields"), [("preview", {}), ("save", {"name": "A"})])
+async def test_builder_needs_an_administrator_and_a_light(
+    rig, open_card, hass_read_only_access_token, command, fields
+):
+    board = await rig.add("ktd2026")
+    guest = await open_card(board.light, hass_read_only_access_token)
+    answer = await ask(guest, command, board.light, **fields)
+    assert answer["error"]["code"] == "unauthorized"
+
+    card = await open_card(board.light)
+    await rig.hass.config_entries.async_unload(board.entry.entry_id)
+    for light in (board.light, "light.nothing"):
+        answer = await ask(card, command, light, **fields)
+        assert light in answer["error"]["message"]
+    assert len(board.entry.subentries) == 1

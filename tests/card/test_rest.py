@@ -1,0 +1,107 @@
+"""An open card works only when its chip does."""
+
+from unittest.mock import patch
+
+import pytest
+
+from custom_components.led_driver.core.catalogue import CHIPS
+from custom_components.led_driver.feed import FEEDS, Feed
+from tests.helpers import near
+
+from .card import RED, jobs_of
+
+
+def looks():
+    """Count the times that any card's feed wakes up."""
+    start = Feed._async_start
+    return patch.object(Feed, "_async_start", autospec=True, side_effect=start)
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_cards_on_a_chip_at_rest_do_nothing(rig, open_card, chip):
+    board = await rig.add(chip)
+    card = await open_card(board.device_id, registers=True, controls=True)
+    other = await open_card(board.light)
+    await rig.call("turn_on", board.light, transition=0.2)
+    await rig.call("notify", board.light, tag="steady")
+    await card.wait(2)
+    await other.wait()
+    assert card.ma == near(board.ma())
+    with looks() as woken:
+        with jobs_of(board) as jobs:
+            assert await card.wait(5, 0.5) == []
+        assert await other.wait(30, 1) == []  # Health checks are no news.
+    assert not woken.called
+    assert not jobs.called
+
+
+async def test_card_rests_once_a_program_has_ended(rig, open_card):
+    board = await rig.add("ktd2026")
+    card = await open_card(board.device_id)
+    await rig.call("run_program", board.light, period=1.024, count=1)
+    await card.wait()
+    assert card.program["engine"] == "hardware"
+    await card.wait(2)
+    with looks() as woken:
+        assert await card.wait(5, 0.5) == []
+    assert not woken.called
+    assert card.state["programs"] == {}
+
+
+async def test_card_rests_while_its_chip_is_away(rig, open_card):
+    board = await rig.add("ktd2026")
+    card = await open_card(board.device_id)
+    board.sim.present = False
+    await card.wait(12, 1)
+    assert card.status == "unavailable"
+    with looks() as woken:
+        assert await card.wait(20, 1) == []
+    assert not woken.called
+
+
+async def test_slow_fade_wakes_the_card_only_with_the_driver(rig, open_card):
+    board = await rig.add("ktd2026")
+    card = await open_card(board.device_id)
+    await rig.call("turn_on", board.light, rgb_color=RED, transition=1800)
+    await card.wait(900, 30)
+    worker = board.entry.runtime_data.link.worker
+    frames = worker.frames
+    with looks() as woken:
+        messages = await card.wait(120, 0.5)
+    assert 5 <= len(messages) <= woken.call_count <= worker.frames - frames + 1 < 120
+    assert card.ma == near(board.ma(), 0.125)
+
+
+async def test_registers_that_were_held_back_still_come(rig, open_card):
+    board = await rig.add("ktd2026", layout="none")
+    card = await open_card(board.device_id, registers=True)
+    for value in (7, 15):
+        await board.write("LED2_IOUT", value)
+        await card.wait()
+    await card.wait(1)
+    assert card.state["registers"]["7"]["fields"] == {"led2_iout": "2 mA"}
+
+
+async def test_cards_share_one_look(rig, open_card):
+    board = await rig.add("sgm31360")
+    closed, *cards = [await open_card(board.device_id) for _ in range(3)]
+    await closed.close()
+    with jobs_of(board) as jobs:
+        await rig.call("turn_on", board.light, rgb_color=RED)
+        for card in cards:
+            await card.wait()
+            assert card.ma[0] == 20
+    assert jobs.call_count == 1
+
+
+async def test_nothing_runs_once_the_last_card_has_closed(rig, open_card):
+    board = await rig.add("ktd2026")
+    card = await open_card(board.device_id)
+    await card.close()
+    with jobs_of(board) as jobs:
+        await rig.call("turn_on", board.light, effect="blink")
+        assert await card.wait(2) == []
+    assert not jobs.called
+    assert rig.hass.data[FEEDS] == {}
+
+
