@@ -73,5 +73,3 @@ def jobs_of(board):
     worker = board.entry.runtime_data.link.worker
     with patch.object(worker, "call", wraps=worker.call) as call:
         yield call
-
-

@@ -13,5 +13,3 @@ def open_card(freezer, rig, hass_ws_client, hass_access_token):
         return card
 
     return open_card
-
-

@@ -70,7 +70,9 @@ async def test_bad_program_is_refused_in_words(rig, open_card, fields, words):
     assert len(board.entry.subentries) == 1
 
 
-@pytest.mark.parametrize(("command", "fields"), [("preview", {}), ("save", {"name": "A"})])
+@pytest.mark.parametrize(
+    ("command", "fields"), [("preview", {}), ("save", {"name": "A"})]
+)
 async def test_builder_needs_an_administrator_and_a_light(
     rig, open_card, hass_read_only_access_token, command, fields
 ):

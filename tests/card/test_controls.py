@@ -59,7 +59,9 @@ async def test_edits_appear_on_an_open_card(rig, open_card):
 async def test_steady_notifications_of_a_light_that_is_off(rig, open_card):
     board = await rig.add("ktd2026")
     card = await open_card(board.device_id)
-    await rig.call("notify", board.light, rgb_color=RED, tag="leak", priority=9, duration=2)
+    await rig.call(
+        "notify", board.light, rgb_color=RED, tag="leak", priority=9, duration=2
+    )
     await rig.call("notify", board.light, tag="post")
     await card.wait()
     assert (rig.state(board.light), card.ma) == ("off", [20, 0, 0])

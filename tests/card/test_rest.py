@@ -103,5 +103,3 @@ async def test_nothing_runs_once_the_last_card_has_closed(rig, open_card):
         assert await card.wait(2) == []
     assert not jobs.called
     assert rig.hass.data[FEEDS] == {}
-
-

@@ -1,22 +1,18 @@
 """What the card is told: how soon, how often, and to whom."""
 
 import asyncio
-from contextlib import contextmanager
 from dataclasses import replace
 from threading import Event
 from unittest.mock import patch
 
 import pytest
-from pytest_homeassistant_custom_component.common import async_fire_time_changed_exact
 
 from custom_components.led_driver.card import FOLDER, async_setup_card
 from custom_components.led_driver.const import DOMAIN
-from custom_components.led_driver.feed import FEEDS
 from homeassistant.components import frontend
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
-
 from tests.helpers import I2C_CHIPS, near
 
 from .card import FRAME_S, RED, jobs_of
@@ -59,7 +55,9 @@ async def test_first_message_describes_the_chip(rig, open_card):
     }
 
 
-@pytest.mark.parametrize("chip", [*I2C_CHIPS, "sgm3142", "sgm3743", "pca9685", "sn3218"])
+@pytest.mark.parametrize(
+    "chip", [*I2C_CHIPS, "sgm3142", "sgm3743", "pca9685", "sn3218"]
+)
 @pytest.mark.parametrize("real", [False, True])
 async def test_currents_follow_every_chip(rig, open_card, chip, real):
     board = await rig.add(chip)

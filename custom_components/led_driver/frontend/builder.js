@@ -63,6 +63,9 @@ export class Builder {
 
   /** The action would go to full brightness, where a saved program keeps the light's. */
   #run() {
-    this.#actions.call("led_driver.run_program", this.#light, { ...this.#program, ...this.#asSaved });
+    this.#actions.call("led_driver.run_program", this.#light, {
+      ...this.#program,
+      ...this.#asSaved,
+    });
   }
 }

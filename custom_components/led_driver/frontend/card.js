@@ -120,10 +120,16 @@ export class Card extends HTMLElement {
     if (has("chip", "lights", "controls")) this.#controls.show(state, passing);
     if (has("chip", "lights") && !passing) {
       const { painted } = this.#controls;
-      this.#board.arrange(state, { ring: strip_layout === "ring", named: !entity, numbers, painted });
+      this.#board.arrange(state, {
+        ring: strip_layout === "ring",
+        named: !entity,
+        numbers,
+        painted,
+      });
     }
     if (has("notifications", "lights", "controls")) this.#notifications.show(state);
-    if (has("programs", "lights")) this.#program.show(hide_plot ? { ...state, programs: {} } : state);
+    if (has("programs", "lights"))
+      this.#program.show(hide_plot ? { ...state, programs: {} } : state);
     else this.#program.keepTime();
     if (has("registers")) this.#registers.show(state.registers);
     this.#board.show(currents);

@@ -8,9 +8,10 @@ fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
 .controls :disabled:not(fieldset), .labelled:has(:disabled) .caption { opacity: 0.5; cursor: default; }
 .bar { display: flex; align-items: end; gap: 8px; }
 .bar > .labelled, .bar > .hint { flex: 1; }
-.even { flex-wrap: wrap; }
-.even > * { flex: 1 0 auto; }
+.even { flex-wrap: wrap; gap: 6px; }
+.even > .action { flex: 1 0 auto; padding: 0 6px; font-size: 13px; }
 .hint { align-self: center; color: var(--secondary-text-color); font-size: 12px; line-height: 16px; }
+.slot { padding-bottom: 12px; border-bottom: 1px solid var(--divider-color); }
 .slot:empty { display: none; }
 .outcome { display: contents; overflow-wrap: anywhere; }
 /* Not display: none, since a screen reader follows only what is already on the page. */

@@ -84,7 +84,11 @@ export class Controls {
       return;
     }
     if (!this.#panel.parentNode) this.node.append(this.#panel);
-    setOptions(this.#picker, keys.map((key) => [key, lights[key].name]), this.#picker.value);
+    setOptions(
+      this.#picker,
+      keys.map((key) => [key, lights[key].name]),
+      this.#picker.value,
+    );
     this.#picker.parentNode.hidden = Object.keys(lights).length < 2;
     const key = this.#picker.value;
     const { hass } = this.actions;
@@ -105,7 +109,8 @@ export class Controls {
     const key = this.#picker.value;
     const light = this.#state.lights[key];
     this.#tool?.close?.();
-    this.#tool = name && Object.assign(this.#make(name, light), { name, key, wiring: wiringOf(light) });
+    this.#tool =
+      name && Object.assign(this.#make(name, light), { name, key, wiring: wiringOf(light) });
     this.#slot.replaceChildren(...(name ? [this.#tool.node] : []));
     this.actions.say("");
     for (const [tool, node] of Object.entries(this.#buttons)) {

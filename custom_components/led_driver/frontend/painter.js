@@ -30,7 +30,11 @@ export class Painter {
       element(
         "div",
         { class: "bar" },
-        element("p", { class: "hint" }, "Tap or drag over the pixels, or use the arrows and Enter."),
+        element(
+          "p",
+          { class: "hint" },
+          "Tap or drag over the pixels, or use the arrows and Enter.",
+        ),
         button("Fill", () => this.#paint(all)),
       ),
     );
@@ -61,7 +65,9 @@ export class Painter {
     const fresh = [];
     for (let stride = 1; stride <= strides; stride++) {
       const along = (from, to) => from + ((to - from) * stride) / strides;
-      const node = this.#board.getRootNode().elementFromPoint(along(stroke.x, x), along(stroke.y, y));
+      const node = this.#board
+        .getRootNode()
+        .elementFromPoint(along(stroke.x, x), along(stroke.y, y));
       const pixel = this.#pixelOf(node);
       if (pixel === undefined || stroke.pixels.has(pixel)) continue;
       stroke.pixels.add(pixel);

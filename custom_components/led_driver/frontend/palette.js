@@ -48,9 +48,9 @@ export class Palette {
     setOptions(this.#select, [...options, [OWN, "Own colours"]], own ? OWN : palette);
     this.#select.disabled = !enabled;
     this.#colors = (own ? palette : (named[palette] ?? [])).map(hexOf);
-    const stops = [this.#colors[0], ...this.#colors];
+    const stops = this.#colors.length === 1 ? [this.#colors, this.#colors] : this.#colors;
     this.#sample.style.background = stops[0] ? `linear-gradient(90deg, ${stops})` : "";
-    this.editor.hidden = !(own && enabled);
+    this.editor.hidden = this.node.hidden || !(own && enabled);
     if (own) this.#edit();
   }
 
@@ -60,7 +60,9 @@ export class Palette {
     while (inputs.length > this.#colors.length) this.#inputs.lastChild.remove();
     while (inputs.length < this.#colors.length) {
       const label = `Colour ${inputs.length + 1}`;
-      this.#inputs.append(element("input", { type: "color", class: "swatch", "aria-label": label }));
+      this.#inputs.append(
+        element("input", { type: "color", class: "swatch", "aria-label": label }),
+      );
     }
     this.#colors.forEach((color, index) => (inputs[index].value = color));
     this.#add.disabled = inputs.length >= MOST_COLORS;

@@ -11,7 +11,12 @@ export class Preview {
   node = element(
     "div",
     {},
-    element("div", { class: "preview", role: "img", "aria-label": "Preview" }, this.#lamp, this.#band),
+    element(
+      "div",
+      { class: "preview", role: "img", "aria-label": "Preview" },
+      this.#lamp,
+      this.#band,
+    ),
     this.#caption,
   );
   #animations = [];

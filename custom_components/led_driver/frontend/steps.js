@@ -31,7 +31,12 @@ export class Steps {
       this.#legend,
       this.#swatches.node,
       this.#percent.node,
-      element("div", { class: "bar" }, labelled("Fade (s)", this.#fade), labelled("Hold (s)", this.#hold)),
+      element(
+        "div",
+        { class: "bar" },
+        labelled("Fade (s)", this.#fade),
+        labelled("Hold (s)", this.#hold),
+      ),
       element("div", { class: "bar even" }, this.#earlier, this.#later, this.#remove),
     ),
   );

@@ -198,7 +198,9 @@ def test_a_program_is_built_tried_and_saved(page, look, strip, visit):
     expect(node.locator(".ma")).to_have_text(green)
     lens = node.locator(".lens").first
     lit = lens.evaluate("lens => lens.style.getPropertyValue('--color')")
-    expect(builder.locator(".lamp")).to_have_css("color", f"rgb({lit.replace(' ', ', ')})")
+    expect(builder.locator(".lamp")).to_have_css(
+        "color", f"rgb({lit.replace(' ', ', ')})"
+    )
 
     builder.get_by_label("Name of the program").fill("Meadow")
     press(builder, "Save")
@@ -230,8 +232,12 @@ def test_notifications_are_named_and_dismissed(look, hass, strip, visit):
     ("group", "buttons"),
     [("users", ["Dismiss", "Paint", "Save look"]), ("read-only", [])],
 )
-def test_users_get_the_controls_of_their_role(anonymous_page, hass, strip, group, buttons):
-    user = hass.api.command("config/auth/create", name=group, group_ids=[f"system-{group}"])
+def test_users_get_the_controls_of_their_role(
+    anonymous_page, hass, strip, group, buttons
+):
+    user = hass.api.command(
+        "config/auth/create", name=group, group_ids=[f"system-{group}"]
+    )
     login = {"username": group, "password": group}
     hass.api.command(
         "config/auth_provider/homeassistant/create", user_id=user["user"]["id"], **login
@@ -259,8 +265,9 @@ def test_nothing_moves_in_a_card_at_rest(page, hass, strip, visit):
     expect(node.locator(".ma")).to_have_text(["20.0", "0", "0"] * 12)
     expect(node.get_by_role("combobox", name="Effect")).to_have_value("off")
     assert node.evaluate(moving) == 0
-    assert node.evaluate(
-        """async (card) => {
+    assert (
+        node.evaluate(
+            """async (card) => {
           const calls = [];
           for (const name of ["requestAnimationFrame", "setTimeout", "setInterval"]) {
             const real = window[name];
@@ -271,7 +278,9 @@ def test_nothing_moves_in_a_card_at_rest(page, hass, strip, visit):
           await scheduler.postTask(() => {}, { delay: 2500 });
           return calls.filter((stack) => stack.includes("/led_driver/"));
         }"""
-    ) == []
+        )
+        == []
+    )
 
 
 def test_every_size_of_chip_is_laid_out_evenly(page, look, hass, chip):
