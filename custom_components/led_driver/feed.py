@@ -28,7 +28,7 @@ from .core.snapshot import Showing, Snapshot, take_snapshot
 
 FRAME_S = 1 / 20
 LAG_S = 0.02
-"""How long after the driver's next frame to look, so as to find it sent."""
+"""How long after news, or the driver's next frame, to look: it is complete by then."""
 SETTLE_S = 1
 """A simulated chip has acted on all that it was sent by then."""
 RETRY_S = 1
@@ -163,8 +163,9 @@ class Feed:
         if self._timer:
             self._timer.cancel()
         if seconds < math.inf:
-            until = self._published + max(seconds, FRAME_S)
-            self._timer = self._hass.loop.call_at(until, self._async_start)
+            loop = self._hass.loop
+            until = max(loop.time() + seconds + LAG_S, self._published + FRAME_S)
+            self._timer = loop.call_at(until, self._async_start)
 
     @callback
     def _async_start(self) -> None:
@@ -207,7 +208,7 @@ class Feed:
                 self._describe, snapshot.programs
             )
             self._showing = snapshot.programs
-        rest_s = snapshot.rest_s + LAG_S
+        rest_s = max(snapshot.rest_s, 0)
         return Frame(entity_ids, coordinator, snapshot, self._programs, rest_s=rest_s)
 
     def _describe(self, programs: Mapping[str, Showing]) -> dict[str, dict[str, Any]]:

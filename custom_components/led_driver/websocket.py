@@ -182,12 +182,13 @@ class Subscription:
         chip["spare"] = spare
         chip["outputs"] = coordinator.chip.outputs_per_channel
         chip["simulated"] = coordinator.link.connection.simulator is not None
-        chip["lacks"] = _lacks(coordinator.chip) or None
+        if not coordinator.chip.knows_current:
+            chip["knows_current"] = False
         sections["lights"] = lights
         states = {key: coordinator.link.state(key) for key in lights}
         if self._request["controls"]:
             sections["controls"] = {
-                key: _controls(state.look)
+                key: {"palette": isinstance(state.look.program, Pattern)}
                 for key, state in states.items()
                 if self._may_control(frame.entity_ids.get(key))
             }
@@ -253,17 +254,7 @@ class Subscription:
 
     @callback
     def _async_resume(self, _: object) -> None:
-        """Send the registers that were held back, since no other frame may come."""
+        """Send the registers that were held back, unless a frame is due anyway."""
         self._end_pause = None
-        self.send(self._frame)
-
-
-def _lacks(chip: Chip) -> list[str]:
-    """Return what the card cannot show of a chip."""
-    has = {"milliamperes": chip.knows_current, "registers": bool(chip.registers)}
-    return [name for name, there in has.items() if not there]
-
-
-def _controls(look: Look) -> dict[str, bool]:
-    """Return whether a speed and a palette would change what a light runs."""
-    return {"speed": bool(look.program), "palette": isinstance(look.program, Pattern)}
+        if self._frame.rest_s > REGISTERS_S:
+            self.send(self._frame)

@@ -74,19 +74,15 @@ async def test_steady_notifications_of_a_light_that_is_off(rig, open_card):
     assert card.state["notifications"] == {}
 
 
-async def test_controls_say_what_applies_to_the_effect(rig, open_card):
+async def test_controls_say_whether_the_effect_takes_a_palette(rig, open_card):
     board = await rig.add("sgm31360", layout="strip")
     card = await open_card(board.light, controls=True)
     assert "ocean" in card.state["palettes"]
-    for effect, speed, palette in (
-        ("off", False, False),
-        ("blink", True, False),
-        ("rainbow", True, True),
-    ):
+    for effect, palette in (("off", False), ("blink", False), ("rainbow", True)):
         await rig.call("turn_on", board.light, effect=effect)
         await card.wait()
         (controls,) = card.state["controls"].values()
-        assert controls == {"speed": speed, "palette": palette}
+        assert controls == {"palette": palette}
 
 
 async def test_controls_are_for_who_may_control(
@@ -107,10 +103,10 @@ async def test_controls_are_for_who_may_control(
     assert (await open_card(hidden, token)).error == "unauthorized"
 
 
-async def test_linux_led_has_no_milliamperes_or_registers(rig, open_card):
+async def test_linux_led_has_no_milliamperes(rig, open_card):
     board = await rig.add("linux_led")
     await rig.call("turn_on", board.light)
-    card = await open_card(board.device_id, registers=True)
-    assert card.state["chip"]["lacks"] == ["milliamperes", "registers"]
+    card = await open_card(board.device_id)
+    assert card.state["chip"]["knows_current"] is False
     (light,) = card.state["lights"].values()
     assert max(card.ma) == light["max_ma"]

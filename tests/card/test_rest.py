@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.led_driver.core.catalogue import CHIPS
+from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.feed import FEEDS, Feed
 from tests.helpers import near
 
@@ -17,20 +17,20 @@ def looks():
     return patch.object(Feed, "_async_start", autospec=True, side_effect=start)
 
 
-@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("chip", MODELS)
 async def test_cards_on_a_chip_at_rest_do_nothing(rig, open_card, chip):
     board = await rig.add(chip)
     card = await open_card(board.device_id, registers=True, controls=True)
     other = await open_card(board.light)
     await rig.call("turn_on", board.light, transition=0.2)
     await rig.call("notify", board.light, tag="steady")
-    await card.wait(2)
+    await card.wait(1.2, 0.3)
     await other.wait()
     assert card.ma == near(board.ma())
     with looks() as woken:
         with jobs_of(board) as jobs:
             assert await card.wait(5, 0.5) == []
-        assert await other.wait(30, 1) == []  # Health checks are no news.
+        assert await other.wait(20, 4) == []  # Health checks are no news.
     assert not woken.called
     assert not jobs.called
 
@@ -61,14 +61,14 @@ async def test_card_rests_while_its_chip_is_away(rig, open_card):
 
 async def test_slow_fade_wakes_the_card_only_with_the_driver(rig, open_card):
     board = await rig.add("ktd2026")
-    card = await open_card(board.device_id)
     await rig.call("turn_on", board.light, rgb_color=RED, transition=1800)
-    await card.wait(900, 30)
+    await rig.advance(1500)
+    card = await open_card(board.device_id)
     worker = board.entry.runtime_data.link.worker
     frames = worker.frames
     with looks() as woken:
-        messages = await card.wait(120, 0.5)
-    assert 5 <= len(messages) <= woken.call_count <= worker.frames - frames + 1 < 120
+        messages = await card.wait(50, 0.5)
+    assert 5 <= len(messages) <= woken.call_count <= worker.frames - frames + 1 < 50
     assert card.ma == near(board.ma(), 0.125)
 
 

@@ -113,7 +113,7 @@ export class Card extends HTMLElement {
     const { chip, lights, currents } = state;
     const { entity, strip_layout, hide_currents, hide_plot } = this.#config;
     const has = (...names) => names.some((name) => changed.includes(name));
-    const numbers = !hide_currents && !chip.lacks?.includes("milliamperes");
+    const numbers = !hide_currents && chip.knows_current !== false;
     // The parts stay through a restart or a reload, so that the dashboard does not jump.
     const passing = PASSING.includes(chip.status) && !Object.keys(lights).length;
     if (has("chip", "lights")) this.#showChip(state);
@@ -149,8 +149,7 @@ export class Card extends HTMLElement {
     this.#board.node.classList.toggle("stale", chip.status !== "ok");
     if (passing) return;
     this.#simulated.hidden = !chip.simulated || /simulated/i.test(this.#title.textContent);
-    const hasRegisters = chip.outputs && !chip.lacks?.includes("registers");
-    this.#registers.node.hidden = hide_registers || !(hasRegisters && this.#hass.user?.is_admin);
+    this.#registers.node.hidden = hide_registers || !(chip.outputs && this.#hass.user?.is_admin);
   }
 
   #open(entityId) {

@@ -51,7 +51,6 @@ export class Dials {
     const options = effects.map((name) => [name, effectName(hass, light, name)]);
     setOptions(this.#effect, options, effect ?? "off");
     this.#speed.value = speed ?? 1;
-    this.#speed.disabled = !control.speed;
     this.#palette.node.hidden = !light.leds.includes("red");
     this.#palette.show(palette, palettes, (name) => paletteName(hass, name), control.palette);
   }

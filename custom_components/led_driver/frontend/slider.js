@@ -39,10 +39,6 @@ export class Slider {
     this.#label(value);
   }
 
-  set disabled(disabled) {
-    this.#input.disabled = disabled;
-  }
-
   #label(value) {
     const text = value === undefined ? "Off" : this.#scale.format(value);
     setText(this.#text, text);

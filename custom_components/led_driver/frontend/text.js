@@ -18,6 +18,8 @@ export const REASONS = {
   no_timers: "This chip has no timers, so Home Assistant runs it.",
   not_a_blink: "Only a blink can run on a chip, so Home Assistant runs this.",
   out_of_range: "The chip's timers cannot come within 10 % of these times.",
+  too_many_flashes: "The chip's timers cannot count so many flashes, so Home Assistant does.",
+  minimum_level: "The chip's ramps would go below this light's minimum level.",
   timers_busy: "Other lights use the chip's timers. It moves there once they are free.",
   next_period: "It moves to the chip's timers when its next period begins.",
 };

@@ -66,7 +66,7 @@ def rows(node):
 
 
 def shows(node, *colours):
-    """Wait until the simulated pixels, as the painter names them, have these colours."""
+    """Wait until the simulated pixels have these colours, in the painter's words."""
     for number, colour in enumerate(colours, 1):
         name = f"Pixel {number}, {colour}"
         expect(node.get_by_role("button", name=name, exact=True)).to_be_visible()
@@ -76,9 +76,10 @@ def has(page, light, **attributes):
     """Wait until a light has these attributes."""
     page.wait_for_function(
         """([light, wanted]) => {
-          const { attributes } = document.querySelector("home-assistant").hass.states[light];
-          return Object.entries(wanted).every(
-            ([name, value]) => JSON.stringify(attributes[name]) === JSON.stringify(value));
+          const { states } = document.querySelector("home-assistant").hass;
+          const shown = (name) => JSON.stringify(states[light].attributes[name]);
+          return Object.keys(wanted).every(
+            (name) => shown(name) === JSON.stringify(wanted[name]));
         }""",
         arg=[light, attributes],
         polling=100,
@@ -143,7 +144,7 @@ def test_effect_speed_and_palette_are_chosen(page, look, hass, strip, visit):
     node = visit(strip_layout="ring", **PLAIN)
     speed = node.get_by_role("slider", name="Speed")
     palette = node.get_by_role("combobox", name="Palette")
-    expect(speed).to_be_disabled()
+    expect(palette).to_be_disabled()
     node.get_by_role("combobox", name="Effect").select_option(label="Rainbow")
     palette.select_option(label="Ocean")
     speed.fill("6")
@@ -274,7 +275,8 @@ def test_nothing_moves_in_a_card_at_rest(page, hass, strip, visit):
             window[name] = (...args) => (calls.push(new Error().stack), real(...args));
           }
           const all = { subtree: true, attributes: true, childList: true };
-          new MutationObserver(() => calls.push("/led_driver/")).observe(card.shadowRoot, all);
+          const observer = new MutationObserver(() => calls.push("/led_driver/"));
+          observer.observe(card.shadowRoot, all);
           await scheduler.postTask(() => {}, { delay: 2500 });
           return calls.filter((stack) => stack.includes("/led_driver/"));
         }"""
@@ -308,4 +310,4 @@ def test_every_size_of_chip_is_laid_out_evenly(page, look, hass, chip):
     has(page, led.lights[0], effect=None)
     look("linux", last)
     expect(last.locator(".ma")).to_have_count(0)
-    expect(last.get_by_text(re.compile("mA|Registers"))).to_be_hidden()
+    expect(last.get_by_text(re.compile("mA"))).to_be_hidden()
