@@ -1,6 +1,7 @@
 """The commands of the card's program builder, which is for administrators."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from types import MappingProxyType
 from typing import Any
 
@@ -88,8 +89,12 @@ def _light(hass: HomeAssistant, msg: Mapping[str, Any]) -> tuple[LedConfigEntry,
 
 
 def _steps(msg: Mapping[str, Any]) -> Steps:
+    """Return the program of a request, unless one of its steps would never show."""
     program = load_program({"steps": msg["steps"], "count": msg.get("count")})
     assert isinstance(program, Steps)
+    for number, (step, after) in enumerate(pairwise(program.steps * 2), 1):
+        if not (step.fade or step.hold or after.fade):
+            raise InputError("empty_step", field="steps", number=number)
     return program
 
 

@@ -20,10 +20,8 @@ from homeassistant.helpers.event import async_call_later
 
 from .const import DOMAIN
 from .coordinator import LedConfigEntry, LedCoordinator
-from .core.chips.base import Chip
 from .core.lighting.palettes import PALETTES
 from .core.lighting.programs import Pattern
-from .core.lighting.state import Look
 from .feed import Frame, async_light_entity_ids, async_watch
 from .hub import async_get_hub
 from .subentries import LightSpec

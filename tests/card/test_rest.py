@@ -68,7 +68,9 @@ async def test_slow_fade_wakes_the_card_only_with_the_driver(rig, open_card):
     frames = worker.frames
     with looks() as woken:
         messages = await card.wait(50, 0.5)
-    assert 5 <= len(messages) <= woken.call_count <= worker.frames - frames + 1 < 50
+    health_checks = 5  # Each finds a new total current, which is news.
+    driver_woke = worker.frames - frames + health_checks
+    assert 5 <= len(messages) <= woken.call_count <= driver_woke < 25
     assert card.ma == near(board.ma(), 0.125)
 
 
