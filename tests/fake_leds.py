@@ -21,7 +21,9 @@ class FakeLedHost:
             monkeypatch.setattr(led.SysfsFolder, method, self._through(real))
 
     def plug_in(self, name, max_brightness=1, colors="", triggers=None):
-        self.leds[name] = sim = SimulatedLed(self._clock, max_brightness, colors.split())
+        self.leds[name] = sim = SimulatedLed(
+            self._clock, max_brightness, colors.split()
+        )
         if triggers is not None:
             sim.triggers = ["none", "heartbeat", *triggers.split()]
         (self._devices / name).mkdir(parents=True)

@@ -52,7 +52,9 @@ async def test_the_form_lists_the_free_leds(hass, leds, add):
     assert not result["description_placeholders"]["notes"]
 
 
-@pytest.mark.parametrize("typed", ["rgb:Status", " RGB:status", "/sys/class/leds/rgb:Status/"])
+@pytest.mark.parametrize(
+    "typed", ["rgb:Status", " RGB:status", "/sys/class/leds/rgb:Status/"]
+)
 async def test_a_name_as_people_type_it(rig, leds, typed):
     leds.plug_in("rgb:Status")
     board = await rig.add("linux_led", led=typed)
@@ -62,13 +64,19 @@ async def test_a_name_as_people_type_it(rig, leds, typed):
     }
 
 
-@pytest.mark.parametrize("name", ["act2", "", ".", "..", "../../devices/ACT", "ACT/.", "A\0"])
+@pytest.mark.parametrize(
+    "name", ["act2", "", ".", "..", "../../devices/ACT", "ACT/.", "A\0"]
+)
 async def test_a_name_cannot_leave_the_class_folder(rig, leds, clock, name):
     sim = leds.plug_in("ACT")
     for folder in (leds.folder, leds.folder.parent):
         (folder / "max_brightness").write_text("1")
     shown_error(await rig.flow("linux_led", led=name), "led", "led_missing")
-    stored = describe_led("ACT") | {"chip": "linux_led", "interface": "led", "led": name}
+    stored = describe_led("ACT") | {
+        "chip": "linux_led",
+        "interface": "led",
+        "led": name,
+    }
     with pytest.raises(PortMissingError):
         connect(stored, Bench(clock)).chip.sync()
     assert not sim.transfers

@@ -7,7 +7,11 @@ import shlex
 import shutil
 import subprocess
 
-MODULES = ("9p", "9pnet_virtio", "gpio-sim", "i2c-dev", "i2c-piix4", "i2c-stub")
+MODULES = (
+    *("9p", "9pnet_virtio", "gpio-sim", "i2c-dev", "i2c-piix4", "i2c-stub"),
+    *("hid-led", "hid-playstation", "uhid"),
+    *("ledtrig-heartbeat", "ledtrig-pattern", "ledtrig-timer"),
+)
 TIMEOUT_S = 900
 
 
