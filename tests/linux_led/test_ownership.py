@@ -163,6 +163,13 @@ async def test_the_led_goes_back_to_what_it_did(rig, leds, original, let_go):
     assert after == before
 
 
+async def test_a_dim_blink_does_not_dim_the_trigger_that_comes_back(rig, add):
+    board = await add(255)
+    await rig.call("turn_on", board.light, effect="blink", brightness=1)
+    await remove(board)
+    assert (board.sim.trigger, board.ma()) == ("heartbeat", [100])
+
+
 async def test_an_entry_that_is_enabled_again_takes_its_led(rig, add):
     board = await add()
     await disable(board)

@@ -116,6 +116,12 @@ class Triggers:
             self._start_timer(max(brightness, dark), active)
         self._resuming = self._restart = False
 
+    def reset_height(self) -> None:
+        """Undo a dim blink, whose top the kernel keeps for other triggers' flashes."""
+        active = self._look()
+        if self._top > 1 and TIMER in self._offered:
+            self._enter_timer(self._top, active)
+
     def _look(self) -> str:
         """Note which triggers there are, and return the active one."""
         active, offered = self._port.triggers()
@@ -163,13 +169,16 @@ class Triggers:
             self._port.write("brightness", height)
         self._height = height
 
-    def _start_timer(self, height: int, active: str) -> None:
+    def _enter_timer(self, height: int, active: str) -> None:
         self._height, self._delays_ms = 0, []
         # The timer takes its top from the LED, and would flash a dark one at full.
         self._hold(height, active)
         self._port.write("trigger", TIMER)
         # This replaces a top that an earlier blink was given, and never came to use.
         self._keep_height(height)
+
+    def _start_timer(self, height: int, active: str) -> None:
+        self._enter_timer(height, active)
         # The timer starts by toggling the LED. A flash of 0 ms makes sure it is dark.
         delays = list(zip(DELAYS, self._wanted_delays_ms(), strict=True))
         flash, gap = reversed(delays) if self._invert else delays

@@ -208,6 +208,8 @@ class LinuxLed(Chip):
         port, original = self._port, self._original
         if intensities := original.get("multi_intensity"):
             port.write("multi_intensity", intensities)
+        elif original["trigger"] != NO_TRIGGER:
+            self.timers.reset_height()
         # A kernel without triggers has no such file.
         if port.read("trigger"):
             port.write("trigger", original["trigger"])

@@ -75,7 +75,8 @@ class Gadget(ABC):
                 reply = struct.pack("<IIHH", GET_REPORT_REPLY, request, 0, len(report))
                 os.write(self._uhid, reply + report)
             elif kind == OUTPUT:
-                if (value := self.decode(event[4:])) not in (None, self.shown[-1]):
+                value = self.decode(event[4:])
+                if value not in (None, self.shown[-1]):
                     self.shown.append(value)
 
     def feature_size(self, number: int) -> int:

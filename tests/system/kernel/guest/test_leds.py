@@ -18,6 +18,7 @@ LOOKS = {
     Multicolour: ({0: 100, 1: 0, 2: 20}, 0xFF0033),
 }
 """For each kind, some per cents and what the gadget makes of them."""
+HEARTBEATS = {OnOff: 1, Dimmable: 255, Multicolour: 0x00FF00}
 SETTLE_S = 0.3
 KINDS = pytest.mark.parametrize("led", LOOKS, indirect=True)
 ON_EITHER_TRIGGER = pytest.mark.parametrize("trigger", ["timer", "pattern"])
@@ -25,12 +26,13 @@ ON_EITHER_TRIGGER = pytest.mark.parametrize("trigger", ["timer", "pattern"])
 
 @pytest.fixture
 def led(request):
-    """An LED that has shown the heartbeat, with the data of its entry."""
+    """An LED that shows the heartbeat, with the data of its entry."""
     busybox("modprobe", "-a", *TRIGGERS)
     led = getattr(request, "param", Dimmable)()
     led.plug_in()
+    if type(led) is Multicolour:
+        led.write("multi_intensity", "0 255 0")
     led.write("trigger", "heartbeat")
-    until(lambda: len(led.shown) > 2)
     led.data = {"chip": "linux_led", "interface": "led"} | describe_led(led.folder.name)
     led.currents, led.lit = LOOKS[type(led)]
     yield led
@@ -73,10 +75,13 @@ def test_an_led_is_taken_kept_and_given_back(led):
         assert "[none]" in led.read("trigger")
         led.shows(led.lit)
 
+        blink(chip, led.currents, period=0.2, on_time=0.1)
+        chip.timers.release([0])
         darken(chip, led)
         chip.hand_back()
-        assert "[heartbeat]" in led.read("trigger")
-        until(lambda: len(led.shown) > 4)
+    assert "[heartbeat]" in led.read("trigger")
+    until(lambda: len(led.shown) > 6)
+    assert set(led.shown[-2:]) == {0, HEARTBEATS[type(led)]}
 
 
 @KINDS
