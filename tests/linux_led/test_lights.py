@@ -82,8 +82,10 @@ async def test_each_primary_lights_the_nearest_colour(
 
 async def test_an_led_with_white_is_rgbw(rig, add):
     board = await add(255, "white blue green red")
-    await rig.call("turn_on", board.light, rgbw_color=[255, 0, 0, 255])
-    assert board.ma() == [100, 0, 0, 100]
+    await rig.call("turn_on", board.light, rgbw_color=[0, 0, 0, 255])
+    assert board.sim.read("multi_intensity") == "255 0 0 0\n"
+    await rig.call("turn_on", board.light, rgbw_color=[255, 0, 0, 0])
+    assert board.sim.read("multi_intensity") == "0 0 0 255\n"
 
 
 async def test_three_switched_colours_still_mix(rig, add):
@@ -120,7 +122,7 @@ async def test_raw_values_are_the_kernels_even_when_inverted(rig, add):
     board = await add(invert=True)
     await board.write("brightness", 0)
     assert (rig.state(board.light), board.ma()) == ("on", [100])
-    await rig.call("button.press", board.entity("button", "reset"))
+    await rig.call("reset", device_id=board.device_id)
     assert (rig.state(board.light), board.ma()) == ("off", [0])
 
 

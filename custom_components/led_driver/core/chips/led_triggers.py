@@ -2,13 +2,11 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Self
 
 from ..clock import Clock
-from ..errors import PortError
 from ..lighting.programs import Blink
 from ..ports.led import NO_TRIGGER, LedKind, LedPort
 
@@ -40,7 +38,9 @@ class Triggers:
         self._top = kind.max_brightness
         self._channels = channels
         self._invert = invert
-        self._offered = self._suitable = _suitable(kind, invert=invert)
+        self._suitable = _suitable(kind, invert=invert)
+        self._offered = self._suitable
+        """Those of them that the kernel has, which is taken for granted at first."""
         self._blink = Blink(period=1, on_time=0)
         self._started = 0.0
         self._resuming = True
@@ -78,9 +78,6 @@ class Triggers:
     def claim(self, channels: Collection[int], wanted: Blink) -> Blink | None:
         """Give the LED a blink and return the real one, if a trigger can run it."""
         self.release(channels)
-        # Triggers are modules, which come and go. A fault will show in the sync.
-        with suppress(PortError):
-            self._look()
         real = self.nearest(wanted)
         if real is None or len(channels) < self._channels:
             return None
@@ -102,12 +99,13 @@ class Triggers:
         """Show a brightness, as the top of the blink if there is one."""
         active = self._look()
         trigger = self._trigger_for(self._blink)
-        if trigger is None:
-            self.users = {}
         dark = self._top if self._invert else 0
         goes_on = active == trigger and not self._restart
         if steady or not self.users or brightness == dark:
             self._hold(brightness, active)
+        elif trigger is None:
+            # Triggers are modules, which come and go. The next frame is in software.
+            self.users = {}
         elif trigger == PATTERN:
             self._run_pattern(dark, brightness, goes_on=goes_on)
         elif goes_on and self._has_delays():

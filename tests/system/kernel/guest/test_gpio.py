@@ -7,6 +7,7 @@ import gpiod
 import pytest
 
 from custom_components.led_driver.core.errors import PortError
+from custom_components.led_driver.core.ports.gpio import GpioLine
 from custom_components.led_driver.core.ports.pin_devices import gpio_chips, gpio_lines
 
 from .drivers import driver, raises, show
@@ -42,6 +43,16 @@ def test_a_line_is_driven_and_released(bank, invert, lit, dark):
         chip.check()
         show(chip, OFF)
         assert bank.level(2) == dark
+    assert not holder(bank, 2)
+
+
+def test_a_released_line_is_read_as_it_is(bank):
+    line = GpioLine("header", 2)
+    line.claim(False)
+    line.drive(True)
+    line.close()
+    level = bank.level(2)
+    assert (line.stayed_high(), bank.level(2)) == (bool(level), level)
     assert not holder(bank, 2)
 
 

@@ -158,6 +158,7 @@ def test_a_kernel_without_the_triggers(led):
         busybox("rmmod", *TRIGGERS)
         chip.check()
         assert (chip.timers.users, chip.timers.present) == ({}, False)
+        show(chip, led.currents)
         led.shows(led.lit)
 
 
