@@ -14,7 +14,7 @@ body:
     attributes:
       label: Chip
       multiple: true
-      options: [KTD2026, KTD2027, SGM31323, SGM31360, SGM3142, SGM3743]
+      options: [KTD2026, KTD2027, SGM31323, SGM31360, SGM3142, SGM3743, PCA9685, SN3218, Linux LED]
     validations:
       required: true
   - type: input
