@@ -78,16 +78,8 @@ def _run(hass: Instance) -> None:
 
 def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
-    parser.add_argument(
-        "--port", type=int, default=8123, help="where to listen (default: 8123)"
-    )
-    parser.add_argument(
-        "--state",
-        type=Path,
-        default=ROOT / ".demo",
-        metavar="FOLDER",
-        help="where Home Assistant keeps its state (default: .demo)",
-    )
+    parser.add_argument("--port", type=int, default=8123)
+    parser.add_argument("--state", type=Path, default=ROOT / ".demo", metavar="FOLDER")
     arguments = parser.parse_args()
     if not 0 < arguments.port < 2**16:
         parser.error("--port must be from 1 to 65535")

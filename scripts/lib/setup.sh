@@ -15,6 +15,13 @@ say() { printf '==> %s\n' "$*" >&2; }
 die() { printf 'Error: %s\n' "$*" >&2; exit 1; }
 have() { command -v "$1" >/dev/null; }
 
+# offer_help ARGUMENT...: answers --help with the script's first comment, before any install.
+offer_help() {
+  [[ ${1:-} == -h || ${1:-} == --help ]] || return 0
+  sed -n '1d; /^#/!q; s/^# \{0,1\}//p' "$0"
+  exit
+}
+
 # step MESSAGE COMMAND...: shows the command's output only if it fails, and that it goes on.
 step() (
   say "$1"
