@@ -2,24 +2,26 @@
 
 from functools import cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, override
 
 import voluptuous as vol
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME
+from homeassistant.core import callback
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
 from ..const import CONF_MAX_CURRENT, MAX_NAME_LENGTH, SUBENTRY_LIGHT
 from ..core import parse
 from ..core.chips.base import Chip
-from ..core.errors import InputError
+from ..core.errors import InputError, PortError
 from ..core.lighting.color import Kind
 from ..subentries import STRIP, pixel_kind
 from .board import preview
 from .fields import async_word, dropdown, field_of, show_form
 from .form import Data, Note
+from .guide import AGAIN, LIT_MINUTES, OTHER, Guide, Spotlight
 from .limit import CurrentLimit, async_allow
 from .names import free_light_name, stem_of
 from .options import (
@@ -45,9 +47,12 @@ def _spell(channels: list[int]) -> str:
 
 
 class LightFlow(SubentryFlow):
-    """Asks for the kind of light, and then for everything else."""
+    """Asks for the kind of light, helps to find its channels, and asks for the rest."""
 
     _kind: str
+    _guide: Guide
+    _spotlight: Spotlight
+    _is_guided = False
     _values: dict[str, Any]
     """What each field of the last form holds."""
 
@@ -77,10 +82,18 @@ class LightFlow(SubentryFlow):
             return self.async_abort(reason="no_free_channels")
         if user_input is None and len(kinds) > 1:
             default = self.stored.get("kind", "rgb" if free >= 3 else "single")
-            fields = {vol.Required("kind", default=default): dropdown("kind", kinds)}
+            fields = {
+                vol.Required("kind", default=default): dropdown("kind", kinds),
+                vol.Required("guided", default=False): selector.BooleanSelector(),
+            }
             return show_form(self, "user", fields, last_step=False)
         self._kind = user_input["kind"] if user_input else kinds[0]
         self._values = self._first_values()
+        if user_input and user_input["guided"]:
+            self._is_guided = True
+            self._spotlight = Spotlight(self.hass, self._get_entry(), self.editing)
+            self._guide = Guide(self._kind, self._free)
+            return await self.async_step_guide()
         return await self.async_step_settings()
 
     async_step_reconfigure = async_step_user
@@ -97,6 +110,51 @@ class LightFlow(SubentryFlow):
             **stored,
             "channels": _spell(channels),
         }
+
+    async def async_step_guide(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Light the next channel and ask for its colour, until all LEDs are found."""
+        guide, error = self._guide, None
+        if user_input:
+            guide.take(user_input["color"])
+        if guide.is_complete:
+            wiring = guide.wiring(self.stored.get("channels", []))
+            self._values |= wiring | {"channels": _spell(wiring["channels"])}
+        elif guide.untried:
+            return await self._async_show_guide()
+        elif not guide.is_stopped:
+            error = InputError("leds_not_found", field="channels")
+        await self._spotlight.async_end()
+        return await self._async_show_settings(error)
+
+    async def _async_show_guide(self) -> SubentryFlowResult:
+        channel, error = self._guide.untried[0], None
+        try:
+            await self._spotlight.async_light(channel)
+        except PortError:
+            error = InputError("not_lit")
+        answers = selector.SelectSelectorConfig(
+            options=self._guide.answers,
+            translation_key="seen",
+            mode=selector.SelectSelectorMode.LIST,
+        )
+        field = vol.Required("color", default=AGAIN if error else OTHER)
+        return show_form(
+            self,
+            "guide",
+            {field: selector.SelectSelector(answers)},
+            error=error,
+            last_step=False,
+            placeholders={"lit": str(channel), "minutes": str(LIT_MINUTES)},
+        )
+
+    @callback
+    @override
+    def async_remove(self) -> None:
+        """Leave no LED lit by a form that was abandoned."""
+        if self._is_guided:
+            self.hass.async_create_task(self._spotlight.async_end())
 
     async def async_step_settings(
         self, user_input: dict[str, Any] | None = None
