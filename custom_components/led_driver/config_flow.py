@@ -24,6 +24,7 @@ from .const import (
     CONF_MAX_CURRENT,
     DOMAIN,
     SUBENTRY_LIGHT,
+    SUBENTRY_LOOK,
     SUBENTRY_PROGRAM,
 )
 from .core import parse
@@ -44,6 +45,7 @@ from .flows.layout import LayoutFlow, layouts, new_lights, plan
 from .flows.led import LED_FORM
 from .flows.light import LightFlow
 from .flows.limit import CurrentLimit
+from .flows.look import LookFlow
 from .flows.names import MAX_STEM_LENGTH, free_stem
 from .flows.options import is_prewired
 from .flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
@@ -81,7 +83,11 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_PROGRAM: ProgramFlow}
+        return {
+            SUBENTRY_LIGHT: LightFlow,
+            SUBENTRY_PROGRAM: ProgramFlow,
+            SUBENTRY_LOOK: LookFlow,
+        }
 
     @classmethod
     @callback
@@ -254,7 +260,8 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
 
     async def _async_qualify(self) -> None:
         # Lines are not shared, so an entry lets go if the new wiring keeps one.
-        holder = self._entry if self._keeps_a_line() else None
+        entry, wanted = self._entry, set(_claims(self._data).values())
+        holder = entry if entry and wanted & set(_claims(entry.data).values()) else None
         if holder:
             await self.hass.config_entries.async_unload(holder.entry_id)
         try:
@@ -265,12 +272,6 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
             if holder:
                 self.hass.config_entries.async_schedule_reload(holder.entry_id)
             raise
-
-    def _keeps_a_line(self) -> bool:
-        if not (entry := self._entry):
-            return False
-        kept = set(_claims(entry.data).values()) & set(_claims(self._data).values())
-        return bool(kept) or entry.unique_id == self.unique_id
 
     def _title(self, data: Data) -> str:
         return f"{self._model.chip.name} ({preview(self.hass, data).label})"

@@ -9,6 +9,7 @@ from custom_components.led_driver.core.errors import PortError
 from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
 from custom_components.led_driver.core.simulator.sgm31360 import SimulatedSGM31360
 from homeassistant.config_entries import ConfigEntryState
+from tests.fake_pins import pins_fixture  # noqa: F401
 from tests.helpers import fill, near, shown_error
 
 from .forms import connection_form, defaults, options, reconfigure, suggested
@@ -102,7 +103,8 @@ async def test_errors(rig, hass, host, clock, answers, field, key, words):
 
 
 @pytest.mark.parametrize(("chip", "field"), [("ktd2026", "bus"), ("sgm3142", "line")])
-async def test_no_wiring_is_guessed(rig, hass, chip, field):
+async def test_no_wiring_is_guessed(rig, hass, pins, chip, field):
+    pins.add_gpio()
     assert suggested(await connection_form(hass, chip))[field] == ""
 
 
@@ -130,6 +132,22 @@ async def test_the_default_address_is_free_until_none_is(rig, hass):
     result = await rig.flow("sgm31360")
     shown_error(result, "address", "already_configured")
     assert defaults(result)["address"] == "0x30"
+
+
+async def test_the_default_address_is_free_on_the_chosen_bus(rig, hass, host, clock):
+    async def filled_in():
+        return suggested(await connection_form(hass, "ktd2026"))["address"]
+
+    host.attach(host.add_adapter(1), 0x30, SimulatedKTD2026(clock))
+    host.attach(1, 0x31, SimulatedKTD2026(clock))
+    await rig.add("ktd2026", bus="1")
+    assert await filled_in() == "0x31"
+    host.attach(host.add_adapter(2), 0x30, SimulatedKTD2026(clock))
+    assert await filled_in() == ""
+    boards = [await rig.add("ktd2026", bus=bus) for bus in ("2", "1", "simulated")]
+    assert [board.entry.data["address"] for board in boards] == [0x30, 0x31, 0x30]
+    await reconfigure(boards[1], bus="1")
+    assert boards[1].entry.data["address"] == 0x31
 
 
 async def test_how_to_enable_i2c_is_said_only_without_an_adapter(rig, hass, host):

@@ -1,13 +1,7 @@
 """The guided way to a light's channels, as somebody who looks at the LEDs."""
 
-from datetime import timedelta
-
-from hypothesis import given, settings, strategies as st
 import pytest
-from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from custom_components.led_driver.flows.guide import Guide
-from homeassistant.util import dt as dt_util
 from tests.helpers import STRINGS, shown_error
 
 from .forms import begin, defaults, options
@@ -113,8 +107,7 @@ async def test_a_form_that_is_closed_goes_dark(rig, hass):
 async def test_a_form_that_is_forgotten_goes_dark_and_can_go_on(rig, hass):
     board = await rig.add("ktd2026", layout="none")
     form = await begin(board, "light", guided=True)
-    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=121))
-    await hass.async_block_till_done(wait_background_tasks=True)
+    await rig.advance(601)
     assert not lit(board)
     form = await answer(board, form, color="again")
     assert list(lit(board)) == [1]
@@ -148,13 +141,3 @@ async def test_a_reload_meanwhile_leaves_nothing_lit(rig, hass):
     await board.reload()
     assert not lit(board)
     await answer(board, form, color="stop")
-
-
-@settings(max_examples=30)
-@given(st.permutations(range(1, 10)))
-def test_any_wiring_is_found(order):
-    leds = dict(zip(order, ("red", "green", "blue", "white"), strict=False))
-    guide = Guide("rgbw", range(1, 10))
-    while not guide.is_complete:
-        guide.take(leds.get(guide.untried[0], "other"))
-    assert guide.wiring([]) == {"channels": order[:4]}

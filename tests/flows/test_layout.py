@@ -18,7 +18,10 @@ async def test_twelve_lights_into_four_and_a_strip(rig, hass, layout):
     await board.edit_light(1, name="Door", channels="6, 5, 4", max_current=8)
     before = board.lights
     await rig.call("turn_on", before, rgb_color=(255, 0, 0))
+    running, states = board.entry.runtime_data, list(map(hass.states.get, before[:4]))
     result = await board.rearrange(layout=layout, count=4, rest="strip", max_current=5)
+    assert board.entry.runtime_data is running
+    assert all(hass.states.get(state.entity_id) is state for state in states)
     assert result["type"] == "create_entry"
     assert board.lights == [*before[:4], "light.shelf_strip"]
     assert titles(board)[1] == "Door"

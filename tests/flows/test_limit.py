@@ -57,6 +57,28 @@ async def test_an_entry_that_stored_no_limit_suggests_its_lowest(rig, hass):
     await board.add_light("rgb", "4-6", max_current=12)
     hass.config_entries.async_update_entry(board.entry, options={})
     assert await suggestions(board) == {4}
+    await board.restart()
+    await delete_lights(board)
+    assert await suggestions(board) == {4}
+
+
+async def test_a_lowered_limit_applies_before_the_form_closes(rig, hass):
+    board = await rig.add("ktd2026", layout="single")
+    await rig.call("turn_on", board.lights)
+    running = board.entry.runtime_data
+    form = await begin(board, "light", next(iter(board.entry.subentries)))
+    manager = hass.config_entries.subentries
+    await manager.async_configure(form["flow_id"], {"max_current": 5})
+    assert board.ma() == [5, 20, 20]
+    await hass.async_block_till_done()
+    assert board.entry.runtime_data is running
+
+
+async def test_a_new_lights_limit_applies_at_once_to_its_module(rig, hass):
+    board = await rig.add("sgm31360", layout="none")
+    await rig.call("turn_on", await board.add_light("single", "1"))
+    await board.add_light("single", "2", max_current=5)
+    assert 4.9 < board.sim.peaks_ma()[0] <= 5
 
 
 async def test_with_nothing_to_go_on_the_least_is_suggested(rig, hass):

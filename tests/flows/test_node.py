@@ -36,9 +36,9 @@ async def test_a_node_is_known_by_its_identity(rig, nodes, clock):
     assert suggested(await reconfigure(board))["bus"] == "esphome:door"
     result = await rig.flow("ktd2026", bus="esphome:door", address="0x30")
     shown_error(result, "address", "already_configured")
-    assert defaults(result)["address"] == "0x31"
+    assert defaults(result)["address"] == ""
     shown_error(await rig.flow("ktd2026", bus="esphome:x"), "bus", "unknown_node")
-    await rig.add("ktd2026", bus="esphome:shed", address="0x30")
+    await rig.add("ktd2026", bus="esphome:shed")
 
 
 async def test_a_chip_moves_to_a_node_and_back(rig, host, nodes, clock):

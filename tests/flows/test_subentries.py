@@ -137,6 +137,14 @@ async def test_saved_blink(rig):
     assert board.sim.registers[1:3] == bytes((18, 128))
 
 
+async def test_a_programs_name_is_free_on_every_chip(rig):
+    first, second = await rig.add("ktd2026"), await rig.add("ktd2027")
+    await first.subentry("program")
+    assert (await second.subentry("program"))["title"] == "Program 2"
+    result = await second.subentry("program", name="program 1")
+    shown_error(result, "name", "name_taken", "program")
+
+
 async def test_saved_steps(rig, hass):
     board = await rig.add("sgm31360")
     await board.subentry("program", kind="steps", name="Police")

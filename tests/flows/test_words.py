@@ -7,7 +7,7 @@ import pytest
 from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.catalogue import MODELS
 from homeassistant.data_entry_flow import section
-from tests.helpers import ALL_CHIPS, ANSWERS, STRINGS, answers_for
+from tests.helpers import ANSWERS, BUS_CHIPS, STRINGS, answers_for
 
 WAYS = [(chip, way) for chip, model in MODELS.items() for way in model.interfaces]
 NAMES = {model.chip.name for model in MODELS.values()}
@@ -77,19 +77,20 @@ async def test_forms_speak_only_of_their_chip(rig, key, interface):
     assert ("only your resistors limit" in words) == (key in ("pca9685", "sn3218"))
 
 
-def test_no_shared_error_names_a_chip():
+def test_no_error_names_one_of_the_chips_that_share_a_form():
     flows = (
         STRINGS["config"],
         STRINGS["options"],
         *STRINGS["config_subentries"].values(),
     )
     errors = [text for flow in flows for text in flow["error"].values()]
-    assert [text for text in errors if any(name in text for name in NAMES)] == []
+    names = [MODELS[key].chip.name for key in BUS_CHIPS]
+    assert [text for text in errors if any(name in text for name in names)] == []
 
 
-def test_every_hint_is_of_a_chip():
+def test_each_chip_on_a_bus_says_what_sets_its_address():
     hints = {key[5:] for key in STRINGS["common"] if key.startswith("hint_")}
-    assert hints >= {key for key in ALL_CHIPS if MODELS[key].chip.addresses}
+    assert hints == set(BUS_CHIPS)
 
 
 @pytest.mark.parametrize(

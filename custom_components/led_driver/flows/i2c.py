@@ -24,40 +24,46 @@ def _nodes(site: Site) -> list[NodeInfo]:
     return [node for node in site.nodes if I2C_ACTION in node.actions]
 
 
-def _free_address(site: Site) -> int:
-    """Return an address that is free on whichever bus will be chosen, if one is."""
-    taken = {
-        other["address"]
-        for other in site.others
-        if "address" in other
-        and (other["bus"] != SIMULATED or MODELS[other[CONF_CHIP]].chip is site.chip)
-    }
-    return min(site.chip.addresses, key=taken.__contains__)
+def _free_address(site: Site, bus: Hashable) -> str:
+    """Return the chip's own address or the first, unless that is taken on a bus."""
+    taken = {o["address"] for o in site.others if "address" in o and _bus_of(o) == bus}
+    own = [site.stored["address"]] if site.stored else []
+    return f"0x{min([*own, *site.chip.addresses], key=taken.__contains__):02X}"
 
 
 def _fields(site: Site) -> dict[vol.Marker, Any]:
-    buses = {
-        adapter.path: f"{adapter.name} ({adapter.path})" for adapter in _adapters()
-    }
-    buses |= {node.option: f"{node.title} (ESPHome)" for node in _nodes(site)}
+    adapters, nodes = _adapters(), _nodes(site)
+    buses = {adapter.path: f"{adapter.name} ({adapter.path})" for adapter in adapters}
+    buses |= {node.option: f"{node.title} (ESPHome)" for node in nodes}
+    # Where the buses differ in what is free, an empty field stands for that.
+    real = [adapter.identity for adapter in adapters] + [n.identity for n in nodes]
+    simulated = _free_address(site, site.chip)
+    first, *others = {_free_address(site, bus) for bus in real} or {simulated}
+    address = vol.Optional(
+        "address",
+        default=first if first == simulated and not others else "",
+        description={"suggested_value": "" if others else first},
+    )
     addresses = [f"0x{address:02X}" for address in site.chip.addresses]
     return {
         unanswered("bus"): typeable(buses | SIMULATED_OPTION),
-        vol.Required("address", default=f"0x{_free_address(site):02X}"): typeable(
-            {a: a for a in addresses}
-        ),
+        address: typeable({a: a for a in addresses}),
     }
 
 
 def _parse(site: Site, typed: Data) -> dict[str, Any]:
-    address = parse.address(typed["address"], site.chip.addresses)
+    data: dict[str, Any]
     if parse.slug(typed["bus"]) == SIMULATED:
-        return {"bus": SIMULATED, "address": address}
-    if names_node(typed["bus"]):
+        data = {"bus": SIMULATED}
+    elif names_node(typed["bus"]):
         node = find_node(site.nodes, typed["bus"], "bus")
-        return {"bus": node.option, "address": address, "node": node.identity}
-    adapter = find_adapter(typed["bus"])
-    return {"bus": adapter.path, "address": address, "adapter": asdict(adapter)}
+        data = {"bus": node.option, "node": node.identity}
+    else:
+        adapter = find_adapter(typed["bus"])
+        data = {"bus": adapter.path, "adapter": asdict(adapter)}
+    bus = site.chip if data["bus"] == SIMULATED else _bus_of(data)
+    address = typed["address"] or _free_address(site, bus)
+    return data | {"address": parse.address(address, site.chip.addresses)}
 
 
 def _show(site: Site, data: Data) -> dict[str, Any]:
@@ -79,7 +85,7 @@ def _claims(data: Data) -> dict[str, Hashable]:
 def _bus_of(data: Data) -> Hashable:
     """Return a bus's identity. Each kind of simulated chip has a bus to itself."""
     if data["bus"] == SIMULATED:
-        return SIMULATED, data[CONF_CHIP]
+        return MODELS[data[CONF_CHIP]].chip
     identity: str = data.get("node") or data["adapter"]["identity"]
     return identity
 

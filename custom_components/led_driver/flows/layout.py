@@ -17,6 +17,7 @@ from homeassistant.config_entries import (
 from homeassistant.core import HomeAssistant
 
 from ..const import CONF_LAYOUT, CONF_MAX_CURRENT, SUBENTRY_LIGHT
+from ..coordinator import async_apply_edits
 from ..core import parse
 from ..core.chips.base import Chip
 from ..core.errors import InputError
@@ -28,7 +29,6 @@ from .form import Data
 from .limit import CurrentLimit, async_allow
 from .names import free_light_name, stem_of
 from .options import WIDTHS, default_options, kinds_of
-from .subentry import async_apply_edits
 
 KEEP = "keep"
 NO_LIGHTS = "none"

@@ -6,7 +6,7 @@ from typing import Any, override
 
 import voluptuous as vol
 
-from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.config_entries import ConfigSubentry, SubentryFlowResult
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import section
@@ -17,11 +17,12 @@ from ..core import parse
 from ..core.chips.base import Chip
 from ..core.errors import InputError, PortError
 from ..core.lighting.color import Kind
+from ..spotlight import LONGEST_S
 from ..subentries import STRIP, pixel_kind
 from .board import preview
 from .fields import async_word, dropdown, field_of, show_form
 from .form import Data, Note
-from .guide import AGAIN, LIT_MINUTES, OTHER, Guide, Spotlight
+from .guide import AGAIN, OTHER, Guide
 from .limit import CurrentLimit, async_allow
 from .names import free_light_name, stem_of
 from .options import (
@@ -50,9 +51,8 @@ class LightFlow(SubentryFlow):
     """Asks for the kind of light, helps to find its channels, and asks for the rest."""
 
     _kind: str
-    _guide: Guide
-    _spotlight: Spotlight
-    _is_guided = False
+    _guide: Guide | None = None
+    """Only while it lights a channel."""
     _values: dict[str, Any]
     """What each field of the last form holds."""
 
@@ -61,10 +61,16 @@ class LightFlow(SubentryFlow):
         return preview(self.hass, self._get_entry().data).chip
 
     @property
+    def _others(self) -> list[ConfigSubentry]:
+        lights = self._get_entry().get_subentries_of_type(SUBENTRY_LIGHT)
+        return [light for light in lights if light is not self.editing]
+
+    @property
     def _owners(self) -> dict[int, str]:
         """Return the name of the other light that each taken channel belongs to."""
-        lights = self.others(SUBENTRY_LIGHT)
-        return {c: light.title for light in lights for c in light.data["channels"]}
+        return {
+            c: light.title for light in self._others for c in light.data["channels"]
+        }
 
     @property
     def _free(self) -> list[int]:
@@ -90,9 +96,7 @@ class LightFlow(SubentryFlow):
         self._kind = user_input["kind"] if user_input else kinds[0]
         self._values = self._first_values()
         if user_input and user_input["guided"]:
-            self._is_guided = True
-            self._spotlight = Spotlight(self.hass, self._get_entry(), self.editing)
-            self._guide = Guide(self._kind, self._free)
+            self._guide = Guide(self._get_entry(), self.editing, self._kind, self._free)
             return await self.async_step_guide()
         return await self.async_step_settings()
 
@@ -103,7 +107,7 @@ class LightFlow(SubentryFlow):
         width = (len(free) // 3 * 3 or len(free)) if kind == STRIP else WIDTHS[kind]
         channels = stored["channels"] if stored.get("kind") == kind else free[:width]
         name = f"{stem_of(self.hass, self._get_entry())} light"
-        number = len(self.others(SUBENTRY_LIGHT)) + 1
+        number = len(self._others) + 1
         return {
             CONF_NAME: free_light_name(self.hass, name, number, []),
             **default_options(self._chip, kind),
@@ -116,26 +120,28 @@ class LightFlow(SubentryFlow):
     ) -> SubentryFlowResult:
         """Light the next channel and ask for its colour, until all LEDs are found."""
         guide, error = self._guide, None
+        assert guide
         if user_input:
             guide.take(user_input["color"])
         if guide.is_complete:
-            wiring = guide.wiring(self.stored.get("channels", []))
+            wiring = guide.wiring()
             self._values |= wiring | {"channels": _spell(wiring["channels"])}
         elif guide.untried:
-            return await self._async_show_guide()
+            return await self._async_show_guide(guide)
         elif not guide.is_stopped:
             error = InputError("leds_not_found", field="channels")
-        await self._spotlight.async_end()
+        self._guide = None
+        await guide.async_end()
         return await self._async_show_settings(error)
 
-    async def _async_show_guide(self) -> SubentryFlowResult:
-        channel, error = self._guide.untried[0], None
+    async def _async_show_guide(self, guide: Guide) -> SubentryFlowResult:
+        error = None
         try:
-            await self._spotlight.async_light(channel)
+            await guide.async_light()
         except PortError:
             error = InputError("not_lit")
         answers = selector.SelectSelectorConfig(
-            options=self._guide.answers,
+            options=guide.answers,
             translation_key="seen",
             mode=selector.SelectSelectorMode.LIST,
         )
@@ -146,15 +152,18 @@ class LightFlow(SubentryFlow):
             {field: selector.SelectSelector(answers)},
             error=error,
             last_step=False,
-            placeholders={"lit": str(channel), "minutes": str(LIT_MINUTES)},
+            placeholders={
+                "lit": str(guide.untried[0]),
+                "minutes": str(LONGEST_S // 60),
+            },
         )
 
     @callback
     @override
     def async_remove(self) -> None:
         """Leave no LED lit by a form that was abandoned."""
-        if self._is_guided:
-            self.hass.async_create_task(self._spotlight.async_end())
+        if self._guide:
+            self.hass.async_create_task(self._guide.async_end())
 
     async def async_step_settings(
         self, user_input: dict[str, Any] | None = None

@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant
 from ..const import CONF_CHIP, DOMAIN, MAX_NAME_LENGTH, SUBENTRY_LIGHT
 from ..core import parse
 from ..core.catalogue import MODELS
+from ..library import load_library
 
 MAX_STEM_LENGTH = MAX_NAME_LENGTH - 16
 """It leaves room for what a light adds to its chip's name."""
@@ -56,4 +57,11 @@ def free_light_name(
     entries = hass.config_entries.async_entries(DOMAIN)
     taken = set(map(parse.slug, chain(besides, *map(_light_names, entries))))
     names = (f"{name} {n}" for n in count(number)) if number else numbered(name)
+    return next(name for name in names if parse.slug(name) not in taken)
+
+
+def free_effect_name(hass: HomeAssistant, noun: str) -> str:
+    """Return the first name such as "Program 1" that no chip has saved."""
+    taken = {parse.slug(saved.name) for saved in load_library(hass).values()}
+    names = (f"{noun} {number}" for number in count(1))
     return next(name for name in names if parse.slug(name) not in taken)

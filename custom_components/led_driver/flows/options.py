@@ -57,7 +57,7 @@ def default_options(chip: Chip, kind: str) -> dict[str, Any]:
         *("transition", "report_progress"),
     ]
     options = [*(dimming if chip.dimmable else ()), "start"]
-    return {option: LIGHT_DEFAULTS.get(option, False) for option in options}
+    return {option: LIGHT_DEFAULTS[option] for option in options}
 
 
 def picker(option: str) -> Any:

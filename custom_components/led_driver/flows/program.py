@@ -6,19 +6,17 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.components.light import EFFECT_OFF
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
-from ..const import EFFECT_CUSTOM, MAX_NAME_LENGTH, SUBENTRY_PROGRAM
-from ..core import parse
 from ..core.errors import InputError
-from ..core.lighting.effects import EFFECTS
 from ..core.lighting.program_data import CURVES, dump_program, load_program
 from ..core.lighting.programs import Program
+from ..library import free_name
 from .fields import box, dropdown, show_form
 from .form import Data
+from .names import free_effect_name
 from .subentry import SubentryFlow
 
 OWN_COLOR = "own_color"
@@ -117,7 +115,8 @@ class ProgramFlow(SubentryFlow):
         error = None
         if typed is not None:
             try:
-                name = self._name(typed)
+                own = self.editing.subentry_id if self.editing else None
+                name = free_name(self.hass, typed[CONF_NAME], own)
                 program = _load_steps(typed) if kind == "steps" else load_program(typed)
             except InputError as refusal:
                 error = refusal
@@ -126,18 +125,10 @@ class ProgramFlow(SubentryFlow):
         stored = self.stored
         if "steps" in stored:
             stored["steps"] = [_show_step(step) for step in stored["steps"]]
-        name = f"Program {len(self.others(SUBENTRY_PROGRAM)) + 1}"
+        name = free_effect_name(self.hass, "Program")
         form = {CONF_NAME: (name, selector.TextSelector()), **FORMS[kind]}
         fields = {
             vol.Required(field, default=stored.get(field, default)): picker
             for field, (default, picker) in form.items()
         }
         return show_form(self, kind, fields, typed, error)
-
-    def _name(self, typed: Data) -> str:
-        name = parse.name(CONF_NAME, typed[CONF_NAME], MAX_NAME_LENGTH)
-        saved = (program.title for program in self.others(SUBENTRY_PROGRAM))
-        taken = map(parse.slug, (EFFECT_OFF, EFFECT_CUSTOM, *EFFECTS, *saved))
-        if parse.slug(name) in taken and name != self.stored.get(CONF_NAME):
-            raise InputError("name_taken", field=CONF_NAME, value=name)
-        return name

@@ -4,18 +4,14 @@ from typing import Any
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
-    ConfigEntry,
     ConfigSubentry,
     ConfigSubentryFlow,
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_NAME
 
+from ..coordinator import async_apply_edits
 from .form import Data
-
-
-async def async_apply_edits(entry: ConfigEntry) -> None:
-    """Do nothing, since an edit reloads its entry."""
 
 
 class SubentryFlow(ConfigSubentryFlow):
@@ -33,11 +29,6 @@ class SubentryFlow(ConfigSubentryFlow):
         """Return the name and data of the subentry that is being edited."""
         subentry = self.editing
         return {CONF_NAME: subentry.title, **subentry.data} if subentry else {}
-
-    def others(self, subentry_type: str) -> list[ConfigSubentry]:
-        """Return the chip's other subentries of a type."""
-        subentries = self._get_entry().get_subentries_of_type(subentry_type)
-        return [subentry for subentry in subentries if subentry is not self.editing]
 
     async def async_save(self, title: str, data: Data) -> SubentryFlowResult:
         """End the flow. An edit is on the chip by then."""
