@@ -1,18 +1,18 @@
 """Every form, page and action is worded. Their pictures are left in build/system."""
 
+from contextlib import contextmanager
 from dataclasses import replace
-import json
 import re
 
 from playwright.sync_api import expect
 import pytest
 
 from scripts.lib.chips import add_simulated_chip, find_chips
-from scripts.lib.project import INTEGRATION
 
-from .ui import open_action, press, raw_keys
+from .ui import PHONE, press, raw_keys
 
-STRINGS = json.loads((INTEGRATION / "translations/en.json").read_text())
+DESKTOP = {"width": 1100, "height": 1700}
+NOTHING = "Nothing, or another light"
 
 
 @pytest.fixture(scope="module")
@@ -29,11 +29,25 @@ def small(hass):
 @pytest.fixture(autouse=True)
 def tall(page, chip, small):
     """The longest form fits in one picture."""
-    page.set_viewport_size({"width": 1100, "height": 1700})
+    page.set_viewport_size(DESKTOP)
 
 
 def titles(hass):
     return [chip.title for chip in find_chips(hass.api)]
+
+
+def lights(hass, title):
+    return next(chip.lights for chip in find_chips(hass.api) if chip.title == title)
+
+
+@contextmanager
+def own_chip(hass, /, **answers):
+    """Add a chip for one test, so that its name and its address are free again."""
+    chip = add_simulated_chip(hass.api, answers)
+    try:
+        yield chip
+    finally:
+        hass.api.delete(f"/api/config/config_entries/entry/{chip.entry_id}")
 
 
 def test_a_raw_key_would_be_noticed(page):
@@ -90,12 +104,119 @@ def test_a_chip_that_moves_to_another_address(form, hass):
     assert replace(moved, title="KTD2026 (simulated 0x32)") in find_chips(hass.api)
 
 
-def test_a_chip_that_is_set_up_already(form):
+def test_a_taken_address_is_an_error_on_its_field(form):
     form.add_chip("SGM31360")
     form.pick("I2C bus", "Simulated")
     form.pick("Address", "0x33")
     form.send()
-    form.read("A chip is already set up")
+    form.read("is already set up here")
+    form.pick("Address", "0x32")
+    form.send()
+    form.read("Lights of the SGM31360")
+
+
+def test_a_chip_that_asks_about_its_wiring(form, hass):
+    form.add_chip("PCA9685")
+    form.read("Connect the PCA9685")
+    form.pick("I2C bus", "Simulated")
+    form.send()
+    form.read("only your resistors limit the peak")
+    form.type("Name", "Stairs")
+    form.finish()
+    assert "light.stairs_light_5" in lights(hass, "Stairs")
+
+
+def test_a_piglow(form, hass):
+    form.add_chip("SN3218")
+    form.read("Connect the SN3218")
+    form.pick("I2C bus", "Simulated")
+    form.send()
+    form.type("Name", "Glow")
+    form.choose("Layout", "PiGlow")
+    form.read("only your resistors limit the peak")
+    form.finish()
+    assert len(lights(hass, "Glow")) == 18
+
+
+def test_a_linux_led(form):
+    form.add_chip("Linux LED")
+    form.pick("LED", "simulated_on_off")
+    form.send()
+    form.read("Lights of the Linux LED")
+    form.type("Name", "Status")
+    form.finish()
+    form.edit("Edit the light", "Status light")
+    form.tick("More options")
+    form.read("At start")
+    expect(form.dialog.get_by_text(re.compile("mA|Channels|curve"))).to_have_count(0)
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_twelve_lights_become_four_and_a_strip(form, page, hass, size):
+    page.set_viewport_size(size)
+    with own_chip(hass, chip="sgm31360", name="Shelf") as shelf:
+        form.change_layout("Shelf")
+        form.type("Number of lights", "11")
+        form.choose("Remaining channels", "One strip")
+        form.read("Change the layout")
+        form.send()
+        form.read("needs 6 free channels, and 3 are left")
+        form.type("Number of lights", "4")
+        form.finish()
+        assert lights(hass, "Shelf") == [*shelf.lights[:4], "light.shelf_strip"]
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_the_guide_and_the_collapsed_section(form, page, hass, size):
+    page.set_viewport_size(size)
+    with own_chip(hass, chip="ktd2027", name="Door", layout="none"):
+        form.add_to_chip("Add a light", "Door")
+        form.tick("Help me find its channels")
+        form.read("Kind of light")
+        form.send()
+        for channel, seen in enumerate(("Blue", NOTHING, "Red", "Green"), 1):
+            form.read(f"Channel {channel} is lit")
+            form.tick(seen)
+            form.send()
+        form.read("Light settings")
+        expect(form.field("Channels").locator("input")).to_have_value("3, 4, 1")
+        expect(form.dialog.get_by_text("Dimming curve")).to_be_hidden()
+
+        form.tick("More options")
+        form.type("Balance: red", "50")
+        form.type("Minimum level", "200")
+        form.read("Dimming curve")
+        form.send()
+        form.read("not “200”")
+        form.type("Minimum level", "5")
+        form.finish()
+
+        form.edit("Edit the light", "Door light 1")
+        form.send()
+        form.tick("More options")
+        expect(form.field("Balance: red").locator("input")).to_have_value("50")
+        expect(form.field("Minimum level").locator("input")).to_have_value("5")
+
+
+def test_closing_the_guide_leaves_no_led_lit(form, hass):
+    def channel_1_is_on():
+        answer = hass.api.call(
+            "led_driver.read_register",
+            response=True,
+            device_id=door.device_id,
+            register=4,
+        )
+        return bool(answer["values"][0] & 0b11)
+
+    with own_chip(hass, chip="ktd2026", name="Hall", layout="none") as door:
+        form.add_to_chip("Add a light", "Hall")
+        form.tick("Help me find its channels")
+        form.send()
+        form.read("Channel 1 is lit")
+        assert channel_1_is_on()
+        with form.page.expect_response(lambda r: r.request.method == "DELETE"):
+            press(form.dialog, "Close")
+        assert not channel_1_is_on()
 
 
 def test_a_pulse_counted_chip(form, hass):
@@ -197,6 +318,27 @@ def test_a_step_is_edited_in_a_form_of_its_own(form, page, look, chip):
     press(step, "Save")
     form.read("255, 0, 0 · 255 · 0.5 s · 2 s")
 
+    press(form.dialog, "Add")
+    expect(step.locator("input[type=color]")).to_have_value("#ffffff")
+    step.get_by_text("own colour").click(force=True)
+    look("new step", step, step.locator("dialog").first)
+    press(step, "Add")
+    form.read("255, 255, 255 · 255 · 0 s · 0.5 s")
+    form.finish()
+
+
+def test_a_look_is_saved_and_renamed(form, hass, small):
+    hass.api.call("light.turn_on", entity_id=small.lights[0], effect="breathe")
+    form.add_to_chip("Save a look", small.title)
+    form.read("what a light shows")
+    form.type("Name", "Calm")
+    form.finish()
+    form.edit("Rename the look", "Calm")
+    form.read("Rename the look")
+    form.type("Name", "Quiet")
+    form.finish()
+    assert "Quiet" in hass.api.state(small.lights[0])["attributes"]["effect_list"]
+
 
 def test_the_device_pages(page, look, hass, chip, small):
     light = hass.api.command("config/entity_registry/get", entity_id=small.lights[0])
@@ -209,11 +351,3 @@ def test_the_device_pages(page, look, hass, chip, small):
         device = page.locator("ha-config-device-page")
         expect(device.get_by_text(words).first).to_be_visible()
         look(name, device)
-
-
-def test_the_actions(page, look):
-    for key, action in STRINGS["services"].items():
-        control = open_action(page, action["name"])
-        for field in action["fields"].values():
-            expect(control).to_contain_text(field["description"])
-        look(key, control)

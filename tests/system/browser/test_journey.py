@@ -81,7 +81,7 @@ def add_the_chip(page, form):
     form.pick("I2C bus", "Simulated")
     form.pick("Address", "0x31")
     form.send()
-    form.choose("Layout", "No lights yet")
+    form.choose("Layout", "No lights")
     form.finish()
 
 

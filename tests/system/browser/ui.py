@@ -16,6 +16,7 @@ UNTRANSLATED = re.compile(
     r"|Translation [Ee]rror|formatjs"
 )
 NOT_KEYS = {"simulated"}
+PHONE = {"width": 390, "height": 844}
 VISIBLE_TEXTS = """root => {
   const isShownText = (node) => {
     if (node.nodeType !== Node.TEXT_NODE) return false;
@@ -104,6 +105,10 @@ class Form:
         row.get_by_role("button", name="Menu").first.click()
         self.page.get_by_role("menuitem", name="Reconfigure").click()
 
+    def change_layout(self, chip: str) -> None:
+        self.page.goto(INTEGRATION_PAGE)
+        press(self.page.locator("ha-config-entry-row", has_text=chip), "Configure")
+
     def read(self, text: str | re.Pattern[str]) -> None:
         """Wait for a title or a message, and check the words around it."""
         expect(self.dialog.get_by_text(text).first).to_be_visible()
@@ -126,6 +131,11 @@ class Form:
         item = self.dialog.get_by_role("menuitem", name=option).first
         item.click()
         expect(item).to_be_hidden()
+
+    def tick(self, label: str) -> None:
+        """Click on a switch or on one of a list's choices."""
+        # A switch lies over its own label.
+        self.dialog.get_by_text(label, exact=True).click(force=True)
 
     def pick(self, label: str, text: str) -> None:
         pick(self.field(label), text)
