@@ -139,6 +139,7 @@ class Memory:
     def __init__(self, content=None, busy_reads=0):
         self.content, self.busy_reads = content or {}, busy_reads
         self.writes = []
+        self.violations = self.writes
 
     def read(self, register, count):
         if self.busy_reads:

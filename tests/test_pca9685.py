@@ -232,3 +232,14 @@ async def test_a_reset_leaves_every_wiring_dark(rig, wiring):
         await rig.call("reset", device_id=board.device_id)
     assert not any(board.ma())
     assert not any(ma[1] for ma in seen)
+
+
+async def test_on_a_node(rig, nodes, clock):
+    sim = nodes("porch").plug(0x40, SimulatedPCA9685(clock, "to_supply"))
+    board = await rig.add("pca9685", bus="esphome:porch", wiring="to_supply")
+    await rig.call("turn_on", board.light, rgb_color=(255, 0, 0))
+    await board.set("pwm_frequency", "197_hz")
+    sim.power_cycle()
+    await rig.health_check()
+    assert sim.currents_ma() == [20, *[0] * 15]
+    assert not sim.violations

@@ -3,7 +3,7 @@
 import pytest
 
 from .core.chips.readings import each_reading, read_otherwise
-from .helpers import SMALL_CHIPS, near
+from .helpers import BUS_CHIPS, SMALL_CHIPS, near
 
 each_small_chip = pytest.mark.parametrize("chip", SMALL_CHIPS)
 RESET = (0, b"\x07")
@@ -105,3 +105,25 @@ async def test_health_checks_can_leave_a_blink_alone(rig, chip, other_reading):
     board.sim.power_cycle()
     await rig.health_check()
     assert board.ma(3) == [20] * 3
+
+
+@pytest.mark.parametrize("chip", BUS_CHIPS)
+async def test_a_passing_error_in_a_health_check_or_a_reload_is_not_seen(rig, chip):
+    board = await rig.add(chip)
+    await rig.call("turn_on", board.light, rgb_color=(255, 0, 128))
+    right = board.ma()
+    with board.watch() as seen:
+        for disturb in (rig.health_check, board.reload, board.restart):
+            board.sim.nack(times=2)
+            await disturb()
+    assert all(ma == right for ma in (*seen, board.ma()))
+    assert rig.state(board.light) == "on"
+
+
+@pytest.mark.parametrize("chip", BUS_CHIPS)
+async def test_the_peak_sensor_tells_what_the_supply_must_carry(rig, chip):
+    board = await rig.add(chip)
+    await rig.call("turn_on", board.light, rgb_color=(255, 0, 128), brightness=128)
+    peak_ma = float(rig.state(board.entity("sensor", "peak_current")))
+    assert peak_ma == near(sum(board.sim.peaks_ma()))
+    assert peak_ma >= sum(board.ma()) > 0

@@ -135,3 +135,16 @@ async def test_refused_writes(rig, register, value, key):
     with refused(key):
         await board.write(register, value)
     assert board.traffic() == []
+
+
+async def test_on_a_node(rig, nodes, clock):
+    node = nodes("porch")
+    sim = node.plug(0x54, SimulatedSN3218(clock))
+    board = await rig.add("sn3218", bus="esphome:porch")
+    await rig.call("turn_on", board.light, rgb_color=(255, 0, 0))
+    sim.power_cycle()
+    await rig.health_check()
+    assert sim.currents_ma()[:2] == near([20, 0], STEP_MA)
+    eeprom = node.plug(0x54, Memory())
+    await rig.health_check()
+    assert (rig.state(board.light), eeprom.writes) == ("unavailable", [])

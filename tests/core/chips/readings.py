@@ -6,6 +6,7 @@ from custom_components.led_driver.core.catalogue import MODELS, connect
 from custom_components.led_driver.core.connection import Bench
 
 from ...clock import FakeClock
+from ...helpers import BUS_CHIPS, SMALL_CHIPS
 
 SMALL = {
     "oscillator": 1.1,
@@ -14,7 +15,7 @@ SMALL = {
     "rewrite_restarts": True,
 }
 OTHER_READINGS = {
-    **dict.fromkeys(("ktd2026", "ktd2027", "sgm31323"), SMALL),
+    **dict.fromkeys(SMALL_CHIPS, SMALL),
     "sgm31360": {"update_needs_enable": True, "right_aligned": True},
     "pca9685": {
         "invert_while_asleep": False,
@@ -24,10 +25,10 @@ OTHER_READINGS = {
     },
     "sn3218": {"burst_latches": False},
 }
-ON_I2C = [name for name, model in MODELS.items() if "i2c" in model.interfaces]
+
 
 each_reading = pytest.mark.parametrize("other_reading", [False, True])
-each_i2c_chip = pytest.mark.parametrize("name", ON_I2C)
+each_i2c_chip = pytest.mark.parametrize("name", BUS_CHIPS)
 
 
 def read_otherwise(sim, name, other_reading=True):

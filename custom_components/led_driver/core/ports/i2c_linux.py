@@ -145,7 +145,7 @@ class LinuxI2CPort:
                 raise PortMissingError("bus_missing", bus=adapter.path)
             self._inode = inode
             # I2C_SLAVE fails if a kernel driver owns the address. I2C_RDWR would not.
-            smbus2.ioctl(bus.fd, I2C_SLAVE, self._address)
+            smbus2.ioctl(bus.fd, I2C_SLAVE, self._address)  # type: ignore[attr-defined]
             self._functions = I2cFunc(bus.funcs)
             self._write_ways = self._possible(self._write_ways)
         except BaseException as error:
