@@ -1,0 +1,8 @@
+"""Stands in for ESPHome's json component, which would download ArduinoJson.
+
+It must not define USE_JSON, which makes ESPHome's core expect the real library.
+"""
+
+import esphome.config_validation as cv
+
+CONFIG_SCHEMA = cv.Schema({})

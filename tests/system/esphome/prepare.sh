@@ -1,0 +1,31 @@
+# shellcheck shell=bash
+[[ $(uname -s) == Linux ]] || die "The ESPHome tests need Linux, for a network namespace."
+have g++ || apt_install g++
+have ip || apt_install iproute2
+have unshare || apt_install util-linux
+
+export LED_DRIVER_ESPHOME=$CACHE/esphome
+need_venv "$LED_DRIVER_ESPHOME/venv" "$PART/requirements.txt"
+
+# Nothing can be installed from inside the namespace.
+need_newest_home_assistant
+need_venv "$LED_DRIVER_ESPHOME/oldest" "$PART/requirements_oldest.txt"
+need_uv
+install_offline_needs() {
+  local PYTHON=$1/bin/python
+  {
+    (run_python requirements esphome)
+    "$PYTHON" -c 'from homeassistant.auth.mfa_modules.totp import REQUIREMENTS as r
+print(*r, sep="\n")'
+  } | uv pip install --python "$1" --requirements - --requirements "$ROOT/requirements.txt"
+}
+for venv in "$NEWEST" "$LED_DRIVER_ESPHOME/oldest"; do
+  step "Installing the ESPHome integration into ${venv##*/}" install_offline_needs "$venv"
+done
+
+# A node listens on every interface, so it gets a network that has only loopback.
+LED_DRIVER_OUTER_NETWORK=$(readlink /proc/self/ns/net)
+export LED_DRIVER_OUTER_NETWORK
+PYTEST=(unshare --net)
+((EUID == 0)) || PYTEST+=(--map-root-user)
+PYTEST+=(sh -c 'ip link set lo up && exec "$@"' - "$LED_DRIVER_ESPHOME/oldest/bin/pytest")
