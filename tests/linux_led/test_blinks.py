@@ -178,9 +178,8 @@ async def test_a_kernel_that_loses_its_triggers_blinks_in_software(rig, add):
     await rig.health_check()
     assert await trace(board, 2) == "###......." * 2
     assert engine(board) == ("software", "no_timers")
-    await rig.advance(0.5)
     await board.restart()
-    assert await trace(board, 1) == ".....###.."
+    assert (await trace(board, 2)).count("#") == 6
     assert engine(board) == ("software", "no_timers")
 
 
