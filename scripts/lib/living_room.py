@@ -6,7 +6,7 @@ from .api import Api
 from .chips import need_simulated_chip
 from .project import BLUEPRINTS, DOMAIN
 
-SHELF, WINDOW, RING = "Shelf", "Window", "Ring"
+SHELF, WINDOW, HEARTH, RING = "Shelf", "Window", "Hearth", "Ring"
 DOORBELL = "timer.doorbell"
 SUNRISE = "automation.sunrise"
 SENSOR = "input_number.carbon_dioxide"
@@ -16,7 +16,7 @@ type Card = Mapping[str, object]
 
 def furnish(api: Api) -> list[list[Card]]:
     """Set up the lights and their automations, and return columns of cards."""
-    return [_doorbell(api), _sunrise(api), _sensor(api)]
+    return [_doorbell(api), _sunrise(api) + _fireplace(api), _sensor(api)]
 
 
 def _doorbell(api: Api) -> list[Card]:
@@ -36,9 +36,9 @@ def _doorbell(api: Api) -> list[Card]:
         tag="doorbell",
     )
     return [
-        _heading("Doorbell", "mdi:bell-ring"),
-        _button("Ring the doorbell", "timer.start", DOORBELL),
-        _light(shelf),
+        _heading("Doorbell", "mdi:door"),
+        _button("Ring the doorbell", "timer.start", DOORBELL, "mdi:bell-ring"),
+        _light(shelf, SHELF),
         _text(
             "A notification covers whatever the shelf shows, and then gives it back."
         ),
@@ -52,8 +52,17 @@ def _sunrise(api: Api) -> list[Card]:
     return [
         _heading("Sunrise", "mdi:weather-sunset-up"),
         _button("Let the sun rise", "automation.trigger", SUNRISE, "mdi:alarm"),
-        _light(window),
-        _text("It rises on weekday mornings. Here it takes half a minute."),
+        _light(window, WINDOW, hide_controls=True),
+        _text("It rises on weekdays, here in half a minute."),
+    ]
+
+
+def _fireplace(api: Api) -> list[Card]:
+    hearth = _strip(api, HEARTH, "pca9685")
+    api.call("light.turn_on", entity_id=hearth, effect="fire")
+    return [
+        _heading("Fireplace", "mdi:fireplace"),
+        _light(hearth, HEARTH, hide_controls=True),
     ]
 
 
@@ -82,13 +91,13 @@ def _sensor(api: Api) -> list[Card]:
     return [
         _heading("Air quality", "mdi:air-filter"),
         slider,
-        _light(ring, strip_layout="ring", hide_controls=True),
+        _light(ring, RING, strip_layout="ring", hide_controls=True),
         _text("The ring follows a sensor, for which the slider stands in."),
     ]
 
 
-def _strip(api: Api, name: str) -> str:
-    answers = {"chip": "sgm31360", "layout": "strip", "name": name}
+def _strip(api: Api, name: str, chip: str = "sgm31360") -> str:
+    answers = {"chip": chip, "layout": "strip", "name": name}
     return need_simulated_chip(api, answers).lights[0]
 
 
@@ -118,7 +127,7 @@ def _text(text: str) -> Card:
     return {"type": "markdown", "content": text, "text_only": True}
 
 
-def _button(name: str, action: str, entity_id: str, icon: str = "") -> Card:
+def _button(name: str, action: str, entity_id: str, icon: str) -> Card:
     tap = {
         "action": "perform-action",
         "perform_action": action,
@@ -136,6 +145,7 @@ def _button(name: str, action: str, entity_id: str, icon: str = "") -> Card:
     }
 
 
-def _light(entity_id: str, **options: object) -> Card:
+def _light(entity_id: str, title: str, **options: object) -> Card:
     hidden = dict.fromkeys(("hide_currents", "hide_plot", "hide_registers"), True)
-    return {"type": "custom:led-driver-card", "entity": entity_id, **hidden, **options}
+    card = {"type": "custom:led-driver-card", "entity": entity_id, "title": title}
+    return card | hidden | options

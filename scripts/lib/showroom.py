@@ -14,15 +14,18 @@ COLUMNS = 3
 
 ANSWERS: Mapping[str, Answers] = {
     "ktd2027": {"layout": "rgbw"},
-    "sn3218": {"layout": "piglow"},
+    "sn3218": {"layout": "piglow_arms"},
     "linux_led": {"name": "Linux LED"},
 }
 """Where a chip of the bench differs from the forms' defaults."""
 LOOKS: Mapping[str, Mapping[str, object]] = {
     "ktd2026": {"effect": "breathe"},
-    "linux_led": {"effect": "blink_slow"},
+    "ktd2027": {"hs_color": [35, 70]},
+    "sgm31323": {"hs_color": [195, 100]},
+    "sn3218": {"effect": "wave"},
+    "linux_led": {"hs_color": [120, 100], "effect": "blink_slow"},
 }
-"""What a chip's lights show besides their colour."""
+"""What a chip's lights show, other than steady colours from all round the wheel."""
 
 
 def furnish(api: Api) -> None:
@@ -49,7 +52,7 @@ def chip_card(device_id: str) -> Card:
 
 
 def _chip_on_bench(api: Api, kind: str) -> Chip:
-    """Add a chip, and give its lights colours from all round the wheel."""
+    """Add a chip, and turn its lights on."""
     answers = {"chip": kind, "name": kind.upper(), **ANSWERS.get(kind, {})}
     chip = need_simulated_chip(api, answers)
     for index, light in enumerate(chip.lights):

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import pytest
 
 from scripts.lib.chips import chip_kinds, find_chips
-from scripts.lib.living_room import RING, SENSOR, SHELF, WINDOW
+from scripts.lib.living_room import HEARTH, RING, SENSOR, SHELF, WINDOW
 from scripts.lib.showroom import DASHBOARD, furnish
 from tests.system.currents import currents_ma
 from tests.system.log import complaints
@@ -17,7 +17,7 @@ from tests.system.wait import wait_until
 
 from .ui import log_in
 
-ROOM = (SHELF, WINDOW, RING)
+ROOM = (SHELF, WINDOW, HEARTH, RING)
 
 
 @pytest.fixture(scope="module")
