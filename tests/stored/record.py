@@ -12,6 +12,7 @@ from homeassistant.helpers.json import json_dumps
 from tests.fake_pins import pins_fixture  # noqa: F401
 from tests.helpers import SOURCE, Board
 
+from .core_names import core_names
 from .hardware import plug_in
 
 ENTRY_KEYS = "entry_id title data options unique_id version minor_version"
@@ -109,7 +110,10 @@ def save(entries, states):
     """Write one line for each entry and state, and never over a recorded release."""
     version = json.loads((SOURCE / "manifest.json").read_text())["version"]
     lines = [",\n".join(map(json_dumps, items)) for items in (entries, states)]
-    with Path(__file__).with_name(f"{version}.json").open("x") as file:
+    folder = Path(__file__).parent
+    with (folder / "core" / f"{version}.txt").open("x") as file:
+        file.writelines(f"{' '.join([k, *v])}\n" for k, v in core_names().items())
+    with (folder / f"{version}.json").open("x") as file:
         file.write(
             '{{"entries": [\n{}\n], "restore_state": [\n{}\n]}}\n'.format(*lines)
         )
