@@ -17,7 +17,6 @@ HALF_LIGHTNESS_MA = 20 * 0.184
 
 OUTCOMES = {
     "transition: 2": ("status", {1: [0, 0, HALF_LIGHTNESS_MA], 2.1: BLUE}),
-    "breathe": ("status", {1.7: GREEN, 3.5: DARK, 5.8: GREEN}),
     "rise: 0.25": ("status", {0.5: RED, 1.5: DARK, 2.5: RED}),
     "light.right": ("pair", {0.25: [20, 0], 0.75: [0, 20], 1.25: [20, 0]}),
     "steps": ("status", {0.3: RED, 0.8: BLUE, 2.8: BLUE, 3.1: DARK}),
@@ -27,7 +26,7 @@ OUTCOMES = {
     "write_register": ("status", {0: [10, 0, 0]}),
 }
 """For a word that only one example has: a chip, and its currents at some times."""
-TESTED_APART = ("clear_notification", "read_register", "led_driver.reset")
+TESTED_APART = ("clear_notification", "read_register", "led_driver.reset", "save_look")
 
 
 @pytest.fixture
@@ -90,8 +89,18 @@ async def test_clearing_the_door(rig, boards):
     assert boards["status"].ma() == DARK
 
 
-async def test_reading_and_resetting(boards):
-    await run(boards, "breathe")
+async def test_saving_a_look(rig, boards):
+    await run(boards, "save_look")
+    attributes = rig.attributes(boards["ring"].light)
+    assert [attributes[key] for key in ("effect", "speed", "palette")] == [
+        "Evening",
+        0.5,
+        "ocean",
+    ]
+
+
+async def test_reading_and_resetting(rig, boards):
+    await rig.call("turn_on", boards["status"].light, effect="breathe")
     response = await run(boards, "read_register")
     assert (response["source"], response["values"]) == ("cache", [30])
     assert response["registers"][0]["fields"]["flash_period"] == "4.096 s"
