@@ -86,9 +86,10 @@ def has(page, light, **attributes):
     )
 
 
-def fits(node):
+def overflowing(node):
     return node.locator("ha-card, .tile, .bar, .swatches").evaluate_all(
-        "nodes => nodes.every(node => node.scrollWidth <= node.clientWidth)"
+        """nodes => nodes.filter(node => node.scrollWidth > node.clientWidth)
+          .map(node => [node.className, node.scrollWidth, node.clientWidth])"""
     )
 
 
@@ -121,7 +122,7 @@ def test_pixels_are_painted_and_the_look_is_saved(page, look, strip, visit):
     picture = [*["red"] * 4, "off", "off", *["blue"] * 3, "off", "green", "green"]
     shows(node, *picture)
     look("painter", node)
-    assert fits(node)
+    assert overflowing(node) == []
 
     press(node, "Save look")
     page.keyboard.type("Rainbow\n")
@@ -165,7 +166,7 @@ def test_effect_speed_and_palette_are_chosen(page, look, hass, strip, visit):
     node.get_by_label("Colour 2").fill("#0000ff")
     has(page, strip, palette=[[255, 0, 0], [0, 0, 255]])
     look("own colours", node)
-    assert fits(node)
+    assert overflowing(node) == []
     node.get_by_role("switch", name="Power").uncheck()
     has(page, strip, brightness=None)
 
@@ -183,7 +184,7 @@ def test_a_program_is_built_tried_and_saved(page, look, strip, visit):
     builder.get_by_role("radio", name="Off").check()
     expect(builder.get_by_text("3 s, for ever")).to_be_visible()
     look("builder", node)
-    assert fits(node)
+    assert overflowing(node) == []
 
     # Green first, and long enough to be seen on any machine.
     builder.get_by_role("radio", name="Green").check()
@@ -303,7 +304,7 @@ def test_every_size_of_chip_is_laid_out_evenly(page, look, hass, chip):
             expect(node.locator(".lenses")).to_have_css("--columns", str(lengths[0]))
             look(f"{width}", node)
             assert rows(node) == lengths
-            assert fits(node)
+            assert overflowing(node) == []
     expect(last.locator(".lens").first).to_have_css("--glow", "1.00")
     last.get_by_text("Controls").click()
     last.get_by_role("switch", name="Power").uncheck()
