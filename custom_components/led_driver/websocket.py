@@ -164,7 +164,8 @@ class Subscription:
             "status": self._status(frame),
             "problem": frame.problem if user.is_admin else None,
         }
-        sections: dict[str, Section] = {"chip": chip} | {name: {} for name in LIVE}
+        sections: dict[str, Section] = {name: {} for name in LIVE}
+        sections["chip"] = chip
         if coordinator is None:
             return sections
         # Permissions may change while the card is open.

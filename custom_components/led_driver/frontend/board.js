@@ -20,10 +20,7 @@ export class Board {
 
   /** Lay the tiles out, unless they are the same: one of them may have the focus. */
   arrange({ lights, chip: { spare = [], outputs = 1 } }, { painted, ...options }) {
-    const first = (light) => Math.min(...light.channels);
-    const all = Object.entries(lights)
-      .map(([key, light]) => ({ ...light, painted: key === painted }))
-      .sort((a, b) => first(a) - first(b));
+    const all = Object.keys(lights).map((key) => ({ ...lights[key], painted: key === painted }));
     if (spare.length) {
       all.push({ name: "No light", leds: ["white"], channels: spare, max_ma: SPARE_MA });
     }

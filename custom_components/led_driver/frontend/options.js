@@ -62,7 +62,7 @@ export function form() {
       { name: "entity", selector: { entity: { filter: { ...filter, domain: "light" } } } },
       { name: "title", selector: { text: {} } },
       { name: "strip_layout", default: "row", selector: { select: { options, mode: "box" } } },
-      { name: "", type: "grid", schema: switches },
+      ...switches,
     ],
     computeLabel: ({ name }) => LABELS[name],
     computeHelper: ({ name }) => HELPERS[name],

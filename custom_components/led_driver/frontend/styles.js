@@ -68,7 +68,7 @@ h2 { margin: 0; font-size: 16px; font-weight: 500; line-height: 24px; }
 button.tile { cursor: pointer; }
 button.tile:hover { box-shadow: inset 0 0 0 1px rgb(255 255 255 / 0.3); }
 .name { width: 100%; padding-top: 2px; font-size: 11px; line-height: 13px; overflow-wrap: anywhere; }
-.roomy .name { padding: 5px 4px 3px; font-size: 13px; line-height: 16px; }
+.roomy .name { box-sizing: border-box; padding: 5px 4px 3px; font-size: 13px; line-height: 16px; }
 .lenses { display: flex; justify-content: center; width: 100%; }
 .wide { flex-basis: 100%; }
 .led { display: flex; flex: 0 1 calc(var(--size) * 2.2); flex-direction: column; align-items: center; }

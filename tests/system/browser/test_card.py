@@ -201,7 +201,7 @@ def test_one_light_is_set_up_in_the_visual_editor(page, look, hass, small, big):
     pick(editor.locator("ha-entity-picker"), LIGHT)
     editor.get_by_text("Ring", exact=True).click()
     for part in ("currents", "plot", "registers"):
-        editor.get_by_text(f"Hide the {part}").click()
+        editor.locator("ha-switch", has_text=f"Hide the {part}").click()
     expect(preview.get_by_role("heading")).to_have_text(LIGHT)
     expect(preview.locator(".ma")).to_have_count(0)
     look("editor", editor, editor.locator("dialog").first)

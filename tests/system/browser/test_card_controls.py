@@ -286,6 +286,25 @@ def test_nothing_moves_in_a_card_at_rest(page, hass, strip, visit):
     )
 
 
+def test_no_strip_wraps_unevenly(page, visit):
+    with page.expect_response("**/strip.js") as loaded:
+        visit()
+    layouts = page.evaluate(
+        """async (url) => {
+          const { fitRow } = await import(url);
+          const node = document.createElement("span");
+          return [140, 280, 480, 1000].flatMap((width) =>
+            Array.from({ length: 36 }, (_, index) => {
+              fitRow(node, index + 1, width, 34);
+              return [index + 1, Number(node.style.getPropertyValue("--columns"))];
+            }));
+        }""",
+        loaded.value.url,
+    )
+    assert [36, 6] in layouts
+    assert [(count, columns) for count, columns in layouts if count % columns] == []
+
+
 def test_every_size_of_chip_is_laid_out_evenly(page, look, hass, chip):
     chips = [
         chip,
