@@ -1,6 +1,7 @@
 """The commands of the card's program builder, which is for administrators."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from types import MappingProxyType
 from typing import Any
@@ -22,8 +23,11 @@ from .core.lighting.state import Look
 from .core.plot import plot
 from .errors import translate_errors
 from .library import free_name
+from .looks import with_effect
 from .websocket import async_find_light
 
+DRAFT = ""
+"""A name that no effect has."""
 FIELDS: VolDictType = {
     vol.Required("entity_id"): str,
     vol.Required("steps"): list,
@@ -49,9 +53,12 @@ async def preview_program(
 ) -> None:
     """Answer with what a light would show if it ran some steps as an effect."""
     entry, key = _light(hass, msg)
-    link = entry.runtime_data.link
-    mixer, look = link.driver.players[key].mixer, link.state(key).look.lasting()
-    preview = await hass.async_add_executor_job(_preview, _steps(msg), mixer, look)
+    link, program = entry.runtime_data.link, _steps(msg)
+    light = replace(entry.runtime_data.lights[key], effects={DRAFT: program})
+    before = link.state(key).look
+    look = with_effect(light, before.lasting(), DRAFT, before)
+    mixer = link.driver.players[key].mixer
+    preview = await hass.async_add_executor_job(_preview, program, mixer, look)
     connection.send_result(msg["id"], preview)
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 from custom_components.led_driver.const import DOMAIN
-from tests.helpers import near
 
+STEP_MA = 0.125
 STEPS = [
     {"rgb_color": "#ff8000", "brightness": "100 %", "fade": "0,5", "hold": "250 ms"},
     {"rgb_color": "#000000", "brightness": "100 %", "fade": 0, "hold": 0.5},
@@ -17,11 +17,15 @@ async def ask(card, command, light, steps=STEPS, **fields):
     return await card.command(type=kind, entity_id=light, steps=steps, **fields)
 
 
-@pytest.mark.parametrize("speed", [1, 2])
-async def test_saved_program_plays_as_previewed(rig, open_card, speed):
+@pytest.mark.parametrize(
+    ("style", "speed"),
+    [({"speed": 2}, 2), ({"effect": "candle", "speed": 2}, 1)],
+    ids=["the light's speed", "another effect's speed"],
+)
+async def test_saved_program_plays_as_previewed(rig, open_card, style, speed):
     board = await rig.add("ktd2026")
-    own = {"rgb_color": (0, 255, 255), "brightness": 200}
-    await rig.call("run_program", board.light, effect="candle", speed=speed, **own)
+    await rig.call("turn_on", board.light, rgb_color=(0, 255, 255), brightness=200)
+    await rig.call("run_program", board.light, **style)
     card = await open_card(board.light)
     preview = (await ask(card, "preview", board.light))["result"]
     plot = preview["plot"]
@@ -29,16 +33,19 @@ async def test_saved_program_plays_as_previewed(rig, open_card, speed):
 
     assert (await ask(card, "save", board.light, name=" <b>Tide "))["success"]
     await card.close()
-    await board.restart()
     await rig.call("turn_on", board.light, effect="<b>Tide")
     start = rig.clock.now() + plot["seconds"]
-    corners = {round(time / speed, 4) for time in (0, 0.75, 2)}
-    for time, *shares in zip(plot["times"], *plot["lines"], strict=True):
-        if time not in corners:
-            await rig.advance(start + time - rig.clock.now())
-            expected = [20 * preview["peak"] * share for share in shares]
-            # The chip has the last frame, which on a steep ramp is some way behind.
-            assert board.ma() == near(expected, 2 * speed), time
+    for time in plot["times"]:
+        await rig.advance(max(start + time - rig.clock.now(), 0))
+        # The chip has the last frame, which on a ramp is a little behind.
+        recent = [
+            index
+            for index, other in enumerate(plot["times"])
+            if (time - other + 0.001) % plot["seconds"] < 0.05
+        ]
+        for ma, line in zip(board.ma(), plot["lines"], strict=True):
+            drawn = [20 * preview["peak"] * line[index] for index in recent]
+            assert min(drawn) - STEP_MA <= ma <= max(drawn) + STEP_MA, time
     await rig.advance(start + 3 / speed - rig.clock.now())
     assert board.ma() == [0, 0, 0]
 
