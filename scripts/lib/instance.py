@@ -75,6 +75,7 @@ class Instance:
             command += ["--skip-pip-packages", "gpiod"]
         environment = os.environ | {
             "PYTHONPATH": "",
+            "PYTHONDONTWRITEBYTECODE": "",  # Else each start compiles it all again.
             "VIRTUAL_ENV": str(self.python.parents[1]),
             # If it loses a race for the port, it tries every interface on this one,
             # which then fails too.
