@@ -105,7 +105,9 @@ def everything(api) -> dict:
             if entity_id in states and not entity_id.startswith(CHANGING):
                 note(entity_id, states[entity_id], ["state"])
                 attributes = states[entity_id]["attributes"]
-                # A release may add effects.
+                # A release may reword a setting's label, and add effects.
+                if entity_id not in chip.lights:
+                    del attributes["friendly_name"]
                 note(entity_id, dict.fromkeys(attributes.pop("effect_list", ()), True))
                 note(entity_id, attributes)
     return facts
