@@ -13,8 +13,9 @@ need_venv "$LED_DRIVER_ESPHOME/oldest" "$PART/requirements_oldest.txt"
 need_uv
 install_offline_needs() {
   local PYTHON=$1/bin/python
+  # It also asks for what discovers nodes, and for what logs users in.
   {
-    (run_python requirements esphome)
+    (run_python requirements esphome dhcp mqtt zeroconf)
     "$PYTHON" -c 'from homeassistant.auth.mfa_modules.totp import REQUIREMENTS as r
 print(*r, sep="\n")'
   } | uv pip install --python "$1" --requirements - --requirements "$ROOT/requirements.txt"
@@ -28,4 +29,6 @@ LED_DRIVER_OUTER_NETWORK=$(readlink /proc/self/ns/net)
 export LED_DRIVER_OUTER_NETWORK
 PYTEST=(unshare --net)
 ((EUID == 0)) || PYTEST+=(--map-root-user)
-PYTEST+=(sh -c 'ip link set lo up && exec "$@"' - "$LED_DRIVER_ESPHOME/oldest/bin/pytest")
+# Home Assistant's mDNS does not start without a route for multicast.
+loopback='ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo'
+PYTEST+=(sh -c "$loopback"' && exec "$@"' - "$LED_DRIVER_ESPHOME/oldest/bin/pytest")

@@ -91,7 +91,7 @@ def test_frames_fire_no_event(home, node, bus):
     with closing(home.api.messages("subscribe_events")) as events:
         next(events)
         led.sim.transfers.clear()
-        led.turn_on([255, 0, 0], effect="rainbow")
+        led.call("light.turn_on", effect="colorloop")
         until(lambda: len(led.sim.transfers) > 100)
         home.api.command("fire_event", event_type="end")
         fired = []
