@@ -12,6 +12,7 @@ import asyncio
 from collections import deque
 from dataclasses import dataclass, field
 import json
+import math
 import random
 from types import SimpleNamespace
 import zlib
@@ -24,7 +25,6 @@ from homeassistant.config_entries import ConfigEntryState
 I2C = "led_driver_i2c"
 ARGUMENTS = ("ticket", "deadline", "request")
 MALFORMED, STALE = 1, 2
-STEP_S = 0.005
 
 
 class Firmware:
@@ -139,6 +139,7 @@ class FakeNode:
         self.requests = []
         """Every request that was sent, but for greetings and heartbeats."""
         self._outward, self._homeward, self._strays = deque(), deque(), []
+        self._vanished_at = -math.inf
         self.entry = None
         self.add(name)
 
@@ -215,24 +216,38 @@ class FakeNode:
             for chip in self.firmware.chips.values():
                 chip.power_cycle()
 
-    async def advance(self, seconds, step_s=STEP_S):
+    @property
+    def _step_s(self):
+        return self.round_trip_s / 4 or 0.05
+
+    async def advance(self, seconds, step_s=None):
         """Let time pass for the node, its network and all workers."""
         end = self.clock.now() + seconds
         await self.settle()
         while (left := end - self.clock.now()) > 1e-9:
-            self.clock.advance(min(left, step_s))
+            self.clock.advance(min(left, step_s or self._step_s))
             await self.settle()
 
-    async def during(self, awaitable, step_s=STEP_S):
+    async def during(self, awaitable):
         """Return the result of something that needs time to pass."""
         task = asyncio.ensure_future(awaitable)
-        for _ in range(round(10 / step_s)):
-            await self.settle()
-            await asyncio.wait([task], timeout=0.002)
-            if task.done():
-                break
-            await self.advance(step_s, step_s)
-        return await task
+        await self.settle()
+        while not task.done():
+            if self.under_way or self._vanished:
+                await self.advance(self._step_s)
+            else:  # It waits for something else, such as the executor.
+                await asyncio.wait([task], timeout=0.005)
+                await self.settle()
+        return task.result()
+
+    @property
+    def under_way(self):
+        return len(self._outward) + len(self._homeward)
+
+    @property
+    def _vanished(self):
+        """Return whether a lost request may still be waited for."""
+        return self.clock.now() < self._vanished_at + 3.1
 
     async def settle(self):
         """Return once the workers and the loop have nothing to do at this instant."""
@@ -250,6 +265,7 @@ class FakeNode:
         future = self.hass.loop.create_future()
         if self.lose_requests:
             self.lose_requests -= 1
+            self._vanished_at = self.clock.now()
         else:
             arrives = self.clock.now() + self.round_trip_s / 2
             self._outward.append(Packet(service.name, dict(data), arrives, future))
@@ -264,6 +280,7 @@ class FakeNode:
             packet.arrives = self.clock.now() + self.round_trip_s / 2
             if self.lose_answers:
                 self.lose_answers -= 1
+                self._vanished_at = self.clock.now()
             else:
                 self._homeward.append(packet)
         while self._homeward and self._homeward[0].arrives <= self.clock.now() + 1e-9:

@@ -54,31 +54,41 @@ def async_list_nodes(hass: HomeAssistant) -> list[NodeInfo]:
 @callback
 def async_watch_nodes(hass: HomeAssistant) -> None:
     """Start the chips that wait for a node as soon as it is connected."""
+    entries = hass.config_entries
+    watched: set[str] = set()
+    too_early: set[str] = set()  # Chips whose node connected during their attempt.
 
     @callback
-    def retry(node: ConfigEntry) -> None:
-        for entry in hass.config_entries.async_entries(DOMAIN):
-            waits = entry.state is ConfigEntryState.SETUP_RETRY
-            if waits and entry.data.get("node", "") == node.unique_id:
-                hass.config_entries.async_schedule_reload(entry.entry_id)
+    def retry_chips(node: ConfigEntry) -> None:
+        for chip in entries.async_entries(DOMAIN):
+            if chip.data.get("node", "") != node.unique_id:
+                continue
+            if chip.state is ConfigEntryState.SETUP_RETRY:
+                entries.async_schedule_reload(chip.entry_id)
+            elif chip.state is ConfigEntryState.SETUP_IN_PROGRESS:
+                too_early.add(chip.entry_id)
 
     @callback
-    def watch(_: ConfigEntryChange | None, entry: ConfigEntry) -> None:
-        if entry.domain != ESPHOME or entry.state is not ConfigEntryState.LOADED:
-            watched.discard(entry.entry_id)
-        elif entry.entry_id not in watched:
-            watched.add(entry.entry_id)
-            # The subscription ends with the runtime data. Without it, our entries
-            # retry by themselves, and then report what has changed.
+    def follow(_: ConfigEntryChange | None, entry: ConfigEntry) -> None:
+        key, state = entry.entry_id, entry.state
+        if key in too_early and state is not ConfigEntryState.SETUP_IN_PROGRESS:
+            too_early.remove(key)
+            if state is ConfigEntryState.SETUP_RETRY:
+                hass.loop.call_soon(entries.async_schedule_reload, key)
+        elif entry.domain != ESPHOME or state is not ConfigEntryState.LOADED:
+            watched.discard(key)
+        elif key not in watched:
+            watched.add(key)
+            # The subscription ends with the runtime data. Without it, the chips retry
+            # by themselves, only later.
             with suppress(*CHANGED):
                 subscribe = entry.runtime_data.async_subscribe_device_updated
-                subscribe(partial(retry, entry))
-            retry(entry)
+                subscribe(partial(retry_chips, entry))
+            retry_chips(entry)
 
-    watched: set[str] = set()
-    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, watch)
-    for entry in hass.config_entries.async_loaded_entries(ESPHOME):
-        watch(None, entry)
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, follow)
+    for entry in entries.async_loaded_entries(ESPHOME):
+        follow(None, entry)
 
 
 class EsphomeNode:

@@ -20,6 +20,10 @@ class Clock:
         """Block for at least this long."""
         time.sleep(seconds)
 
+    def bell(self) -> SimpleQueue[None]:
+        """Return something to `wait` on. Putting None into it rings it."""
+        return SimpleQueue()
+
     def wait(self, bell: SimpleQueue[None], until: float | None) -> None:
         """Block until the bell rings or the time comes."""
         with suppress(Empty):

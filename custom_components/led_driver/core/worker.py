@@ -6,7 +6,6 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field
 from itertools import filterfalse
 import math
-from queue import SimpleQueue
 from threading import RLock, Thread
 from typing import Any
 
@@ -118,7 +117,7 @@ class Worker:
         self._wire = wire
         self._clock = pool.clock
         self._jobs: deque[Job] = deque()
-        self._bell: SimpleQueue[None] = SimpleQueue()
+        self._bell = pool.clock.bell()
         self._next_frame = -math.inf
         self._retired = False
         # A daemon, so that a hung adapter cannot hold up the process's exit.

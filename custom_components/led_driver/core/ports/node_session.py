@@ -8,10 +8,8 @@ was sent behind it is void too. The ticket 0 asks for a new series.
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import partial
 import math
-from queue import SimpleQueue
 from typing import Any
 
 from ..clock import Clock
@@ -23,20 +21,16 @@ LAST_TICKET = 1_000_000_000
 TIMEOUT_S = 3
 LIFETIME_S = 2.5
 """How long a request is valid. It has expired before we give up on it."""
-HEARTBEAT_S = 1
+HEARTBEAT_S = 0.5
+"""How long a node may go uncalled, and so how long a reboot goes unnoticed."""
 RETRY_S = 0.25
-
-
-class Refusal(IntEnum):
-    """The `error` of an answer. The node has done nothing of a refused request."""
-
-    MALFORMED = 1
-    STALE = 2
+STALE = 2
+"""The `error` for a wrong ticket or a past deadline. No error leaves anything done."""
 
 
 @dataclass(slots=True)
 class _Request:
-    give_up: float
+    sent: float
     on_answer: Callable[[Answer], None]
     answer: Answer | None = None
     answered: float = 0
@@ -54,10 +48,11 @@ class Session:
         self.calls = 0
         self.round_trip_s = 0.0
         self._requests: deque[_Request] = deque()
-        self._bell: SimpleQueue[None] = SimpleQueue()
+        self._bell = clock.bell()
         self._ring: Callable[[], None] = lambda: None
         self._on_doubt: Callable[[], None] = lambda: None
         self._ticket = 0
+        self._is_new = True
         self._clock_offset_s = 0.0
         self._next_call = -math.inf
 
@@ -75,7 +70,9 @@ class Session:
     @property
     def due(self) -> float:
         """Return when to `tend`, unless an answer comes first."""
-        return self._requests[0].give_up if self._requests else self._next_call
+        if self._requests:
+            return self._requests[0].sent + TIMEOUT_S
+        return self._next_call
 
     @property
     def queued_s(self) -> float:
@@ -140,7 +137,7 @@ class Session:
     def _greet(self, on_answer: Callable[[Answer], None]) -> None:
         def greeted(answer: Answer) -> None:
             if not isinstance(answer, PortError):
-                self._ticket = answer["ticket"]
+                self._ticket, self._is_new = answer["ticket"], True
                 if self.error:
                     self.error = None
                     self._on_doubt()
@@ -152,7 +149,7 @@ class Session:
         self, ticket: int, request: str, on_answer: Callable[[Answer], None]
     ) -> None:
         now = self.clock.now()
-        self._requests.append(sent := _Request(now + TIMEOUT_S, on_answer))
+        self._requests.append(pending := _Request(now, on_answer))
         self._next_call = now + HEARTBEAT_S
         self.calls += 1
         # The offset is as old as an answer's way here, which only makes this earlier.
@@ -162,7 +159,7 @@ class Session:
             "deadline": (deadline_ms + 2**31) % 2**32 - 2**31,
             "request": request,
         }
-        self.node.send(self.action, arguments, partial(self._arrive, sent))
+        self.node.send(self.action, arguments, partial(self._arrive, pending))
 
     def _arrive(self, request: _Request, answer: Answer) -> None:
         """Leave an answer for the worker. This alone runs on other threads."""
@@ -176,32 +173,40 @@ class Session:
         while self._requests:
             request = self._requests[0]
             if (answer := request.answer) is None:
-                if self.clock.now() >= request.give_up:
+                if self.clock.now() >= self.due:
                     self._break(silent(self.node.label))
                 return
-            if isinstance(answer, PortError):
-                self._break(answer)
-            elif error := self._refusal(answer):
+            try:
+                self._take(request, answer)
+            except PortError as error:
                 self._break(error)
-            else:
-                self._clock_offset_s = answer["millis"] / 1000 - request.answered
-                self.round_trip_s = request.answered - request.give_up + TIMEOUT_S
-                self._requests.popleft().on_answer(answer)
+            except KeyError, TypeError, ValueError:
+                self._break(other_protocol(self.node.label))
 
-    def _refusal(self, answer: Mapping[str, Any]) -> PortError | None:
+    def _take(self, request: _Request, answer: Answer) -> None:
+        """Pass the oldest request's answer on, or raise what it says."""
         node = self.node.label
-        if answer.get("protocol") != PROTOCOL:
-            return other_protocol(node)
-        if answer["error"] == Refusal.STALE:
-            return TransferError("node_stale", node=node)
-        return TransferError("node_refused", node=node) if answer["error"] else None
+        if isinstance(answer, PortError):
+            raise answer
+        if answer["protocol"] != PROTOCOL:
+            raise other_protocol(node)
+        if answer["error"] == STALE:
+            raise TransferError("node_stale", node=node)
+        if answer["error"]:
+            raise TransferError("node_refused", node=node)
+        self._clock_offset_s = answer["millis"] / 1000 - request.answered
+        self.round_trip_s = request.answered - request.sent
+        self._is_new = False
+        request.on_answer(answer)
+        self._requests.popleft()
 
     def _break(self, error: PortError) -> None:
         """End the series. Nobody knows how much of it has reached the chips."""
         was_lost = self.error
         self._ticket = 0
         self._next_call = self.clock.now() + RETRY_S
-        if not isinstance(error, TransferError):
+        # A new series may mend a refusal at once, but not if this one was new itself.
+        if self._is_new or not isinstance(error, TransferError):
             self.error = error
         while self._requests:
             self._requests.popleft().on_answer(error)
