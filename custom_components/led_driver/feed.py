@@ -23,6 +23,7 @@ from homeassistant.util.hass_dict import HassKey
 from .const import DOMAIN
 from .coordinator import LedConfigEntry, LedCoordinator
 from .core.errors import DriverError
+from .core.lighting.mixer import Mixer
 from .core.plot import plot
 from .core.snapshot import Showing, Snapshot, take_snapshot
 
@@ -221,7 +222,7 @@ class Feed:
                 "effect": showing.effect,
                 "tag": showing.tag,
                 "started": showing.playing.started,
-                "plot": plot(showing.playing.program, showing.canvas),
+                "plot": _plot(showing),
             }
             for key, showing in programs.items()
         }
@@ -235,3 +236,12 @@ def _look_at(coordinator: LedCoordinator) -> Snapshot:
     if simulator and simulator.currents_ma(now + SETTLE_S) != snapshot.currents_ma:
         return replace(snapshot, rest_s=0)
     return snapshot
+
+
+def _plot(showing: Showing) -> dict[str, Any]:
+    """Plot a program. A chip's own ramps are smooth, and know no current steps."""
+    canvas = showing.canvas
+    if showing.playing.hardware:
+        smooth = Mixer(canvas.mixer.config, canvas.mixer.ceiling_ma, step_ma=0)
+        canvas = replace(canvas, mixer=smooth)
+    return plot(showing.playing.program, canvas)
