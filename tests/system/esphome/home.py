@@ -1,5 +1,8 @@
 """A real Home Assistant with its real ESPHome integration, as a user operates it."""
 
+from contextlib import suppress
+
+from scripts.lib.api import ApiError
 from scripts.lib.chips import add_simulated_chip
 from scripts.lib.forms import ENTRY_FLOWS, fill_in
 from scripts.lib.instance import Instance
@@ -14,17 +17,18 @@ class Home(Instance):
         """Add a running node to the ESPHome integration, and return its entry's ID."""
         address = {"host": "127.0.0.1", "port": node.port}
         step = fill_in(self.api, ENTRY_FLOWS, "esphome", address)
-        self.wait_for_actions(node)
+        until(lambda: self._answers(node))
         return step["result"]["entry_id"]
 
-    def wait_for_actions(self, node):
+    def _answers(self, node):
+        """Greet one of the node's actions. Those of a removed entry stay, but fail."""
         prefix = node.name.replace("-", "_") + "_led_driver"
-        until(
-            lambda: any(
-                action.startswith(prefix)
-                for action in self.api.command("get_services").get("esphome", ())
-            )
-        )
+        greeting = {"ticket": 0, "deadline": 0, "request": ""}
+        for action in self.api.command("get_services").get("esphome", ()):
+            if action.startswith(prefix):
+                with suppress(ApiError):
+                    return self.api.call(f"esphome.{action}", response=True, **greeting)
+        return None
 
     def add_chip(self, **answers):
         """Go through the forms. The result has `lights`, `entry_id` and `device_id`."""

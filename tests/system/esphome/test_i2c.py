@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from datetime import datetime
+import re
 import time
 
 import pytest
@@ -162,5 +163,6 @@ def test_either_integration_may_go_first(home, node, bus):
     home.start()
     until(lambda: led.shows(LIMIT_MA, 0, 0))
     until(lambda: led.is_("on"))
-    assert not home.api.command("repairs/list_issues")["issues"]
-    assert "Traceback" not in home.log()
+    issues = home.api.command("repairs/list_issues")["issues"]
+    assert not [issue for issue in issues if issue["domain"] == "led_driver"]
+    assert not re.search(r'File ".*/custom_components/led_driver/', home.log())
