@@ -353,7 +353,10 @@ class FakeI2CHost:
     def _smbus(self, adapter, address, call):
         block = call.data.contents.block
         reading = call.read_write == smbus2.I2C_SMBUS_READ
-        if call.size == smbus2.I2C_SMBUS_BYTE_DATA:
+        if call.size == smbus2.I2C_SMBUS_BYTE:
+            assert not reading
+            start, count, functions = 0, 0, [I2cFunc.SMBUS_WRITE_BYTE]
+        elif call.size == smbus2.I2C_SMBUS_BYTE_DATA:
             start, count = 0, 1
             functions = I2cFunc.SMBUS_WRITE_BYTE_DATA, I2cFunc.SMBUS_READ_BYTE_DATA
         else:

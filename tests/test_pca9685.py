@@ -1,5 +1,7 @@
 """The PCA9685, from an action to its LEDs."""
 
+from itertools import permutations
+
 import pytest
 
 from custom_components.led_driver.core.simulator.pca9685 import SimulatedPCA9685
@@ -65,8 +67,20 @@ async def test_adapters_with_short_transfers(rig, host, clock, kind):
     await rig.call("turn_on", board.lights, brightness=194)
     await rig.health_check()
     assert sim.currents_ma() == near([10] * 16, 0.01)
-    # Only an adapter that moves one byte at a time passes through half a value.
-    assert kind == "piix4" or not sim.violations
+    assert not sim.violations
+
+
+@each_wiring
+def test_single_bytes_never_show_half_a_value(wiring):
+    wired = Wired("pca9685", wiring=wiring)
+    wired.chip._port.max_burst = 1
+    wired.show([])
+    for old, new in permutations((0, 1, 110, 255, 256, 1024, 4096), 2):
+        wired.show([old * STEP_MA])
+        wired.seen.clear()
+        assert wired.show([new * STEP_MA])[0] == near(new * STEP_MA)
+        assert {round(ma[0] / STEP_MA) for ma in wired.seen} <= {old, 0, new}
+    assert not wired.sim.violations
 
 
 async def test_the_stated_current_sets_limits_estimates_and_the_budget(rig):
@@ -107,11 +121,52 @@ async def test_the_settings_put_a_wrong_wiring_right(rig, hass):
     assert (board.ma(), board.sim.registers[1]) == ([0] * 16, 0x10)
 
 
-async def test_a_setting_after_an_unnoticed_loss_of_power_lights_nothing(rig):
+@pytest.mark.parametrize(
+    ("key", "value"), [("open_drain", False), ("pwm_frequency", "197_hz")]
+)
+async def test_a_setting_after_an_unnoticed_loss_of_power_lights_nothing(
+    rig, key, value
+):
     board = await rig.add("pca9685", wiring="to_supply")
     board.sim.power_cycle()
-    await board.set("open_drain", False)
-    assert (board.ma(), board.sim.registers[1]) == ([0] * 16, 0x14)
+    await board.set(key, value)
+    assert board.ma() == [0] * 16
+
+
+@each_wiring
+@each_reading
+async def test_a_new_frequency_lights_no_more_than_a_sleep_must(
+    rig, wiring, other_reading
+):
+    board = await rig.add("pca9685", wiring=wiring)
+    read_otherwise(board.sim, "pca9685", other_reading)
+    with board.watch() as seen:
+        await board.set("pwm_frequency", "197_hz")
+    # Where the inversion sleeps too, that is for two writes: each is seen twice.
+    unavoidable = 4 if other_reading and MODE2[wiring] & 0x10 else 0
+    assert sum(map(any, seen)) == unavoidable
+
+
+@pytest.mark.parametrize(
+    ("wiring", "values"), [("to_ground", [0x30, 0x14]), ("to_supply", [0x30])]
+)
+async def test_a_raw_sleep_does_not_pass_a_limit(rig, wiring, values):
+    board = await rig.add("pca9685", wiring=wiring, max_current=5)
+    with refused("over_limit"):
+        await board.write("MODE1", values)
+    assert not any(board.ma())
+
+
+async def test_a_chip_that_was_left_on_an_external_clock_says_so(rig, host, clock):
+    sim = host.attach(host.add_adapter(1), 0x40, SimulatedPCA9685(clock))
+    sim.registers[0] = 0x70
+    result = await rig.flow("pca9685", bus="1")
+    assert "Cut its power" in shown_error(result, "base", "external_clock")
+    sim.power_cycle()
+    board = await rig.add("pca9685", bus="1")
+    sim.registers[0] = 0x70
+    await rig.health_check()
+    assert rig.state(board.light) == "unavailable"
 
 
 @pytest.mark.parametrize(

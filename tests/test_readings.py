@@ -2,6 +2,8 @@
 
 import pytest
 
+from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
+
 from .core.chips.readings import each_reading, read_otherwise
 from .helpers import BUS_CHIPS, SMALL_CHIPS, near
 
@@ -60,6 +62,47 @@ async def test_a_small_chip_is_reset_when_it_returns(rig, chip, needs_reset):
     assert board.traffic().count(RESET) == 1
     assert board.ma(3) == [4] * 3
     assert max(map(max, peaks)) == 4
+
+
+@each_small_chip
+async def test_so_is_one_that_was_silent_when_home_assistant_started(rig, chip):
+    board = await rig.add(chip)
+    await rig.call("turn_on", board.light)
+    board.sim.present, board.sim.needs_reset = False, True
+    await board.restart()
+    board.sim.power_cycle()
+    board.sim.present = True
+    await rig.health_check()
+    assert board.ma(3) == [20] * 3
+
+
+@pytest.mark.parametrize("answers", range(1, 5))
+async def test_so_is_one_whose_plug_bounces(rig, answers):
+    board = await rig.add("ktd2026")
+    await rig.call("turn_on", board.light)
+    board.sim.present, board.sim.needs_reset = False, True
+    await rig.health_check()
+    board.sim.present = True
+    board.sim.nack(skip=answers, times=2)
+    await rig.advance(0.3)
+    board.sim.clear_faults()
+    board.sim.power_cycle()
+    await rig.advance(0.3)
+    assert (rig.state(board.light), board.ma()) == ("on", [20] * 3)
+
+
+async def test_a_small_chip_on_a_node_that_rebooted_gets_its_reset(rig, nodes, clock):
+    node = nodes("porch")
+    sim = node.plug(0x30, SimulatedKTD2026(clock))
+    board = await rig.add("ktd2026", bus="esphome:porch")
+    await rig.call("turn_on", board.light)
+    sim.needs_reset = True
+    node.reboot(power_cycle=True)
+    node.connect()
+    await node.advance(0.3)
+    await rig.call("turn_off", board.light)
+    await rig.call("turn_on", board.light)
+    assert sim.currents_ma() == [20] * 3
 
 
 @each_small_chip

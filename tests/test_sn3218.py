@@ -1,6 +1,7 @@
 """The SN3218, from an action to its LEDs."""
 
 from contextlib import suppress
+import errno
 
 import pytest
 
@@ -74,7 +75,9 @@ async def test_an_eeprom_is_refused_at_set_up(rig, host, busy_reads):
     assert not eeprom.writes
 
 
-@pytest.mark.parametrize("path", ["check", "silence", "write", "reset", "start"])
+@pytest.mark.parametrize(
+    "path", ["check", "silence", "write", "reset", "start", "command"]
+)
 async def test_an_eeprom_that_takes_its_place_is_never_written(
     rig, hass, host, clock, path
 ):
@@ -91,6 +94,9 @@ async def test_an_eeprom_that_takes_its_place_is_never_written(
                 await board.write("PWM1", 1)
             case "reset":
                 await rig.call("reset", device_id=board.device_id)
+            case "command":
+                await rig.advance(1.1)
+                await rig.call("turn_off", board.light)
             case "start":
                 await board.restart()
             case _:
@@ -99,6 +105,52 @@ async def test_an_eeprom_that_takes_its_place_is_never_written(
     assert rig.state(board.light) == "unavailable"
     await hass.config_entries.async_remove(board.entry.entry_id)
     assert not eeprom.writes
+
+
+@pytest.mark.parametrize("kind", ["pi", "piix4"])
+@pytest.mark.parametrize("transfers", range(6))
+async def test_nor_is_one_that_is_plugged_in_at_any_moment(
+    rig, host, clock, kind, transfers
+):
+    sim = host.attach(host.add_adapter(1, kind=kind), 0x54, SimulatedSN3218(clock))
+    await rig.add("sn3218", bus="1", confirm=True)
+    sim.present = False
+    await rig.health_check()
+    eeprom, seen = Memory(), []
+
+    def plug_in(transfer):
+        if len(seen) == transfers:
+            host.attach(1, 0x54, eeprom)
+        seen.append(transfer)
+
+    host.hook = plug_in
+    await rig.advance(1)
+    assert len(seen) > transfers
+    assert not any(data for _, data in eeprom.writes)
+
+
+async def test_a_read_that_lost_the_bus_was_not_refused(rig, host):
+    eeprom = host.attach(host.add_adapter(1), 0x54, Memory())
+
+    def lose_arbitration(transfer):
+        if transfer.count:
+            raise OSError(errno.EAGAIN, "Try again")
+
+    host.hook = lose_arbitration
+    result = await rig.flow("sn3218", bus="1")
+    assert "i2c-1" in shown_error(result, "base", "bus_taken")
+    assert not eeprom.writes
+
+
+async def test_waking_does_not_pass_a_limit_with_what_was_latched(rig):
+    board = await rig.add("sn3218", max_current=5)
+    for register, value in (("SHUTDOWN", 0), ("PWM1", 255), ("UPDATE", 0), ("PWM1", 0)):
+        await board.write(register, value)
+    with board.watch() as seen:
+        with refused("over_limit"):
+            await board.write("SHUTDOWN", 1)
+        await rig.call("turn_on", board.lights[1])
+    assert not any(ma[0] for ma in seen)
 
 
 @each_reading

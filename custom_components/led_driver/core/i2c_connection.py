@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .chips.i2c import I2CChip
+from .chips.shadow import Health
 from .clock import Clock
 from .connection import SIMULATED, Bench, Connection, Connector
 from .ports.i2c import I2CPort
@@ -22,18 +23,21 @@ def i2c(chip: type[I2CChip], twin: Callable[[Clock], SimulatedI2CChip]) -> Conne
         answers, at = chip.answers(data), f"0x{address:02X}"
         label = f"{data['bus'].removeprefix('/dev/').removeprefix(PREFIX)} {at}"
 
-        def on(port: I2CPort, clock: Clock = bench.clock) -> I2CChip:
-            return chip(port, clock, resistor_ohm, **answers)
+        def on(port: I2CPort, identity: str, clock: Clock = bench.clock) -> I2CChip:
+            driver = chip(port, clock, resistor_ohm, **answers)
+            driver.health = bench.memories.setdefault(identity, Health())
+            return driver
 
         if node := data.get("node"):
             wire, bus = bench.session(NodeBus, node, I2C_ACTION)
-            port = NodeI2CPort(bus, address)
-            driver = on(port, PortClock(port))
-            return Connection(driver, wire, f"{PREFIX}{node} {at}", label, remote=port)
+            port, identity = NodeI2CPort(bus, address), f"{PREFIX}{node} {at}"
+            driver = on(port, identity, PortClock(port))
+            return Connection(driver, wire, identity, label, remote=port)
         if data["bus"] != SIMULATED:
             adapter = Adapter(**data["adapter"])
-            driver = on(LinuxI2CPort(adapter, address))
-            return Connection(driver, adapter.wire, f"{adapter.identity} {at}", label)
+            identity = f"{adapter.identity} {at}"
+            driver = on(LinuxI2CPort(adapter, address), identity)
+            return Connection(driver, adapter.wire, identity, label)
         # Each kind of simulated chip has the addresses to itself.
         identity = f"{SIMULATED} {chip.name} {at}"
         if identity not in bench.simulators:
@@ -43,7 +47,7 @@ def i2c(chip: type[I2CChip], twin: Callable[[Clock], SimulatedI2CChip]) -> Conne
             simulator.resistor_ohm = resistor_ohm
         for key, value in answers.items():
             setattr(simulator, key, value)
-        driver = on(SimulatedI2CPort(simulator, address))
+        driver = on(SimulatedI2CPort(simulator, address), identity)
         return Connection(driver, SIMULATED, identity, label, simulator)
 
     return connect

@@ -9,9 +9,9 @@ from enum import IntEnum
 from typing import ClassVar, override
 
 from ..clock import Clock
-from ..errors import InputError, PortError, PortMissingError, TransferError
+from ..errors import InputError, TransferError
 from ..ports.i2c import I2CPort
-from ..registers import differing
+from ..registers import Field, differing
 from .base import Setting, SettingValue
 from .i2c import ROUNDING_MA, I2CChip, over_limit
 from .ktd202x_registers import (
@@ -32,9 +32,6 @@ from .ktd202x_registers import (
     declare,
 )
 from .timers import PWM1_TIMER, PWM2_TIMER, Timers, Timing
-
-SILENCE = 3
-"""So many failures in a row are no passing error: the chip may have lost power."""
 
 
 class Mode(IntEnum):
@@ -66,37 +63,28 @@ class KTD202x(I2CChip):
     )
     step_ma = STEP_MA
     timers: Timers
-
-    def __init_subclass__(cls) -> None:
-        every = range(cls.channels)
-        cls.owned = {
-            **dict.fromkeys(cls.registers[EN_RST].fields, every),
-            **{field: (c,) for c in every for field in (LED_ENABLE[c], LED_IOUT[c])},
-        }
+    owned: dict[Field, Sequence[int]]
 
     def __init__(
         self, port: I2CPort, clock: Clock, resistor_ohm: float | None = None
     ) -> None:
         super().__init__(port, clock)
+        every = range(self.channels)
+        self.owned = dict.fromkeys(self.registers[EN_RST].fields, every)
+        for c in every:
+            self.owned |= {LED_ENABLE[c]: (c,), LED_IOUT[c]: (c,)}
+            LED_IOUT[c].set(self._image, 0)
         self.timers = Timers(self.timing, self._image)
         self._options = {setting.key: setting.default for setting in self.settings}
-        self._failures = 0
-        self._needs_reset = self._never_written = True
-        self._last_sent = self._reset_values()
-        """Never trusted, but the best guide to the order of writes after a failure."""
-        for field in LED_IOUT[: self.channels]:
-            field.set(self._image, 0)
+        self._reset_when_dark = True
+        self._raw_enable = False
+        """Whether a raw write chose the enable mode that the image has."""
         self._encode(())
 
     @classmethod
     @override
     def current_range_ma(cls, resistor_ohm: float | None) -> tuple[float, float]:
         return STEP_MA, STEPS * STEP_MA
-
-    @override
-    def ceiling_ma(self, channel: int) -> float:
-        limit = self.limits_ma.get(channel, STEPS * STEP_MA)
-        return min(int((limit + ROUNDING_MA) / STEP_MA), STEPS) * STEP_MA
 
     @override
     def configure(self, key: str, value: SettingValue) -> None:
@@ -108,12 +96,12 @@ class KTD202x(I2CChip):
         return ENABLE_MODES[str(self._options["enable_mode"])]
 
     @override
-    def _encode(self, channels: Iterable[int]) -> None:
+    def _encode(self, channels: Collection[int]) -> None:
         image = self._image
         if ENABLE_CONTROL.get(image) == SLEEP:
             image[CHANNEL_CONTROL] = 0  # Waking must not light what a raw write left.
         for c in channels:
-            steps = self.step_of(min(self._wanted_ma[c], self.ceiling_ma(c)))
+            steps = self._wanted_step(c)
             timer = self.timers.users.get(c)
             mode = Mode.ON if timer is None else Mode.PWM1 + timer
             LED_ENABLE[c].set(image, mode if steps else Mode.OFF)
@@ -121,7 +109,7 @@ class KTD202x(I2CChip):
                 LED_IOUT[c].set(image, steps - 1)
         sleep = self._options["sleep_when_dark"] and not image[CHANNEL_CONTROL]
         ENABLE_CONTROL.set(image, SLEEP if sleep else self._enable_mode)
-        self._raw_addresses.discard(EN_RST)
+        self._raw_enable = False
 
     @override
     def _decode(self, image: Sequence[int]) -> list[float]:
@@ -143,95 +131,82 @@ class KTD202x(I2CChip):
     @override
     def probe(self) -> None:
         # There is nothing to read, and this register matters least to a lit chip.
-        self._write(PWM2_TIMER.address)
+        self._send_image([PWM2_TIMER.address])
+
+    @override
+    def forget(self) -> None:
+        super().forget()
+        self._reset_when_dark = True
 
     @override
     def sync(self) -> None:
-        if self._needs_reset and not self._lit(self._image):
+        if self._reset_when_dark and not self._lit(self._image):
             self.forget()
+        self._must_latch |= self.timers.restart
         super().sync()
-        if self.timers.restart:
-            self._write_in_order(())
 
     @override
     def check(self) -> None:
-        shadow, blinks = self._shadow, self.timers.users
-        if self._options["rewrite_blinks"] or not blinks or shadow != self._image:
+        blinks = self.timers.users and self._trusted and self._shadow == self._image
+        if self._options["rewrite_blinks"] or not blinks:
             super().check()
             return
         try:
-            self._write(LED_IOUT[0].address)  # It cannot stir the timers.
+            self._send_image([LED_IOUT[0].address])  # It cannot stir the timers.
         finally:
-            self._shadow = shadow if self._failures < SILENCE else None
+            self._trusted = not self.health.fell_silent
 
     @override
     def _recover(self) -> bytearray:
+        image = self._image
         # A reset darkens the LEDs, so a chip that may be right keeps them for now.
-        dark = not self._lit(self._image)
-        if self._failures >= SILENCE or (self._needs_reset and dark):
-            if self._failures:
-                self.probe()  # An absent chip's NACK would pass for the reset's.
-            self._command_reset(Command.RESET_CHIP)
-        self._write_in_order(range(len(self._image)))
-        return bytearray(self._image)
+        if self.health.fell_silent or (self._reset_when_dark and not self._lit(image)):
+            self._reset_to(image, Command.RESET_CHIP)
+        else:
+            self._write(image, doubted=range(len(image)))
+        return bytearray(image)
 
-    @override
-    def _write_changes(self, shadow: bytearray) -> None:
-        self._write_in_order(differing(self._image, shadow))
-
-    def _write_in_order(self, stale: Collection[int]) -> None:
-        """Write some registers, in an order that is safe whatever the chip holds."""
-        image, old = self._image, self._last_sent
-        lit = self._lit(image)
-        due = set(stale)
-        at_risk = self._at_risk(lit) if CHANNEL_CONTROL in due else []
-        due.update(at_risk)
-        # The total must not overshoot either: lower currents and switch channels off
-        # before raising others.
-        currents = sorted(_iouts(lit), key=lambda a: image[a] - old[a])
-        late = []
-        if CHANNEL_CONTROL in due and (was_lit := set(self._lit(old))).difference(lit):
-            stay_lit = _iouts(c for c in lit if c in was_lit)
-            late = [a for a in stay_lit if image[a] > old[a]]
-        for address in currents:
-            if address not in late and address in due:
-                self._write(address)
-            elif address in late and (address in at_risk or self._shadow is None):
-                self._send(address, bytes((old[address],)))
-        self._write(*(a for a in TIMING_REGISTERS if a in due))
-        # A blink that ran on while the host restarted is left in its stride.
-        if self.timers.restart and not self._never_written:
-            self._send(PWM1_TIMER.address, b"\0")
-            due.add(PWM1_TIMER.address)
-        dark = (a for a in range(LED_IOUT[0].address, len(image)) if a not in currents)
-        last = CHANNEL_CONTROL, *late, EN_RST, PWM1_TIMER.address, *dark
-        self._write(*(a for a in last if a in due))
-        self.timers.restart = self._never_written = False
-
-    def _at_risk(self, channels: Iterable[int]) -> list[int]:
-        """Return the currents that would pass their limit after a power cycle."""
-        unsafe = current_ma(IOUT_RESET)
-        return _iouts(c for c in channels if self.ceiling_ma(c) < unsafe)
-
-    def _write(self, *addresses: int) -> None:
-        self._send_image((address, address + 1) for address in addresses)
-
-    @override
-    def _send(self, start: int, data: bytes) -> None:
-        try:
-            super()._send(start, data)
-        except PortError as error:
-            self._failures += SILENCE if isinstance(error, PortMissingError) else 1
-            self._needs_reset = True
-            raise
-        self._failures = 0
-        self._last_sent[start] = data[0]
-
-    def _command_reset(self, command: int) -> None:
-        # The chip does not acknowledge a reset, so the next write has to tell.
+    def _reset_to(self, image: bytearray, command: int) -> None:
+        """Reset the chip and write every register, as a lost reset cannot be told."""
+        # The chip does not acknowledge a reset, so another write shows it to be there.
+        self._send_byte(CHANNEL_CONTROL, 0)
         with suppress(TransferError):
             self._send_command(EN_RST, command)
-        self._failures, self._needs_reset = 0, False
+        self._write(image, doubted=range(len(image)))
+        self._reset_when_dark = self.health.fell_silent = False
+
+    @override
+    def _write_changes(self) -> None:
+        self._write(self._image)
+
+    def _write(self, image: bytearray, doubted: Iterable[int] = ()) -> None:
+        """Write what differs or is doubted. No current overshoots, nor their sum."""
+        shadow, due, lit = self._shadow, set(doubted), self._lit(image)
+        if image[CHANNEL_CONTROL] != shadow[CHANNEL_CONTROL]:
+            due.update(self._at_risk(image))
+
+        def put(address: int, value: int) -> None:
+            if address in due or value != shadow[address]:
+                self._send_byte(address, value)
+                due.discard(address)
+
+        for c, address in zip(lit, _iouts(lit), strict=True):
+            # A channel that is lit already rises only after the others have fallen.
+            waits = LED_ENABLE[c].get(shadow) and image[address] > shadow[address]
+            put(address, shadow[address] if waits else image[address])
+        for address in TIMING_REGISTERS:
+            put(address, image[address])
+        # A new driver's shadow has 0, so a blink that ran on is left in its stride.
+        if self.timers.restart and PWM1_TIMER.get(shadow):
+            put(PWM1_TIMER.address, 0)
+        for address in (CHANNEL_CONTROL, *_iouts(lit), *range(len(image))):
+            put(address, image[address])
+        self.timers.restart = False
+
+    def _at_risk(self, image: Sequence[int]) -> list[int]:
+        """Return the lit currents that would pass their limit after a power cycle."""
+        unsafe = current_ma(IOUT_RESET)
+        return _iouts(c for c in self._lit(image) if self.ceiling_ma(c) < unsafe)
 
     @override
     def read(self, start: int, count: int, *, insist: bool) -> Sequence[int] | None:
@@ -256,7 +231,7 @@ class KTD202x(I2CChip):
         if TIMER_CONTROL.get(image) >= Command.NOTHING:
             # A command is not kept, or it would repeat.
             TIMER_CONTROL.set(image, TIMER_CONTROL.get(self._image))
-        asked = EN_RST in written or EN_RST in self._raw_addresses
+        asked = EN_RST in written or self._raw_enable
         if ENABLE_CONTROL.get(image) == SLEEP and not asked and self._lit(image):
             # Nobody asked for that sleep, and it would keep the write from showing.
             ENABLE_CONTROL.set(image, self._enable_mode)
@@ -277,18 +252,19 @@ class KTD202x(I2CChip):
         """Send raw values, the currents before whatever might switch them on."""
         currents = [a for a in _iouts(range(self.channels)) if a in written]
         if CHANNEL_CONTROL in written:
-            currents += self._at_risk(self._lit(image))
+            currents += self._at_risk(image)
         for address in dict.fromkeys(
             [*currents, *written, *differing(image, self._image)]
         ):
             if (value := written.get(address, image[address])) != image[address]:
                 # A command, and what it does to the time slot is not stated.
                 self._send_command(address, value)
-            self._send(address, bytes((image[address],)))
+            self._send_byte(address, image[address])
 
     @override
     def _adopt(self, written: Collection[int], image: bytearray, mask: int) -> set[int]:
         touched = super()._adopt(written, image, mask)
+        self._raw_enable |= EN_RST in written
         if EN_RST in written or CHANNEL_CONTROL in written:
             modes = {c: _mode(image, c) for c in range(self.channels)}
             self.timers.users = {
@@ -304,12 +280,7 @@ class KTD202x(I2CChip):
 
     @override
     def _send_reset(self, command: int) -> bytearray:
-        self._send(CHANNEL_CONTROL, b"\0")
-        self._command_reset(command)
-        # A lost reset looks like any other, so write what it should have left.
-        defaults = self._reset_values()
-        for address, value in enumerate(defaults):
-            self._send(address, bytes((value,)))
+        self._reset_to(defaults := self._reset_values(), command)
         self.timers.users.clear()
         return defaults
 

@@ -1,6 +1,6 @@
 """The PCA9685: 16 PWM outputs of 12 bits, which do not regulate their current."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 import math
 import struct
 from typing import Any, override
@@ -10,7 +10,7 @@ from ..errors import InputError, PortError
 from ..ports.i2c import I2CPort
 from ..registers import differing
 from .base import Setting, SettingValue
-from .i2c import DutyChip
+from .duty import DutyChip
 from .pca9685_registers import (
     AI,
     ALL_LED,
@@ -45,6 +45,7 @@ ON_AND_OFF = struct.Struct("<HH")
 WIDTH = ON_AND_OFF.size
 MODE1 = SLEEP.address
 LEDS = range(OUTPUTS[0][0].address, OUTPUTS[-1][-1].address + 1)
+MODES = slice(LEDS.start), slice(PRE_SCALE.address, None)
 
 
 class PCA9685(DutyChip):
@@ -53,6 +54,7 @@ class PCA9685(DutyChip):
     name = "PCA9685"
     manufacturer = "NXP"
     channels = CHANNELS
+    steps = COUNTS
     addresses = tuple(a for a in range(0x40, 0x80) if a != ALL_CALL_ADDRESS)
     questions = (WIRING, CHANNEL_CURRENT)
     usual_limit_ma = math.inf
@@ -68,7 +70,8 @@ class PCA9685(DutyChip):
         wiring: str = str(WIRING.default),
         channel_current: float = FULL_MA,
     ) -> None:
-        super().__init__(port, clock, channel_current, COUNTS, top_code=COUNTS)
+        range_ma = self.limit_range_ma({CHANNEL_CURRENT.key: channel_current})
+        super().__init__(port, clock, range_ma)
         invert, open_drain = WIRINGS[wiring]
         self.settings = (
             Setting("pwm_frequency", next(iter(FREQUENCIES)), tuple(FREQUENCIES)),
@@ -106,33 +109,31 @@ class PCA9685(DutyChip):
         super().stage(currents_ma)
 
     @override
-    def _encode(self, channels: Iterable[int]) -> None:
+    def _encode(self, channels: Collection[int]) -> None:
         # Every cycle starts at count 0: with staggered starts, a fade drops cycles.
         for channel in channels:
-            duty = self._duty(channel)
+            duty = self._wanted_step(channel)
             counts = (FULL, 0) if duty == COUNTS else (0, duty or FULL)
             ON_AND_OFF.pack_into(self._image, LEDS[WIDTH * channel], *counts)
 
     @override
     def _decode(self, image: Sequence[int]) -> list[float]:
-        duties = (
+        duties = [
             0 if off & FULL else COUNTS if on & FULL else (off - on) % COUNTS
             for on, off in _counts(image)
-        )
+        ]
+        if SLEEP.get(image):
+            duties = [0] * CHANNELS
         if INVRT.get(image) != INVRT.get(self._chosen):
-            duties = (COUNTS - duty for duty in duties)
+            duties = [COUNTS - duty for duty in duties]
         return [duty * self.step_ma for duty in duties]
-
-    @override
-    def _gains(self, image: Sequence[int]) -> Sequence[float]:
-        return [1 - SLEEP.get(image)] * CHANNELS
 
     @override
     def probe(self) -> None:
         self._identify(self._read)
 
     def _identify(self, value_at: Callable[[int], int]) -> int:
-        """Return PRE_SCALE, or raise if the device is something else."""
+        """Return PRE_SCALE, or raise if the device is no PCA9685 that can run."""
         # PRE_SCALE comes last: to humidity sensors at 0x40, its address is a reset.
         if (
             value_at(ALLCALLADR.address) != ALLCALLADR.reset
@@ -140,6 +141,8 @@ class PCA9685(DutyChip):
             or (pre_scale := self._read(PRE_SCALE.address)) < MIN_PRE_SCALE
         ):
             raise PortError("not_this_chip", chip=self.name)
+        if EXTCLK.get([value_at(MODE1)]):
+            raise PortError("external_clock", chip=self.name)
         return pre_scale
 
     def _read(self, address: int) -> int:
@@ -159,40 +162,39 @@ class PCA9685(DutyChip):
             values = bytes(map(self._read, range(LEDS.start)))
         held[: len(values)] = values
         held[PRE_SCALE.address] = self._identify(held.__getitem__)
-        EXTCLK.set(held, 0)  # No write can clear it.
         return held
 
     @override
     def sync(self) -> None:
-        shadow, image = self._shadow, self._image
-        # Unnoticed, it may have lost power and auto-increment. Only outputs don't mind.
-        if shadow and shadow[: LEDS.start] != image[: LEDS.start]:
+        # Unnoticed, it may have lost power and its modes. Only outputs don't mind.
+        if any(self._shadow[part] != self._image[part] for part in MODES):
             self.forget()
         super().sync()
 
     @override
-    def _write_changes(self, shadow: bytearray) -> None:
-        self._write(self._image, shadow)
+    def _write_changes(self) -> None:
+        self._write(self._image)
 
-    def _write(self, image: bytearray, shadow: bytearray) -> None:
-        """Take the chip from one image to another, the pins' polarity first."""
+    def _write(self, image: bytearray) -> None:
+        """Take the chip to an image, the pins' polarity first."""
+        shadow = self._shadow
         stale = differing(image[: LEDS.stop], shadow[: LEDS.stop])
         if self._must_latch:
             stale += LEDS
         if SLEEP.get(shadow) and MODE2.address in stale:
-            self._send(MODE2.address, bytes((image[MODE2.address],)))
+            self._send_byte(MODE2.address, image[MODE2.address])
             stale.remove(MODE2.address)
         if not AI.get(shadow):
-            self._send(MODE1, bytes((shadow[MODE1] & SLEEP.mask | AI.mask,)))
+            self._send_byte(MODE1, shadow[MODE1] & SLEEP.mask | AI.mask)
         self._write_at_once(image, [a for a in stale if a != MODE1])
         if PRE_SCALE.get(shadow) != PRE_SCALE.get(image):
-            self._send(MODE1, bytes((image[MODE1] | SLEEP.mask,)))
-            self._send(PRE_SCALE.address, bytes((PRE_SCALE.get(image),)))
+            self._send_byte(MODE1, image[MODE1] | SLEEP.mask)
+            self._send_byte(PRE_SCALE.address, PRE_SCALE.get(image))
         if SLEEP.get(shadow) and not SLEEP.get(image):
             self._send_command(MODE1, image[MODE1], WAKE_TIME_S)
             self._write_at_once(image, LEDS)  # A sleep stops them, or voids them.
         elif shadow[MODE1] != image[MODE1]:
-            self._send(MODE1, bytes((image[MODE1],)))
+            self._send_byte(MODE1, image[MODE1])
 
     def _write_at_once(self, image: bytearray, stale: Sequence[int]) -> None:
         """Write registers in one transfer, which the outputs follow at its end.
@@ -209,8 +211,15 @@ class PCA9685(DutyChip):
             end = min(stop, start + self._port.max_burst)
             if (whole := end - (end - LEDS.start) % WIDTH) > start:
                 end = whole
+            elif start in LEDS[::WIDTH]:
+                self._hide_halves(image, slice(start, start + WIDTH))
             self._send(start, bytes(image[start:end]))
             start = end
+
+    def _hide_halves(self, image: bytearray, output: slice) -> None:
+        """Switch an output off until its last byte, if it would show half a value."""
+        if len(differing(image[output], self._shadow[output])) > 1:
+            self._send_byte(output.stop - 1, FULL >> 8)
 
     @override
     def _interpret(self, written: Mapping[int, int], image: bytearray) -> None:
@@ -232,17 +241,23 @@ class PCA9685(DutyChip):
                 raise InputError("equal_counts", field="value", output=f"LED{channel}")
 
     @override
+    def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:
+        super()._check_limits(written, image)
+        if MODE1 in written and SLEEP.get(image):  # The inversion may sleep too.
+            INVRT.set(plain := bytearray(image), 0)
+            self._refuse_rise(self._image, plain)
+
+    @override
     def _write_raw(self, written: Mapping[int, int], image: bytearray) -> None:
         self.check()
-        assert self._shadow
-        self._write(image, self._shadow)
+        self._write(image)
 
     @override
     def _send_reset(self, command: int) -> bytearray:
         # Its own reset is a general call, and would light LEDs on inverted outputs.
-        self._shadow = shadow = self._recover()
+        self._shadow = self._recover()
         self._must_latch = True
-        self._write(self._chosen, shadow)
+        self._write(self._chosen)
         return bytearray(self._chosen)
 
 

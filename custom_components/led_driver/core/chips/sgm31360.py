@@ -1,7 +1,7 @@
 """The SGM31360: 36 PWM channels, in modules of three that share a current."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 import math
@@ -79,9 +79,7 @@ class SGM31360(I2CChip):
     def __init__(
         self, port: I2CPort, clock: Clock, resistor_ohm: float | None = None
     ) -> None:
-        super().__init__(port, clock)
-        self._code_ma = self.current_range_ma(resistor_ohm)[0]
-        self._top_codes = [255] * MODULES
+        super().__init__(port, clock, resistor_ohm)
         self._hybrid = True
         self._right_aligned = False
         self._choose({CHIP_EN: 1})
@@ -93,18 +91,6 @@ class SGM31360(I2CChip):
     def current_range_ma(cls, resistor_ohm: float | None) -> tuple[float, float]:
         full_ma = FULL_SCALE_MA_OHM / (resistor_ohm or R_EXT.default_ohm)
         return full_ma / 255, full_ma
-
-    @override
-    def set_limits(self, limits_ma: Mapping[int, float]) -> None:
-        self._top_codes = [255] * MODULES
-        for channel, limit in limits_ma.items():
-            code = int((limit + ROUNDING_MA) / self._code_ma)
-            self._top_codes[channel // 3] = min(self._top_codes[channel // 3], code)
-        super().set_limits(limits_ma)
-
-    @override
-    def ceiling_ma(self, channel: int) -> float:
-        return self._top_codes[channel // 3] * self._code_ma
 
     @override
     def configure(self, key: str, value: SettingValue) -> None:
@@ -122,9 +108,9 @@ class SGM31360(I2CChip):
         self._choose(codes, dims=not codes)
 
     @override
-    def _encode(self, channels: Iterable[int]) -> None:
+    def _encode(self, channels: Collection[int]) -> None:
         """Split the wanted currents of some modules into their current and PWM."""
-        image, wanted, raw = self._image, self._wanted_ma, self._raw_channels
+        image, wanted = self._image, self._wanted_ma
         pwm = list(ALL_PWM.unpack_from(image, FIRST_PWM))
         bits = _resolution(image[CONTROL])
         steps = 1 << bits
@@ -133,7 +119,7 @@ class SGM31360(I2CChip):
         for module in {channel // 3 for channel in channels}:
             first = 3 * module
             currents = wanted[first : first + 3]
-            old, code = image[FIRST_MODULE + module], self._top_codes[module]
+            old, code = image[FIRST_MODULE + module], self._top_codes[first]
             if not (peak := max(currents)):
                 code = min(code, old)
             elif self._hybrid:
@@ -142,10 +128,9 @@ class SGM31360(I2CChip):
             image[FIRST_MODULE + module] = code
             scale = steps / (code * self._code_ma) if code else 0
             for channel, current in enumerate(currents, first):
-                if raw and code == old and channel in raw:
-                    continue
-                duty = int(current * scale + 0.5) or current > 0
-                pwm[channel] = duty * spread if duty < steps else 0xFFFF
+                if code != old or channel in channels:
+                    duty = int(current * scale + 0.5) or current > 0
+                    pwm[channel] = duty * spread if duty < steps else 0xFFFF
         ALL_PWM.pack_into(image, FIRST_PWM, *pwm)
 
     @override
@@ -201,15 +186,15 @@ class SGM31360(I2CChip):
         return values + b"\0"
 
     @override
-    def _write_changes(self, shadow: bytearray) -> None:
+    def _write_changes(self) -> None:
         """Write what differs, so that no channel passes both its old and new value.
 
         Currents take effect at once and PWM at the latch, so currents are lowered
         before the latch and raised after it.
         """
-        image = self._image
+        image, shadow = self._image, self._shadow
         if shadow[CONTROL] != image[CONTROL]:
-            self._prepare_control(shadow)
+            self._prepare_control()
         changed = differing(image, shadow)
         split = bisect_left(changed, LATCH)
         rest = changed[bisect_left(changed, FIRST_PWM) : split]
@@ -223,22 +208,22 @@ class SGM31360(I2CChip):
         for start, stop in self._bursts(lowered):
             lows = map(min, image[start:stop], shadow[start:stop], strict=True)
             self._send(start, bytes(lows))
-        self._send_image(self._bursts(rest))
+        self._send_image(rest)
         if shadow[CONTROL] != image[CONTROL]:
-            self._send(CONTROL, bytes((image[CONTROL],)))
+            self._send_image([CONTROL])
 
-    def _prepare_control(self, shadow: bytearray) -> None:
+    def _prepare_control(self) -> None:
         """Write the control register now, if the latch must not come before it."""
-        image = self._image
+        image, shadow = self._image, self._shadow
         finer = _resolution(image[CONTROL]) - _resolution(shadow[CONTROL])
         # A disabled chip may ignore the latch. Until then, its PWM means nothing.
         if CHIP_EN.get(image) > CHIP_EN.get(shadow) or (finer and self._right_aligned):
             self._must_latch = True
             if I_GLB.get(shadow):
-                self._send(I_GLB.address, b"\0")
+                self._send_byte(I_GLB.address, 0)
         elif finer <= 0:
             return
-        self._send(CONTROL, bytes((image[CONTROL],)))
+        self._send_image([CONTROL])
 
     @override
     def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:

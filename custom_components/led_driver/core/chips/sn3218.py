@@ -1,6 +1,7 @@
 """The SN3218, also sold as IS31FL3218: 18 write-only PWM sinks with one resistor."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+import math
 from typing import override
 
 from ..clock import Clock
@@ -8,7 +9,7 @@ from ..errors import PortError, TransferError
 from ..ports.i2c import I2CPort
 from ..registers import Field, Register, differing
 from .base import BoardLight, Resistor
-from .i2c import DutyChip
+from .duty import DutyChip
 
 CHANNELS = 18
 STEPS = 256
@@ -16,6 +17,8 @@ FULL_SCALE_MA_OHM = 76050
 R_EXT = Resistor("R_EXT", default_ohm=3300, min_ohm=2000, max_ohm=100_000)
 EEPROM_PAUSES_S = (0, 0.005, 0.005)
 """An EEPROM refuses reads as well while it stores a page, for up to 10 ms."""
+SWAP_S = 1
+"""After so long without a write, another device may have taken its place."""
 
 SSD = Field("SSD", 0x00, 0, 1, ("shut down", "running"))
 PWM = tuple(
@@ -59,6 +62,7 @@ class SN3218(DutyChip):
     name = "SN3218"
     manufacturer = "Si-En"
     channels = CHANNELS
+    steps = STEPS
     addresses = (0x54,)
     resistor = R_EXT
     boards = PIGLOW
@@ -72,8 +76,8 @@ class SN3218(DutyChip):
     def __init__(
         self, port: I2CPort, clock: Clock, resistor_ohm: float | None = None
     ) -> None:
-        full_ma = FULL_SCALE_MA_OHM / (resistor_ohm or R_EXT.default_ohm)
-        super().__init__(port, clock, full_ma, STEPS, top_code=STEPS - 1)
+        super().__init__(port, clock, self.current_range_ma(resistor_ohm))
+        self._written_at = -math.inf
         self._choose(dict.fromkeys((SSD, *ENABLE), 1))
 
     @classmethod
@@ -83,9 +87,9 @@ class SN3218(DutyChip):
         return step_ma, step_ma * (STEPS - 1)
 
     @override
-    def _encode(self, channels: Iterable[int]) -> None:
+    def _encode(self, channels: Collection[int]) -> None:
         for channel in channels:
-            self._image[PWM[channel].address] = self._duty(channel)
+            self._image[PWM[channel].address] = self._wanted_step(channel)
             ENABLE[channel].set(self._image, 1)
 
     @override
@@ -99,50 +103,60 @@ class SN3218(DutyChip):
     def _gains(self, image: Sequence[int]) -> Sequence[float]:
         return [SSD.get(image)] * CHANNELS
 
-    def _refuse_eeprom(self, pauses_s: Iterable[float] = EEPROM_PAUSES_S) -> None:
+    def _refuse_eeprom(self) -> None:
         """Raise if the device can be read: EEPROMs live at this address too."""
-        for pause_s in pauses_s:
-            self._clock.sleep(pause_s)
-            try:
-                self._port.read(0, 1)
-            except TransferError as error:
-                if error.key != "no_answer":
-                    raise
-            else:
-                raise PortError("eeprom_found", chip=self.name)
+        trusted, self._trusted = self._trusted, False  # Unless all goes well.
+        if not trusted:
+            for pause_s in EEPROM_PAUSES_S:
+                self._clock.sleep(pause_s)
+                self._refuse_readable()
+            # An absent one refuses reads too. It is there if it takes an empty write.
+            self._send(SSD.address, b"")
+        self._refuse_readable()
+        self._trusted = trusted
+
+    def _refuse_readable(self) -> None:
+        try:
+            self._port.read(0, 1)
+        except TransferError as error:
+            if error.key != "no_answer":
+                raise
+        else:
+            raise PortError("eeprom_found", chip=self.name)
 
     @override
     def probe(self) -> None:
+        self.forget()
         self._refuse_eeprom()
-        self._send(UPDATE.address, b"\0")
 
     @override
     def _recover(self) -> bytearray:
-        # After a doubt a latch is due. A chip that never fell silent gets one read.
-        self._refuse_eeprom(EEPROM_PAUSES_S if self._must_latch else [0])
+        self._refuse_eeprom()
         self._write(range(UPDATE.address))
         return bytearray(self._image)
 
     @override
-    def _write_changes(self, shadow: bytearray) -> None:
-        self._write(differing(self._image, shadow))
+    def _write_changes(self) -> None:
+        if self._clock.now() - self._written_at > SWAP_S:
+            self._refuse_eeprom()
+        self._write(differing(self._image, self._shadow))
 
     def _write(self, stale: Sequence[int]) -> None:
-        self._send_image(self._bursts(a for a in stale if a != SSD.address))
+        self._send_image(a for a in stale if a != SSD.address)
         # By itself, as no driver that has run on the chip latches within a burst.
-        self._send(UPDATE.address, b"\0")
+        self._send_byte(UPDATE.address, 0)
         self._note_latch()
         if SSD.address in stale:
-            self._send_image(self._bursts([SSD.address]))
+            self._send_image([SSD.address])
+        self._written_at = self._clock.now()
 
     @override
     def _write_raw(self, written: Mapping[int, int], image: bytearray) -> None:
-        self.forget()  # Unless all goes well.
         self._refuse_eeprom()
-        self._send(min(written), bytes(written.values()))
+        super()._write_raw(written, image)
         if UPDATE.address in written and len(written) > 1:
-            self._send(UPDATE.address, b"\0")
-        self._shadow = bytearray(image)
+            self._send_byte(UPDATE.address, 0)
+        self._shadow[UPDATE.address] = 0
 
     @override
     def _send_reset(self, command: int) -> bytearray:

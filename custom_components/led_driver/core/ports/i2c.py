@@ -20,7 +20,10 @@ class I2CPort(Protocol):
         """Return how many bytes could be sent in the time that a transfer adds."""
 
     def write(self, register: int, data: bytes) -> None:
-        """Write consecutive registers in order, in as few transfers as possible."""
+        """Write consecutive registers in order, in as few transfers as possible.
+
+        Without data, only the register's address is sent.
+        """
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers."""

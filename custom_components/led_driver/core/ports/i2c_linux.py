@@ -16,6 +16,8 @@ MAX_BURST = 256
 I2C_SLAVE = 0x0703
 # How an adapter turns down a transfer before it starts. No NACK is reported so.
 REFUSALS = (errno.EOPNOTSUPP, errno.EINVAL)
+# Lost arbitration, and a bus that never came free. They say nothing of the chip.
+BUS_TAKEN = (errno.EAGAIN, errno.EBUSY)
 
 
 class _Way(NamedTuple):
@@ -76,7 +78,7 @@ class LinuxI2CPort:
         """Write consecutive registers in order, in as few transfers as possible."""
         bus = self._bus or self._open()
         ways = self._write_ways
-        while data:
+        while True:
             function, size = ways[0]
             chunk = data[:size]
             try:
@@ -84,12 +86,14 @@ class LinuxI2CPort:
             except OSError as error:
                 if error.errno not in REFUSALS:
                     self._traffic.wrote(register, chunk, error.strerror or "")
-                    raise self._lost() from error
+                    raise self._lost(error) from error
                 ways = self._fall_back(ways, len(chunk))
             else:
                 self._traffic.wrote(register, chunk)
                 self._write_ways = ways  # A limit counts once the fallback has worked.
                 register, data = register + size, data[size:]
+                if not data:
+                    return
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers."""
@@ -104,7 +108,7 @@ class LinuxI2CPort:
             except OSError as error:
                 if error.errno not in REFUSALS:
                     self._traffic.read(start, size, b"", error.strerror or "")
-                    raise self._lost() from error
+                    raise self._lost(error) from error
                 ways = self._fall_back(ways, size)
             else:
                 self._traffic.read(start, size, chunk)
@@ -161,6 +165,8 @@ class LinuxI2CPort:
             self._buffer[0] = register
             self._buffer[1:length] = data
             bus.i2c_rdwr(self._message)
+        elif not data:
+            bus.write_byte(self._address, register)
         elif function is I2cFunc.SMBUS_WRITE_I2C_BLOCK:
             bus.write_i2c_block_data(self._address, register, data)
         else:
@@ -191,9 +197,11 @@ class LinuxI2CPort:
         self.close()
         raise PortError("adapter_unsupported", bus=self._adapter.path)
 
-    def _lost(self) -> TransferError:
+    def _lost(self, error: OSError) -> TransferError:
         """Close the port after a failure, and return the error for it."""
         self.close()
+        if error.errno in BUS_TAKEN:
+            return TransferError("bus_taken", bus=self._adapter.path)
         return TransferError(
             "no_answer", address=f"0x{self._address:02X}", bus=self._adapter.path
         )
@@ -210,4 +218,4 @@ class LinuxI2CPort:
                 return PortMissingError("bus_missing", bus=path)
             case errno.ENOTTY | errno.EOPNOTSUPP:
                 return PortError("adapter_unsupported", bus=path)
-        return self._lost()
+        return self._lost(error)

@@ -1,0 +1,43 @@
+"""The I2C chips whose limits cap only the mean current."""
+
+from collections.abc import Collection, Sequence
+from typing import ClassVar, override
+
+from ..clock import Clock
+from ..ports.i2c import I2CPort
+from .i2c import ROUNDING_MA, I2CChip, over_limit
+
+
+class DutyChip(I2CChip):
+    """A chip that dims by duty alone, so that a lit channel peaks at full current."""
+
+    limits_peak = False
+    steps: ClassVar[int]
+    """How many steps a whole cycle has."""
+
+    def __init__(
+        self, port: I2CPort, clock: Clock, range_ma: tuple[float, float]
+    ) -> None:
+        super().__init__(port, clock, range_ma=range_ma)
+        self.step_ma = self._code_ma
+
+    @override
+    def most_ma(self, channel: int) -> float:
+        return self.steps * self.step_ma
+
+    @override
+    def peak_ma(self) -> list[float]:
+        return [mean and self.steps * self.step_ma for mean in self.output_ma()]
+
+    @override
+    def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:
+        self._refuse_rise(self._image, image)
+        # What acts at once meets the values that were latched before.
+        self._refuse_rise(self._unlatched(self._image), self._unlatched(image))
+
+    def _refuse_rise(self, old: Sequence[int], new: Sequence[int]) -> None:
+        """Raise if a current rises above its limit from one image to another."""
+        before, after = self._currents_ma(old), self._currents_ma(new)
+        for channel, limit in self.limits_ma.items():
+            if after[channel] > max(limit, before[channel]) + ROUNDING_MA:
+                raise over_limit(channel, after[channel], limit)
