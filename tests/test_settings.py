@@ -114,6 +114,7 @@ async def test_sensor_averages_a_blink_and_follows_a_fade(rig, chip):
     assert float(rig.state(sensor)) == 0
 
 
+@pytest.mark.usefixtures("freezer")  # The sensor waits by the event loop's clock.
 async def test_a_dragged_slider_does_not_flood_the_sensor(rig, hass):
     board = await rig.add("sgm31360")
     sensor = board.entity("sensor", "total_current")
