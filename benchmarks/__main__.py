@@ -9,14 +9,17 @@ import platform
 
 from homeassistant.const import __version__
 
-from . import commands, frames, pulses, traffic
+from . import commands, effects, frames, node, pulses, rest, traffic
 from .home import Row
 
 PARTS: dict[str, Callable[[], AsyncIterator[Row]]] = {
     "traffic": traffic.measure,
     "frames": frames.measure,
+    "effects": effects.measure,
+    "rest": rest.measure,
     "commands": commands.measure,
     "scale": frames.measure_scale,
+    "node": node.measure,
 }
 VERDICTS = {True: "met", False: "**missed**", None: ""}
 

@@ -69,25 +69,20 @@ async def measure() -> AsyncIterator[Row]:
             ours += await _turn_on_us(bench, light)
             idle += await _turn_on_us(bench, IdleLight.entity_id)
             threaded += await _turn_on_us(bench, ThreadedLight.entity_id)
-        ratio = median(ours) / median(idle)
+        ratio = median(ours) / median(threaded)
         yield Row(
             "Blocking `light.turn_on`, median, no wire time",
-            "<= 3 times a light that does nothing",
-            f"{median(ours):.0f} µs against {median(idle):.0f} µs: {ratio:.1f}",
-            ratio <= 3,
+            "<= 1.3 times an empty job in the executor",
+            f"{median(ours):.0f} µs against {median(threaded):.0f} µs: {ratio:.2f}",
+            ratio <= 1.3,
         )
-        yield Row(
-            "A light that does nothing, in a thread",
-            "",
-            f"{median(threaded):.0f} µs: {median(threaded) / median(idle):.1f}",
-        )
+        yield Row("A light that does nothing at all", "", f"{median(idle):.0f} µs")
         yield await _flood(bench, light)
 
 
 async def _flood(bench: Home, light: str) -> Row:
     """Send commands faster than a 100 kHz wire can take them."""
-    hass, wire = bench.hass, bench.wire
-    (worker,) = hass.data["led_driver"].workers.by_wire.values()
+    hass, wire, worker = bench.hass, bench.wire, bench.worker
     wire.hertz = 100_000
     wire.clear()
     longest, memory = 0, []

@@ -12,16 +12,13 @@ import tracemalloc
 from typing import Any
 from unittest.mock import patch
 
-from smbus2 import SMBus
+from .home import Home, Row, home, workers_cpu
+from .plain import against_plain
+from .wire import BITS_PER_BYTE
 
-from .home import Home, Row, home
-from .wire import BITS_PER_BYTE, LATCH
-
-FRAME_S = 1 / 60
 WINDOW_S = 3
 FADE_S = 4
 ROUNDS = 5
-PLAIN_FRAMES = 40
 
 
 @dataclass(frozen=True)
@@ -63,28 +60,13 @@ async def _window(bench: Home, lights: list[str]) -> Window:
 
     with patch.object(loop, "call_soon_threadsafe", note_caller):
         wire.clear()
-        began, cpu = time.monotonic(), time.process_time() - time.thread_time()
+        began, cpu = time.monotonic(), workers_cpu()
         await asyncio.sleep(WINDOW_S)
         took = time.monotonic() - began
-        cpu = time.process_time() - time.thread_time() - cpu
+        cpu = workers_cpu() - cpu
     rates = [latches / took for latches in wire.latches.values()]
     calls = sum(name.startswith("led_driver") for name in callers)
     return Window(rates, wire.bytes / took, cpu / took, calls)
-
-
-def _plain_frame_ms() -> float:
-    """Return the CPU per frame of a driver that writes each register by itself."""
-    with SMBus(0) as bus:
-        cpu = time.thread_time()
-        for frame in range(PLAIN_FRAMES):
-            for address in range(0x30, 0x34):
-                for channel in range(36):
-                    duty = int(65535 * ((frame + channel) / (PLAIN_FRAMES + 36)) ** 2.2)
-                    bus.write_byte_data(address, 1 + 2 * channel, duty & 0xFF)
-                    bus.write_byte_data(address, 2 + 2 * channel, duty >> 8)
-                bus.write_byte_data(address, LATCH, 0)
-            time.sleep(FRAME_S)
-        return 1000 * (time.thread_time() - cpu) / PLAIN_FRAMES
 
 
 async def _command_delays(bench: Home, lights: list[str]) -> list[float]:
@@ -100,7 +82,7 @@ async def _command_delays(bench: Home, lights: list[str]) -> list[float]:
 
 
 async def measure() -> AsyncIterator[Row]:
-    """Fade four SGM31360 on one bus."""
+    """Fade four SGM31360 on one bus, and then four PCA9685."""
     async with home() as bench:
         lights = await bench.add_bus()
         for hertz in (400_000, 100_000):
@@ -128,27 +110,47 @@ async def measure() -> AsyncIterator[Row]:
                 f"{delay * 1000:.1f} ms, {delay * low:.1f} frames",
                 delay * low <= 2,
             )
-        for wire_hertz in (400_000, None):
+
+        async def frame_ms() -> float:
+            return (await _window(bench, lights)).cpu_per_frame_ms
+
+        for wire_hertz, name, most in (
+            (400_000, "CPU per 144-channel frame of a fade, at 400 kHz", 0.2),
+            (None, "The same where a transfer costs nothing", 0.6),
+        ):
             bench.wire.hertz = wire_hertz
-            yield await _against_plain(bench, lights)
+            yield await against_plain(bench, name, frame_ms, most, ROUNDS)
+    yield await _four_pca9685()
 
 
-async def _against_plain(bench: Home, lights: list[str]) -> Row:
-    ours, plain = [], []
-    for _ in range(ROUNDS):
-        ours.append((await _window(bench, lights)).cpu_per_frame_ms)
-        await bench.rig.call("turn_off", lights)
-        plain.append(await asyncio.to_thread(_plain_frame_ms))
-    ratio = median(ours) / median(plain)
-    result = f"{median(ours):.2f} ms against {median(plain):.2f} ms: {ratio:.2f}"
-    if bench.wire.hertz is None:
-        return Row("The same where a transfer costs nothing", "", result)
-    return Row(
-        "CPU per 144-channel frame at 400 kHz",
-        "<= 0.2 of the plain driver's",
-        result,
-        ratio <= 0.2,
-    )
+async def _four_pca9685() -> Row:
+    async with home() as bench:
+        lights = await bench.add_bus(4, "pca9685", layout="rgbw")
+        bench.wire.hertz = 400_000
+        call, worker = bench.rig.call, bench.worker
+        await call("turn_on", lights, rgbw_color=(255, 120, 40, 20), brightness=40)
+        target = {"rgbw_color": (60, 200, 255, 120), "brightness": 255}
+        await call("turn_on", lights, **target, transition=FADE_S)
+        await asyncio.sleep(0.2)
+        bench.hold_health_checks()
+
+        def counts() -> list[Any]:
+            return [d.chip.diagnostics()["transfers"] for d in worker.drivers]
+
+        began, first_frame, before = time.monotonic(), worker.frames, counts()
+        await asyncio.sleep(WINDOW_S)
+        ended, last_frame, after = time.monotonic(), worker.frames, counts()
+        frames = last_frame - first_frame
+        rate = frames / (ended - began)
+        each = [(new - old) / frames for old, new in zip(before, after, strict=True)]
+        return Row(
+            "4 PCA9685 at 400 kHz",
+            "1 transfer a frame, 60 frames/s each",
+            f"{min(each):.2f} to {max(each):.2f} transfers a frame, "
+            f"{rate:.1f} frames/s, against 6 transfers a light and 6.7 frames/s "
+            "for ha-pca9685 1.0.2 (quoted, not measured)",
+            round(rate) >= 60 and all(round(n, 1) == 1 for n in each),
+        )
 
 
 async def _at_scale(buses: int) -> tuple[Window, int, float]:

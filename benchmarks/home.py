@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
+import time
 from typing import Any, NamedTuple, override
 from unittest.mock import patch
 
@@ -12,7 +13,9 @@ from pytest_homeassistant_custom_component.common import async_test_home_assista
 from smbus2 import smbus2
 
 from custom_components.led_driver.const import DOMAIN
+from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.core.clock import Clock
+from custom_components.led_driver.core.worker import Worker
 from custom_components.led_driver.hub import HUB, Hub
 from homeassistant import loader
 from homeassistant.core import HomeAssistant
@@ -53,14 +56,22 @@ class Home:
     wire: Wire
     clock: CountingClock
 
-    async def add_bus(self, chips: int = 4, chip: str = "sgm31360") -> list[str]:
-        """Add a bus with some chips, and return their RGB lights."""
-        number = len(self.host.adapters)
+    @property
+    def worker(self) -> Worker:
+        """Return the worker of the only bus."""
+        (worker,) = self.hass.data[HUB].workers.by_wire.values()
+        return worker
+
+    async def add_bus(
+        self, chips: int = 4, chip: str = "sgm31360", **answers: str
+    ) -> list[str]:
+        """Add a bus with some chips, and return their lights."""
+        number, first = len(self.host.adapters), MODELS[chip].chip.addresses[0]
         self.host.add_adapter(number)
         lights = []
-        for address in range(0x30, 0x30 + chips):
-            board = await self.rig.add(chip, bus=str(number), address=hex(address))
-            lights += board.lights
+        for address in range(first, first + chips):
+            where = {"bus": str(number), "address": hex(address)}
+            lights += (await self.rig.add(chip, **where, **answers)).lights
         return lights
 
     def hold_health_checks(self) -> None:
@@ -69,10 +80,15 @@ class Home:
             entry.runtime_data._async_unsub_refresh()
 
 
+def workers_cpu() -> float:
+    """Return the seconds that all threads besides the event loop's have computed."""
+    return time.process_time() - time.thread_time()
+
+
 @asynccontextmanager
-async def home() -> AsyncIterator[Home]:
+async def home(clock: CountingClock | None = None) -> AsyncIterator[Home]:
     """Run a Home Assistant that has no chip yet."""
-    wire, clock = Wire(), CountingClock()
+    wire, clock = Wire(), clock or CountingClock()
     with (
         TemporaryDirectory() as folder,
         FakeI2CHost(folder) as host,

@@ -1,6 +1,6 @@
 """The kernel's side of /dev/i2c-N: an ioctl that takes the time the wire would."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 import ctypes
 import time
 from typing import Any
@@ -9,6 +9,16 @@ from smbus2 import I2cFunc, smbus2
 
 BITS_PER_BYTE = 9
 LATCH, DEVICE_ID = 0x49, 0x5C
+FIRST_PCA9685, MODE1, ALLCALLADR, PRE_SCALE = 0x40, 0x00, 0x05, 0xFE
+
+
+def _at_power_up(address: int) -> bytearray:
+    """Return as much of a chip's registers as its driver knows it by."""
+    if address < FIRST_PCA9685:
+        return bytearray(DEVICE_ID) + b"\x30\x00"
+    registers = bytearray(256)
+    registers[MODE1], registers[ALLCALLADR], registers[PRE_SCALE] = 0x11, 0xE0, 0x1E
+    return registers
 
 
 class Wire:
@@ -21,9 +31,7 @@ class Wire:
         self.bytes = 0
         self.latches: Counter[int] = Counter()
         """By descriptor, of which each chip has its own."""
-        self._registers: dict[int, bytearray] = defaultdict(
-            lambda: bytearray(DEVICE_ID) + b"\x30\x00"
-        )
+        self._registers: dict[int, bytearray] = {}
 
     def clear(self) -> None:
         """Start counting anew."""
@@ -46,6 +54,8 @@ class Wire:
     def _transfer(self, descriptor: int, call: Any) -> int:
         first = call.msgs[0]
         data = first.buf[: first.len]
+        if descriptor not in self._registers:
+            self._registers[descriptor] = _at_power_up(first.addr)
         start, registers = data[0], self._registers[descriptor]
         if call.nmsgs == 2:
             answer = call.msgs[1]
