@@ -132,11 +132,11 @@ class Link:
             self._send(batch)
 
     def _send(self, batch: _Batch) -> None:
-        if batch.waiters:
-            batch.timer = self._loop.call_later(TIMEOUT_S, self._time_out)
         self._sent.append(batch)
         on_done = partial(self._on_loop, self._finish, batch)
         self.worker.show(self.driver, batch.states, on_done)
+        if batch.waiters:
+            batch.timer = self._loop.call_later(TIMEOUT_S, self._time_out)
 
     @callback
     def _finish(self, batch: _Batch, error: Exception | None) -> None:

@@ -25,14 +25,13 @@ from homeassistant.util import color as color_util
 from .const import PALETTE_DEFAULT
 from .core import parse
 from .core.errors import InputError
-from .core.lighting.color import Color, Kind, Palette, mix_whites
+from .core.lighting.color import WHITE, Color, Kind, Palette, mix_whites
 from .core.lighting.palettes import PALETTES
 from .core.lighting.state import Look
 from .subentries import COLOR_KELVINS, LightSpec
 
 MAX_PALETTE_COLORS = 16
 MAX_KELVIN = 100_000
-WHITE = (255, 255, 255)
 
 type Fields = Mapping[str, Any]
 

@@ -231,13 +231,15 @@ class Driver:
         if scale != self._scale:
             self._scale = scale
             moved = [p for p in self.players.values() if p.held_ma is None]
-        staged: dict[int, float] = {}
+        channels: list[int] = []
+        currents: list[float] = []
         for player in moved:
-            currents = player.currents_ma
+            channels += player.channels
             if scale < 1:
-                currents = player.mixer.dimmed(currents, scale)
-            staged.update(zip(player.channels, currents, strict=False))
-        return staged
+                currents += player.mixer.dimmed(player.currents_ma, scale)
+            else:
+                currents += player.currents_ma
+        return dict(zip(channels, currents, strict=True))
 
     def take_over(self, action: Callable[[], Collection[int]]) -> None:
         """Run a raw write, and let the lights whose channels it touches follow it."""
@@ -266,7 +268,7 @@ class Driver:
                 playing = self._engines.raw(player)
             if playing:
                 gain = chip.gain(player.channels[0]) * self._scale
-                total += playing.program.mean_ma(player.visible.canvas) * gain
+                total += player.visible.mean_ma(playing.program) * gain
                 total -= sum(output[channel] for channel in player.channels)
             if playing and not playing.hardware:
                 peak += sum(chip.most_ma(c) - peaks[c] for c in player.channels)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 import math
 from typing import Any
 
@@ -74,6 +75,9 @@ class Playback:
             mixer, look.brightness, look.color, steady_ma, origin_ma, look.palette
         )
         """The look once its fades have ended."""
+        self._mixer = mixer
+        self._mean_ma: tuple[Program, float] | None = None
+        self._target = look.target
         self._fades = fades
         self._settles = max(fades.ends, default=-math.inf)
         if now < self._settles:
@@ -94,16 +98,27 @@ class Playback:
         """Return when the look's program ends."""
         return self.playing.ends if self.playing else math.inf
 
+    @cached_property
+    def top_ma(self) -> Sequence[float]:
+        """Return the currents at which the look takes most."""
+        tops = self.look.program.tops_ma(self.canvas) if self.look.program else []
+        return max([self.canvas.steady_ma, *tops], key=sum)
+
+    def mean_ma(self, program: Program) -> float:
+        """Return a program's mean current in this look, which is slow to work out."""
+        if self._mean_ma is None or self._mean_ma[0] is not program:
+            self._mean_ma = program, program.mean_ma(self.canvas)
+        return self._mean_ma[1]
+
     def hurry(self) -> None:
         """Bring the look's fades to their end."""
         self._fades, self._settles = NO_FADES, -math.inf
 
     def brightness(self, now: float) -> float:
         """Return the brightness that shows."""
-        target = self.look.target
         if (course := self._fades.brightness) is None:
-            return target
-        return self.canvas.mixer.between(course.origin, target, course.progress(now))
+            return self._target
+        return self._mixer.between(course.origin, self._target, course.progress(now))
 
     def render(self, now: float, *, staged: bool) -> tuple[Sequence[float], float]:
         """Return what the LEDs show, and for how many seconds that stays.
@@ -132,21 +147,21 @@ class Playback:
             limits.append(playing.program.glide_s(now - playing.started))
         return min(limits, default=0)
 
-    def _colors_ma(self, now: float) -> Sequence[float]:
-        """Return the colours that show, as currents at full brightness."""
-        if (course := self._fades.colors) and now < course.ends:
-            return self._blend.at(course.progress(now))
-        return self._full_ma
+    def _colors_ma(self, now: float, level: float) -> list[float]:
+        """Return the currents of the colours that show, at a level."""
+        if (course := self._fades.colors) and (progress := course.progress(now)) < 1.0:
+            return self._blend.at(progress, level)
+        return [level * ma for ma in self._full_ma]
 
     def _steady_ma(self, now: float) -> list[float]:
-        mixer = self.canvas.mixer
+        mixer = self._mixer
         level = mixer.level(self.brightness(now))
-        return mixer.lit([level * ma for ma in self._colors_ma(now)]) * self._repeats
+        return mixer.lit(self._colors_ma(now, level)) * self._repeats
 
     def _canvas(self, now: float) -> Canvas:
-        mixer, color = self.canvas.mixer, self.look.color
+        mixer, color = self._mixer, self.look.color
         if (course := self._fades.colors) and now < course.ends:
-            pixel = max(mixer.split(self._colors_ma(now)), key=max)
+            pixel = max(mixer.split(self._colors_ma(now, 1)), key=max)
             color = mixer.color([ma / mixer.ceiling_ma for ma in pixel])
         brightness, steady_ma = self.brightness(now), self._steady_ma(now)
         return replace(

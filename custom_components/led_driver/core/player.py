@@ -124,13 +124,14 @@ class Player:
         self, step_of: Callable[[float], int], now: float, frame_s: float
     ) -> float:
         """Return how long a slow move leaves the chip's registers as they are, or 0."""
+        if (limit := self.visible.glide_s(now)) <= 2 * frame_s:
+            return 0
         steps = list(map(step_of, self.currents_ma))
 
         def changed(seconds: float) -> bool:
             currents, _ = self.visible.render(now + seconds, staged=True)
             return list(map(step_of, currents)) != steps
 
-        limit = self.visible.glide_s(now)
         same, other = 0.0, 2 * frame_s
         while other < limit and not changed(other):
             same, other = other, min(2 * other, limit)
@@ -141,10 +142,10 @@ class Player:
 
     @property
     def demand_ma(self) -> Sequence[float]:
-        """Return what to reserve of a budget, so that a blink moves no other light."""
+        """Return what to reserve of a budget, so that no effect moves other lights."""
         if self.visible.playing is None:
             return self.currents_ma
-        return max(self.currents_ma, self.visible.canvas.steady_ma, key=sum)
+        return max(self.currents_ma, self.visible.top_ma, key=sum)
 
     def hold(self, shown_ma: Sequence[float], step_ma: float, now: float) -> bool:
         """Leave the channels to a raw write, and return whether the state changed."""

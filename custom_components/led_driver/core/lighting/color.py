@@ -11,6 +11,8 @@ type Pixels = tuple[Color, ...]
 type Palette = tuple[Color, ...]
 """Colours in red, green and blue, for an effect to choose from."""
 
+WHITE = (255, 255, 255)
+
 
 class Kind(StrEnum):
     """The LEDs that make up one pixel."""

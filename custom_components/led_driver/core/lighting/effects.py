@@ -39,7 +39,11 @@ def _colorloop(canvas: Canvas, elapsed: float) -> Sequence[float]:
 
 
 def _endless(shading: Shading) -> Pattern:
-    return Pattern(shading, colorful=shading.palette is not None)
+    return Pattern(shading, colorful=bool(shading.palette), palette=shading.palette)
+
+
+def _whitening(pattern: Pattern) -> Pattern:
+    return replace(pattern, whitens=True)
 
 
 def _every(seconds: float, shading: Shading) -> Pattern:
@@ -75,12 +79,17 @@ _ANY_LIGHT: dict[str, Program] = {
         )
     ),
     "candle": Pattern(_candle),
-    "colorloop": Pattern(_colorloop, colorful=True, period=COLORLOOP_PERIOD_S),
+    "colorloop": Pattern(
+        _colorloop,
+        colorful=True,
+        period=COLORLOOP_PERIOD_S,
+        palette=PALETTES["rainbow"],
+    ),
     "fire": _endless(Shading(moods.fire, PALETTES["lava"])),
     "aurora": _endless(Shading(moods.aurora, PALETTES["polar"])),
     "confetti": _endless(Shading(moods.confetti, PALETTES["party"], color_among)),
-    "sparkle": _endless(Shading(moods.sparkle, pick=color_around)),
-    "lightning": _endless(Shading(moods.lightning)),
+    "sparkle": _whitening(_endless(Shading(moods.sparkle, pick=color_around))),
+    "lightning": _whitening(_endless(Shading(moods.lightning))),
     "sunrise": _once(SUNRISE_S, Shading(motions.sunrise, DAWN)),
     "sunset": _once(SUNRISE_S, Shading(motions.sunset, DAWN)),
 }
@@ -91,7 +100,7 @@ EFFECTS: dict[str, Program] = _ANY_LIGHT | {
     "chase": _every(CHASE_PERIOD_S, Shading(motions.chase, pick=color_around)),
     "scanner": _every(SCANNER_PERIOD_S, Shading(motions.scanner)),
     "twinkle": _endless(Shading(moods.twinkle, pick=color_among)),
-    "comet": _every(2.5, Shading(motions.comet)),
+    "comet": _whitening(_every(2.5, Shading(motions.comet))),
     "wipe": _every(4, Shading(motions.wipe)),
     "spinner": _every(2.5, Shading(motions.spinner, pick=color_around)),
     "bounce": _every(5, Shading(motions.bounce)),

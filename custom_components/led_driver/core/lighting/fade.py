@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import starmap
 import math
 from operator import truediv
 
@@ -29,7 +30,7 @@ class Course[T]:
     def progress(self, now: float) -> float:
         """Return how much of the way is done, from 0 to 1."""
         progress = (now - self.started) / self.seconds
-        return 0 if progress < 0 else progress if progress < 1 else 1
+        return 0.0 if progress < 0.0 else progress if progress < 1.0 else 1.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,6 +64,9 @@ class Fades:
 
 NO_FADES = Fades()
 
+type _Way = tuple[float, float, tuple[tuple[float, float], ...]]
+"""A pixel's lightness and its change, and each LED's part of the mix and its change."""
+
 
 class Fade:
     """Each pixel's level moves evenly in lightness, and its mix evenly too."""
@@ -74,31 +78,31 @@ class Fade:
     ) -> None:
         self._mixer = mixer
         self._whites = mixer.kind is Kind.CCT
-        self._pixels: list[tuple[float, float, list[tuple[float, float]]]] = []
-        ceiling = mixer.ceiling_ma or 1
-        for start, end in zip(mixer.split(start_ma), mixer.split(end_ma), strict=True):
-            first, last = (lightness(mixer.strength(p) / ceiling) for p in (start, end))
-            # A dark end has no mix of its own, and takes that of the other end.
-            mixes = (
-                self._mix(start if first else end),
-                self._mix(end if last else start),
-            )
-            shifts = [(a, b - a) for a, b in zip(*mixes, strict=True)]
-            self._pixels.append((first, last - first, shifts))
+        ends = zip(mixer.split(start_ma), mixer.split(end_ma), strict=True)
+        self._pixels = tuple(starmap(self._way, ends))
+
+    def _way(self, start: Sequence[float], end: Sequence[float]) -> _Way:
+        mixer = self._mixer
+        first = lightness(mixer.strength(start) / (mixer.ceiling_ma or 1))
+        last = lightness(mixer.strength(end) / (mixer.ceiling_ma or 1))
+        # A dark end has no mix of its own, and takes that of the other end.
+        mixes = self._mix(start if first else end), self._mix(end if last else start)
+        shifts = tuple((a, b - a) for a, b in zip(*mixes, strict=True))
+        return first, last - first, shifts
 
     def _mix(self, pixel_ma: Sequence[float]) -> list[float]:
-        """Return a pixel at full level. Whites add up to it, which is even in mireds."""
+        """Return a pixel at full level. Whites add up to it, to be even in mireds."""
         mixer = self._mixer
         whole = mixer.strength(pixel_ma)
         if self._whites:
             whole = sum(map(truediv, pixel_ma, mixer.config.balance, strict=False))
         return [current / (whole or 1) * mixer.ceiling_ma for current in pixel_ma]
 
-    def at(self, progress: float) -> list[float]:
-        """Return the currents at a point from 0 to 1."""
+    def at(self, progress: float, level: float = 1.0) -> list[float]:
+        """Return the currents at a point from 0 to 1, times a level."""
         currents = []
-        for level, change, shifts in self._pixels:
-            share = perceptual(level + change * progress)
+        for first, change, shifts in self._pixels:
+            share = perceptual(first + change * progress) * level
             if self._whites and share:
                 mix = [current + shift * progress for current, shift in shifts]
                 share *= self._mixer.ceiling_ma / self._mixer.strength(mix)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import mul, truediv
 
-from .color import Color, Kind, rgbw_color, rgbw_shares
+from .color import WHITE, Color, Kind, rgbw_color, rgbw_shares
 from .curves import Curve, lightness, perceptual, power
 
 FINEST_SHARE = 1 / 65535
@@ -49,7 +49,7 @@ class Mixer:
         self.width = len(config.kind.leds)
         self.pixels = config.pixels
         self.ceiling_ma = ceiling_ma
-        self.min_level = config.min_level
+        self.min_level = float(config.min_level)
         self.dark: Sequence[float] = (0.0,) * len(config.channels)
         self._step_ma = min(step_ma, ceiling_ma)
         self._balance = config.balance[: self.width]
@@ -59,13 +59,17 @@ class Mixer:
         self._inverse = lightness if gamma is None else power(1 / gamma)
         self._safe_ma = max(self.min_level * ceiling_ma, self._step_ma / HUE_SHARE)
         """A pixel with an LED this strong keeps every rule by itself."""
+        self.white = self.shares(self.kind.from_rgb(WHITE))
+        """Each LED's share of the level in white."""
 
     def level(self, brightness: float) -> float:
         """Return the share of the ceiling for a brightness from 0 to 255."""
-        if brightness <= 0:
-            return 0
-        above = (1 - self.min_level) * self._curve(brightness / 255)
-        return min(1, self.min_level + max(above, brightness * FINEST_SHARE))
+        if brightness <= 0.0:
+            return 0.0
+        above = (1.0 - self.min_level) * self._curve(brightness / 255.0)
+        finest = brightness * FINEST_SHARE
+        level = self.min_level + (above if above > finest else finest)
+        return level if level < 1.0 else 1.0
 
     def between(self, start: float, end: float, progress: float) -> float:
         """Return the brightness on a way that looks even, whatever the curve."""
@@ -84,7 +88,7 @@ class Mixer:
             part_of = max(color) / sum(color) if self._constant and any(color) else 1
             shares = [part * part_of / 255 for part in color]
         else:
-            shares = [self._curve(part / 255) for part in color]
+            shares = [self._curve(part / 255.0) for part in color]
         return list(map(mul, shares, self._balance, strict=True))
 
     def color(self, pixel: Sequence[float]) -> Color:
@@ -122,7 +126,7 @@ class Mixer:
 
         A pixel that is not off has the minimum level, a whole step, and its hue.
         """
-        if not self._safe_ma:
+        if not self._safe_ma or min(currents_ma) >= self._safe_ma:
             return currents_ma
         lit: list[float] = []
         for pixel in self.split(currents_ma):

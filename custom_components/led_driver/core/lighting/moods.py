@@ -7,19 +7,20 @@ from .shading import Spots, ease
 
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _throw = random.Random(0).random
-_DICE = tuple(_throw() for _ in range(4093))
+_THROWS = 4093
+_DICE = tuple(_throw() for _ in range(_THROWS))
 """Thrown once, so that the same moment always gives the same picture."""
 
 
 def _chance(count: float, lane: int) -> float:
     """Return a number from 0 to 1 for each whole count. Lanes have their own."""
-    return _DICE[(int(count) + 617 * lane) % len(_DICE)]
+    return _DICE[(int(count) + 617 * lane) % _THROWS]
 
 
 def _noise(position: float) -> float:
     """Return a number that wanders between 0 and 1, to a new goal at each whole one."""
     count = math.floor(position)
-    start, end = _DICE[count % len(_DICE)], _DICE[(count + 1) % len(_DICE)]
+    start, end = _DICE[count % _THROWS], _DICE[(count + 1) % _THROWS]
     return start + (end - start) * ease(position - count)
 
 

@@ -29,7 +29,7 @@ PALETTES: dict[str, Palette] = {
 
 def color_along(palette: Palette, place: float) -> Color:
     """Return a blend, from the first colour at 0 to the last at 1."""
-    return _blend(palette, min(max(place, 0), 1) * (len(palette) - 1))
+    return _blend(palette, min(max(place, 0.0), 1.0) * (len(palette) - 1))
 
 
 def color_around(palette: Palette, place: float) -> Color:
@@ -40,6 +40,11 @@ def color_around(palette: Palette, place: float) -> Color:
 def color_among(palette: Palette, place: float) -> Color:
     """Return a colour as it is. Each has an equal part of 0 to 1."""
     return palette[int(place % 1 * len(palette)) % len(palette)]
+
+
+def blends(palette: Palette) -> list[Color]:
+    """Return a palette's colours, and some of those between them."""
+    return [_blend(palette, eighth / 8) for eighth in range(8 * len(palette))]
 
 
 def _blend(palette: Palette, position: float) -> Color:

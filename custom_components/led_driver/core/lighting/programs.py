@@ -3,15 +3,16 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 import math
 from typing import Any, Self, override
 
-from .color import Color, Palette
+from .color import WHITE, Color, Palette
 from .fade import Fade
 from .mixer import Mixer
+from .palettes import blends
 
 EDGE_S = 1e-6
 """A moment this close before an edge counts as past it, whatever the rounding."""
@@ -30,6 +31,10 @@ class Canvas:
     """What it showed before the program began."""
     palette: Palette | None = None
     """None leaves the choice of colours to the effect."""
+    fades: dict[tuple[Step | None, Step], Fade] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+    """The ways from one step to the next, each worked out once."""
 
 
 class Program(ABC):
@@ -61,6 +66,10 @@ class Program(ABC):
     def at_speed(self, speed: float) -> Self:
         """Return this program at some times its pace."""
         return self
+
+    def tops_ma(self, canvas: Canvas) -> list[Sequence[float]]:
+        """Return the pictures of its own that may take more than the steady light."""
+        return []
 
     def mean_ma(self, canvas: Canvas) -> float:
         """Return the sum of the currents, averaged over time."""
@@ -184,13 +193,14 @@ class Steps(Program):
         index = bisect_right(self._starts, moment) - 1
         step = self.steps[index]
         moment -= self._starts[index]
-        end = step.currents(canvas)
         if moment >= step.fade:
-            return end, step.fade + step.hold - moment + EDGE_S
-        start = canvas.origin_ma
-        if rounds or index:
-            start = self.steps[index - 1].currents(canvas)
-        return Fade(canvas.mixer, start, end).at(moment / step.fade), 0
+            return step.currents(canvas), step.fade + step.hold - moment + EDGE_S
+        before = self.steps[index - 1] if rounds or index else None
+        if (fade := canvas.fades.get((before, step))) is None:
+            start = before.currents(canvas) if before else canvas.origin_ma
+            fade = Fade(canvas.mixer, start, step.currents(canvas))
+            canvas.fades[before, step] = fade
+        return fade.at(moment / step.fade), 0
 
     @override
     def glide_s(self, elapsed: float) -> float:
@@ -206,6 +216,10 @@ class Steps(Program):
         steps = (_sped(step, speed, "fade", "hold") for step in self.steps)
         return replace(self, steps=tuple(steps))
 
+    @override
+    def tops_ma(self, canvas: Canvas) -> list[Sequence[float]]:
+        return [step.currents(canvas) for step in self.steps]
+
 
 @dataclass(frozen=True, slots=True)
 class Pattern(Program):
@@ -219,6 +233,9 @@ class Pattern(Program):
     """After how many of its own seconds the picture stays as it is."""
     speed: float = 1
     """How many of its own seconds pass in a real one."""
+    palette: Palette | None = None
+    """The colours that it shows unless the light has a palette."""
+    whitens: bool = False
 
     @property
     @override
@@ -244,6 +261,12 @@ class Pattern(Program):
     @override
     def at_speed(self, speed: float) -> Self:
         return replace(self, speed=round(self.speed * speed, 9))
+
+    @override
+    def tops_ma(self, canvas: Canvas) -> list[Sequence[float]]:
+        palette, mixer = canvas.palette or self.palette or (), canvas.mixer
+        colors = [*blends(palette), *([WHITE] if self.whitens else [])]
+        return [mixer.solid(canvas.brightness, mixer.kind.from_rgb(c)) for c in colors]
 
 
 def _sped[T: Blink | Step](timed: T, speed: float, *times: str) -> T:

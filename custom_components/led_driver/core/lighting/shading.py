@@ -16,14 +16,12 @@ A lightness is dark up to 0 and full at 1. From there to 2 the colour turns whit
 type Shape = Callable[[int, float], Spots]
 """A function of the number of pixels and the time."""
 
-WHITE = (255, 255, 255)
-
 
 def ease(progress: float) -> float:
     """Return 0 up to 0 and 1 from 1, with a soft start and end between them."""
-    if progress <= 0:
-        return 0
-    return progress * progress * (3 - 2 * progress) if progress < 1 else 1
+    if progress <= 0.0:
+        return 0.0
+    return progress * progress * (3.0 - 2.0 * progress) if progress < 1.0 else 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,21 +43,20 @@ class Shading:
         level_ma = mixer.level(canvas.brightness) * mixer.ceiling_ma
         spots = self.shape(mixer.pixels if self.strip else 1, elapsed / self.unit_s)
         currents: list[float] = []
-        for pixel, (lightness, place) in enumerate(spots):
+        for lightness, place in spots:
             if not palette:
-                full_ma = canvas.steady_ma[pixel * width : (pixel + 1) * width]
+                full_ma = canvas.steady_ma[len(currents) : len(currents) + width]
             elif width == 1:
                 full_ma = (level_ma,)
             else:
                 color = kind.from_rgb(self.pick(palette, place))
                 full_ma = [share * level_ma for share in mixer.shares(color)]
-            if lightness > 1:
-                white = mixer.shares(kind.from_rgb(WHITE))
-                amount = perceptual(min(lightness - 1, 1))
-                for ma, share in zip(full_ma, white, strict=True):
+            if lightness > 1.0:
+                amount = perceptual(min(lightness - 1.0, 1.0))
+                for ma, share in zip(full_ma, mixer.white, strict=True):
                     currents.append(ma + (share * level_ma - ma) * amount)
             else:
-                amount = perceptual(lightness) if lightness > 0 else 0
+                amount = perceptual(lightness) if lightness > 0.0 else 0.0
                 for ma in full_ma:
                     currents.append(ma * amount)
         return currents if self.strip else currents * mixer.pixels
