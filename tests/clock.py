@@ -1,10 +1,24 @@
 """A clock that moves only when a test moves it."""
 
 import math
+from queue import SimpleQueue
 import threading
 import time
 
 from custom_components.led_driver.core.clock import Clock
+
+
+class Bell(SimpleQueue):
+    """Counts its rings. A queue hands one to a sleeper without ever holding it."""
+
+    def __init__(self, lock):
+        self.unheard = 0
+        self._lock = lock
+
+    def put(self, ring):
+        with self._lock:
+            self.unheard += 1
+        super().put(ring)
 
 
 class FakeClock(Clock):
@@ -23,6 +37,9 @@ class FakeClock(Clock):
     def sleep(self, seconds):
         self.time += seconds
 
+    def bell(self):
+        return Bell(self._lock)
+
     def wait(self, bell, until):
         if until is not None and until <= self.time:
             return
@@ -31,18 +48,15 @@ class FakeClock(Clock):
             self._threads.add(thread)
             self._waiting[thread] = bell, math.inf if until is None else until
         bell.get()
-        bell.put(None)  # Never empty while the thread still counts as waiting.
         with self._lock:
             del self._waiting[thread]
-        bell.get()
+            bell.unheard -= 1
 
     def settle(self):
         """Return the workers' bells and deadlines, once all are asleep."""
         for _ in range(200_000):
-            if (first := self._asleep()) is not None:
-                time.sleep(0)
-                if self._asleep() == first:
-                    return first
+            if (waiting := self._asleep()) is not None:
+                return waiting
             time.sleep(0.00002)
         raise TimeoutError("A worker never went to sleep")
 
@@ -50,8 +64,8 @@ class FakeClock(Clock):
         with self._lock:
             self._threads = {t for t in self._threads if t.is_alive()}
             waiting = list(self._waiting.values())
-            if len(waiting) == len(self._threads) and all(
-                bell.empty() for bell, _ in waiting
+            if len(waiting) == len(self._threads) and not any(
+                bell.unheard for bell, _ in waiting
             ):
                 return waiting
         return None
@@ -67,13 +81,5 @@ class FakeClock(Clock):
             self.time = max(self.time, due)
             for bell, until in waiting:
                 if until <= self.time:
-                    self._ring(bell)
+                    bell.put(None)
         self.time = max(self.time, end)
-
-    def _ring(self, bell):
-        """Wake a worker, and return once it has left its wait."""
-        with self._lock:
-            before = {t: w for t, w in self._waiting.items() if w[0] is bell}
-        bell.put(None)
-        while any(self._waiting.get(t) is w for t, w in before.items()):
-            time.sleep(0)
