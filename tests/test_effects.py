@@ -259,7 +259,7 @@ async def test_the_sun_rises_and_sets_on_white_leds(rig, kind, channels):
     assert 0 < board.ma()[0] < 2
     await rig.advance(16)
     assert board.ma()[0] == 20 > board.ma()[1]
-    await rig.call("turn_on", board.light, effect="sunset")
+    await rig.call("run_program", board.light, effect="sunset", speed=10)
     assert board.ma()[0] == 20
     await rig.advance(19)
     assert board.ma() == near([0.25, 0, 0], 0.13)
