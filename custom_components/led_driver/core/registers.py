@@ -8,6 +8,7 @@ from typing import Any
 
 TRANSFER_OVERHEAD = 2
 """Bytes that a write costs besides its data: the chip's and the register's address."""
+_ANY_BIT = bytes(map(bool, range(256)))
 
 type Meaning = Sequence[str] | Callable[[int, Sequence[int]], str]
 """What a field's codes mean: a table, or a function of the code and all registers."""
@@ -89,25 +90,33 @@ def differing(image: Sequence[int], shadow: Sequence[int]) -> list[int]:
     return list(compress(count(), map(ne, image, shadow, strict=True)))
 
 
+def marks(image: bytearray, shadow: bytearray) -> bytearray:
+    """Return a 1 for each register that differs from its shadow, and else a 0."""
+    flipped = int.from_bytes(image) ^ int.from_bytes(shadow)
+    return bytearray(flipped.to_bytes(len(image)).translate(_ANY_BIT))
+
+
 def bursts(
     addresses: Iterable[int], max_burst: int, transfer_cost: int = 0
 ) -> list[Burst]:
-    """Return the writes that cover ascending addresses in the least time.
+    """Return the writes that cover some addresses in the least time."""
+    marked = bytearray(256)
+    for address in addresses:
+        marked[address] = 1
+    return covering(marked, max_burst, transfer_cost)
+
+
+def covering(marked: bytearray, max_burst: int, transfer_cost: int) -> list[Burst]:
+    """Return the writes that cover the registers marked with 1 in the least time.
 
     Unchanged registers are written again where that takes no longer than a new
     transfer: its overhead on the wire, and the port's cost, counted in bytes too.
     """
-    widest_gap = TRANSFER_OVERHEAD + transfer_cost
-    runs = []
-    start = stop = -1
-    for address in addresses:
-        if start < 0:
-            start = address
-        elif address - stop > widest_gap or address - start >= max_burst:
-            runs.append((start, stop))
-            start = address
-        stop = address + 1
-    if start >= 0:
+    too_wide = bytes(TRANSFER_OVERHEAD + transfer_cost + 1)
+    runs, stop = [], 0
+    while (start := marked.find(1, stop)) >= 0:
+        gap = marked.find(too_wide, start, start + max_burst)
+        stop = marked.rfind(1, start, gap if gap >= 0 else start + max_burst) + 1
         runs.append((start, stop))
     return runs
 

@@ -1,9 +1,8 @@
 """The SGM31360: 36 PWM channels, in modules of three that share a current."""
 
-from bisect import bisect_left
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import batched, pairwise
 import math
 import struct
 from typing import override
@@ -11,7 +10,7 @@ from typing import override
 from ..clock import Clock
 from ..errors import PortError
 from ..ports.i2c import I2CPort
-from ..registers import Field, differing
+from ..registers import Field, marks
 from .base import Resistor, SettingValue
 from .i2c import ROUNDING_MA, I2CChip, over_limit
 from .sgm31360_registers import (
@@ -47,6 +46,7 @@ HYBRID_FLOOR = 16
 CONTROL, FIRST_PWM, LATCH = CHIP_EN.address, PWM[0].address, PWM_UPDATE.address
 FIRST_MODULE = I_LED[0].address
 CURRENTS = range(FIRST_MODULE, I_GLB.address + 1)
+MODULE_CHANNELS = tuple(batched(range(CHANNELS), 3, strict=True))
 ALL_PWM = struct.Struct(f"<{CHANNELS}H")
 
 
@@ -116,20 +116,19 @@ class SGM31360(I2CChip):
         steps = 1 << bits
         # At 8 bits, the same byte in both halves suits either alignment.
         spread = 0x101 if bits == 8 else 1 if self._right_aligned else 1 << 16 - bits
+        code_ma, floor = self._code_ma, HYBRID_FLOOR if self._hybrid else 255
         for module in {channel // 3 for channel in channels}:
-            first = 3 * module
-            currents = wanted[first : first + 3]
-            old, code = image[FIRST_MODULE + module], self._top_codes[first]
-            if not (peak := max(currents)):
-                code = min(code, old)
-            elif self._hybrid:
-                needed = math.ceil(peak / self._code_ma - ROUNDING_MA)
-                code = min(code, max(needed, HYBRID_FLOOR))
-            image[FIRST_MODULE + module] = code
-            scale = steps / (code * self._code_ma) if code else 0
-            for channel, current in enumerate(currents, first):
+            own = first, second, third = MODULE_CHANNELS[module]
+            code = old = image[FIRST_MODULE + module]
+            if peak := max(wanted[first], wanted[second], wanted[third]):
+                code = max(math.ceil(peak / code_ma - ROUNDING_MA), floor)
+            image[FIRST_MODULE + module] = code = min(code, self._top_codes[first])
+            scale = steps / (code * code_ma) if code else 0.0
+            for channel in own:
                 if code != old or channel in channels:
-                    duty = int(current * scale + 0.5) or current > 0
+                    duty = (
+                        math.floor(wanted[channel] * scale + 0.5) or wanted[channel] > 0
+                    )
                     pwm[channel] = duty * spread if duty < steps else 0xFFFF
         ALL_PWM.pack_into(image, FIRST_PWM, *pwm)
 
@@ -148,7 +147,8 @@ class SGM31360(I2CChip):
 
     @override
     def _gains(self, image: Sequence[int]) -> Sequence[float]:
-        return [CHIP_EN.get(image) * _ratio(image, n) for n in range(3)] * MODULES
+        overall = CHIP_EN.get(image) * I_GLB.get(image) / 255
+        return [overall * color.get(image) / 255 for color in I_COL] * MODULES
 
     @override
     def _altered(self, old: Sequence[int], new: Sequence[int]) -> list[Field]:
@@ -195,20 +195,16 @@ class SGM31360(I2CChip):
         image, shadow = self._image, self._shadow
         if shadow[CONTROL] != image[CONTROL]:
             self._prepare_control()
-        changed = differing(image, shadow)
-        split = bisect_left(changed, LATCH)
-        rest = changed[bisect_left(changed, FIRST_PWM) : split]
-        if rest or self._must_latch:
-            self._must_latch = True
-            rest.append(LATCH)
-        lowered: list[int] = []
-        for address in changed[split:]:
-            lower = address in CURRENTS and image[address] < shadow[address]
-            (lowered if lower else rest).append(address)
-        for start, stop in self._bursts(lowered):
-            lows = map(min, image[start:stop], shadow[start:stop], strict=True)
-            self._send(start, bytes(lows))
-        self._send_image(rest)
+        stale = marks(image, shadow)
+        self._must_latch |= 1 in stale[self.buffered]
+        stale[CONTROL], stale[LATCH] = 0, self._must_latch
+        if lowered := [a for a in CURRENTS if image[a] < shadow[a]]:
+            for start, stop in self._bursts(lowered):
+                lows = map(min, image[start:stop], shadow[start:stop], strict=True)
+                self._send(start, bytes(lows))
+            for address in lowered:
+                stale[address] = 0
+        self._send_marked(stale)
         if shadow[CONTROL] != image[CONTROL]:
             self._send_image([CONTROL])
 

@@ -8,7 +8,7 @@ from typing import ClassVar, override
 from ..clock import Clock
 from ..errors import TransferError
 from ..ports.i2c import ON_BOARD_COST, I2CPort
-from ..registers import Burst, bursts
+from ..registers import Burst, bursts, covering
 from .base import Chip
 
 RESET_TIME_S = 200e-6
@@ -105,10 +105,14 @@ class ShadowedChip(Chip):
         live[self.buffered] = self._latched
         return live
 
+    @property
+    def _wire(self) -> tuple[int, int]:
+        """Return the port's longest burst, and what a transfer costs it."""
+        return self._port.max_burst, getattr(self._port, "transfer_cost", ON_BOARD_COST)
+
     def _bursts(self, addresses: Iterable[int]) -> list[Burst]:
-        """Return the writes that cover ascending addresses in the least time."""
-        cost = getattr(self._port, "transfer_cost", ON_BOARD_COST)
-        return bursts(addresses, self._port.max_burst, cost)
+        """Return the writes that cover some addresses in the least time."""
+        return bursts(addresses, *self._wire)
 
     def _send(self, start: int, data: bytes) -> None:
         """Write registers. The shadow stays trusted only if that succeeds."""
@@ -125,8 +129,13 @@ class ShadowedChip(Chip):
         self._send(address, bytes((value,)))
 
     def _send_image(self, addresses: Iterable[int]) -> None:
-        """Write some ascending addresses of the image, in the least time."""
+        """Write some addresses of the image, in the least time."""
         for start, stop in self._bursts(addresses):
+            self._send(start, bytes(self._image[start:stop]))
+
+    def _send_marked(self, marked: bytearray) -> None:
+        """Write the image where there is a mark, in the least time."""
+        for start, stop in covering(marked, *self._wire):
             self._send(start, bytes(self._image[start:stop]))
 
     def _send_command(

@@ -1,7 +1,7 @@
 """One address on one of Linux's I2C adapters."""
 
 from contextlib import suppress
-from ctypes import c_char
+from ctypes import c_char, pointer
 import errno
 from typing import NamedTuple
 
@@ -59,10 +59,11 @@ class LinuxI2CPort:
         self._write_ways = WRITE_WAYS
         self._read_ways = READ_WAYS
         self._traffic = Traffic()
-        # All bursts share one message, because ctypes is slow to build them.
+        # All bursts share one call, because ctypes is slow to build them.
         self._buffer = bytearray(1 + MAX_BURST)
         shared = (c_char * len(self._buffer)).from_buffer(self._buffer)
         self._message = i2c_msg(addr=address, buf=shared)
+        self._call = smbus2.i2c_rdwr_ioctl_data(pointer(self._message), 1)
 
     @property
     def max_burst(self) -> int:
@@ -164,7 +165,7 @@ class LinuxI2CPort:
             self._message.len = length = 1 + len(data)
             self._buffer[0] = register
             self._buffer[1:length] = data
-            bus.i2c_rdwr(self._message)
+            smbus2.ioctl(bus.fd, smbus2.I2C_RDWR, self._call)  # type: ignore[attr-defined]
         elif not data:
             bus.write_byte(self._address, register)
         elif function is I2cFunc.SMBUS_WRITE_I2C_BLOCK:
