@@ -260,7 +260,7 @@ class Driver:
     def _report(self) -> None:
         """Publish each light that has changed, and the estimated currents."""
         chip, reports = self.chip, {}
-        output, peaks = chip.output_ma(), chip.peak_ma()
+        peaks = chip.peak_ma(output := chip.output_ma())
         total, peak = sum(output), sum(peaks)
         for key, player in self.players.items():
             playing = player.visible.playing

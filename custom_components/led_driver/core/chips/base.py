@@ -171,9 +171,9 @@ class Chip(ABC):
     def output_ma(self) -> list[float]:
         """Return each channel's current, or the top of its blink, without I/O."""
 
-    def peak_ma(self) -> list[float]:
-        """Return each channel's current at the moments it conducts, without I/O."""
-        return self.output_ma()
+    def peak_ma(self, output_ma: list[float]) -> list[float]:
+        """Return each channel's current while it conducts, from its `output_ma`."""
+        return output_ma
 
     @abstractmethod
     def cached(self) -> list[int]:

@@ -26,8 +26,8 @@ class DutyChip(I2CChip):
         return self.steps * self.step_ma
 
     @override
-    def peak_ma(self) -> list[float]:
-        return [mean and self.steps * self.step_ma for mean in self.output_ma()]
+    def peak_ma(self, output_ma: list[float]) -> list[float]:
+        return [mean and self.steps * self.step_ma for mean in output_ma]
 
     @override
     def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:

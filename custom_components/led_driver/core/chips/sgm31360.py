@@ -163,11 +163,11 @@ class SGM31360(I2CChip):
         return super().output_ma()
 
     @override
-    def peak_ma(self) -> list[float]:
+    def peak_ma(self, output_ma: list[float]) -> list[float]:
         image, gains = self._image, self._gains(self._image)
         return [
             mean and image[FIRST_MODULE + channel // 3] * self._code_ma * gains[channel]
-            for channel, mean in enumerate(self.output_ma())
+            for channel, mean in enumerate(output_ma)
         ]
 
     @override
