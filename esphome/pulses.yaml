@@ -1,7 +1,8 @@
 # Lets Home Assistant's LED Driver integration send pulse trains on one pin. Protocol 1.
 #
-# Include it once for each pin, with the variable `led_pin`, such as GPIO4. Add
-# `led_inverted: true` if a transistor between the pin and the chip turns high into low.
+# Include it once for each pin, with `led_pin`, such as GPIO4, among its `vars` or the
+# node's substitutions. Add `led_inverted: true` if a transistor between the pin and
+# the chip turns high into low.
 #
 # ticket    0 starts a new series, and the answer's `ticket` is its first. Each later
 #           request must have the next one, so none can overtake or outlive another.
@@ -22,16 +23,13 @@
 # either is done. `missed` is the phase that stopped the train or -1, `late` whether it
 # lasted too long, and `level` the pin's. `code` is 0 while the pin is low, -1 after a
 # miss that left it high, and else the last train's.
-defaults:
-  led_inverted: false
-
 output:
   - platform: gpio
     id: led_output_${led_pin}
     pin:
       id: led_pin_${led_pin}
       number: ${led_pin}
-      inverted: ${led_inverted}
+      inverted: ${ led_inverted | default(false) }
 
 api:
   actions:
