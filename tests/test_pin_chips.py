@@ -182,6 +182,20 @@ async def test_a_missing_acknowledge_makes_the_light_unavailable(rig):
     assert 0 < board.ma()[0] < 15
 
 
+async def test_retries_after_a_fault_do_not_strobe(rig):
+    board = await add(rig, "acknowledged", max_current=2.5)
+    await rig.call("turn_on", board.light)
+    board.sim.frames_to_miss = 10_000
+    await rig.health_check()
+    await rig.advance(1)
+    history = list(board.sim.history)
+    await rig.advance(4)
+    assert (list(board.sim.history), board.ma()) == (history, [0])
+    board.sim.frames_to_miss = 0
+    await rig.advance(3)
+    assert (rig.state(board.light), board.ma()) == ("on", near([2.5], 0.04))
+
+
 async def test_the_resistor_sets_the_full_scale(rig):
     board = await add(rig, "one_wire", resistor="127,4 kΩ")
     await rig.call("turn_on", board.light)
