@@ -55,7 +55,7 @@ def changes(board, since):
 async def attempt(node, action):
     """Carry out an action that the network may spoil."""
     with suppress(HomeAssistantError):
-        await node.during(action, 0.1)
+        await node.during(action)
 
 
 async def test_from_the_form_to_the_led(rig, node, pulses, board, wiring):
