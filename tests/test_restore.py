@@ -233,3 +233,8 @@ async def test_what_each_release_stored_still_opens(rig, hass, host, pins, path)
         assert {k: attributes.get(k) for k in state["attributes"]} == state[
             "attributes"
         ]
+
+
+async def test_the_budget_has_its_released_entity_id(rig):
+    board = await rig.add("ktd2026")
+    assert board.entity("number", "current_budget").endswith("_0x30_current_budget")

@@ -42,6 +42,12 @@ class SettingNumber(SettingEntity, NumberEntity):
 
     @property
     @override
+    def suggested_object_id(self) -> str | None:
+        # The budget's label explains itself, which is too long for an ID.
+        return BUDGET if self.setting.key == BUDGET else super().suggested_object_id
+
+    @property
+    @override
     def native_value(self) -> float:
         return float(self.setting_value)
 
