@@ -6,7 +6,11 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 from custom_components.led_driver import logbook
 from homeassistant.core import Context
 from homeassistant.exceptions import Unauthorized
-from homeassistant.helpers import area_registry as ar, device_registry as dr
+from homeassistant.helpers import (
+    area_registry as ar,
+    device_registry as dr,
+    label_registry as lr,
+)
 from homeassistant.setup import async_setup_component
 
 from .helpers import near, refused
@@ -58,6 +62,13 @@ async def test_a_chip_stands_for_its_lights_but_its_area_does_not(rig, hass, boa
     assert board.ma() == [20] * 3
     await rig.call("clear_notification", "all")
     assert board.ma() == [0] * 3
+
+
+async def test_so_does_a_label_on_the_chip(rig, hass, board):
+    label = lr.async_get(hass).async_create("Status").label_id
+    dr.async_get(hass).async_update_device(board.device_id, labels={label})
+    await rig.call("notify", label_id=label)
+    assert board.ma() == [20] * 3
 
 
 @pytest.mark.parametrize("target", ["light.foreign_only", "light.typo", "none"])

@@ -7,7 +7,7 @@ from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL, Platform
 from homeassistant.core import HomeAssistant, ServiceCall
 from homeassistant.exceptions import Unauthorized, UnknownUser
-from homeassistant.helpers import group, target
+from homeassistant.helpers import device_registry as dr, group, target
 from homeassistant.helpers.entity_platform import async_get_platforms
 
 from .const import DOMAIN
@@ -59,12 +59,13 @@ def _reached(call: ServiceCall, ours: dict[str, LedLight]) -> set[str]:
     hass, selection = call.hass, target.TargetSelection(call.data)
     selected = target.async_extract_referenced_entity_ids(hass, selection)
     named = selected.referenced | selected.indirectly_referenced
-    # Only a chip that is named stands for its lights: they have areas of their own.
-    named.update(
-        entity_id
-        for entity_id, light in ours.items()
-        if light.coordinator.device_id in selection.device_ids
-    )
+    # A chip stands for its lights, but not by its area: they have areas of their own.
+    devices = selection.device_ids | {
+        device.id
+        for label in selection.label_ids
+        for device in dr.async_entries_for_label(dr.async_get(hass), label)
+    }
+    named.update(key for key, x in ours.items() if x.coordinator.device_id in devices)
     return {
         entity_id
         for first in named
