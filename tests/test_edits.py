@@ -4,7 +4,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.const import EVENT_STATE_CHANGED
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from .helpers import I2C_CHIPS, fill, near
 
@@ -130,3 +130,34 @@ async def test_a_program_is_an_effect_on_every_chip(rig, hass):
     await hass.async_block_till_done()
     assert "Calm" not in rig.attributes(other.light)["effect_list"]
     assert rig.attributes(other.light)["effect"] == "off"
+
+
+async def test_a_chip_that_is_away_still_shares_its_edits(rig, hass):
+    home, other = await rig.add("ktd2026"), await rig.add("sgm31360")
+    await home.subentry("program", kind="blink", name="Slow", period=4)
+    key = list(home.entry.subentries)[-1]
+    await rig.call("turn_on", other.light, effect="Slow")
+    home.sim.present = False
+    await home.reload()
+    await home.subentry("program", key, name="Calm")
+    assert rig.attributes(other.light)["effect"] == "Calm"
+    hass.config_entries.async_remove_subentry(home.entry, key)
+    await hass.async_block_till_done()
+    assert "Calm" not in rig.attributes(other.light)["effect_list"]
+
+
+async def test_a_chips_device_follows_its_name(rig, hass):
+    board = await rig.add("ktd2026")
+    hass.config_entries.async_update_entry(board.entry, title="Hall")
+    await hass.async_block_till_done()
+    assert dr.async_get(hass).async_get(board.device_id).name == "Hall"
+
+
+async def test_a_light_keeps_its_white_when_its_leds_are_described_anew(rig):
+    board = await rig.add("sgm31360", layout="none")
+    light = await board.add_light("cct", "1, 2")
+    await rig.call("turn_on", light, color_temp_kelvin=4000)
+    await board.edit_light(cold_kelvin=4000)
+    assert board.ma(2) == near([0, 20])
+    await board.edit_light(cold_kelvin=3500)
+    assert rig.attributes(light)["color_temp_kelvin"] == 3500

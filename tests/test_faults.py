@@ -11,7 +11,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
 from custom_components.led_driver.core.simulator.sgm31360 import SimulatedSGM31360
 from custom_components.led_driver.diagnostics import async_get_config_entry_diagnostics
-from homeassistant.config_entries import ConfigEntryState
+from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.json import json_dumps
 from homeassistant.util import dt as dt_util
@@ -310,4 +310,23 @@ async def test_a_missing_bus_gets_its_repair_without_polling(rig, hass, host, cl
     assert len(ir.async_get(hass).issues) == 1
     host.replug(usb, 6)
     await rig.advance(10)
+    assert not ir.async_get(hass).issues
+
+
+async def test_disabling_a_chip_that_never_started_ends_its_repair(
+    rig, hass, host, clock
+):
+    host.attach(
+        usb := host.add_adapter(5, kind="cp2112"), 0x30, SimulatedKTD2026(clock)
+    )
+    board = await rig.add("ktd2026", bus="5")
+    host.unplug(usb)
+    host.add_adapter(1)
+    for _ in range(3):
+        await board.reload()
+    assert len(ir.async_get(hass).issues) == 1
+    await hass.config_entries.async_set_disabled_by(
+        board.entry.entry_id, ConfigEntryDisabler.USER
+    )
+    await hass.async_block_till_done()
     assert not ir.async_get(hass).issues

@@ -1,12 +1,17 @@
 """LED driver chips as Home Assistant lights."""
 
-import asyncio
 from contextlib import suppress
 from functools import partial
 
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+)
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
-from homeassistant.core import Event, HomeAssistant
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import config_validation as cv, device_registry as dr
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 
 from .card import async_setup_card
@@ -36,8 +41,28 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
     async_watch_nodes(hass)
+    _async_follow_entries(hass)
     await async_setup_card(hass)
     return True
+
+
+@callback
+def _async_follow_entries(hass: HomeAssistant) -> None:
+    """Hear of every entry's changes: one that is not running has programs too."""
+
+    async def share_edits() -> None:
+        async_share_edits(hass)
+
+    @callback
+    def follow(_: ConfigEntryChange, entry: ConfigEntry) -> None:
+        if entry.domain != DOMAIN:
+            return
+        if entry.disabled_by:
+            async_clear_repair(hass, entry)
+        # Not at once, since a form may change several subentries together.
+        hass.async_create_task(share_edits(), eager_start=False)
+
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, follow)
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
@@ -47,26 +72,21 @@ async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
     coordinator = entry.runtime_data = LedCoordinator(hass, entry)
     await coordinator.async_config_entry_first_refresh()
 
-    coordinator.device_id = (
-        dr.async_get(hass)
-        .async_get_or_create(
-            config_entry_id=entry.entry_id,
-            identifiers={(DOMAIN, entry.entry_id)},
-            manufacturer=coordinator.chip.manufacturer,
-            model=coordinator.chip.name,
-            name=entry.title,
-        )
-        .id
-    )
+    devices = dr.async_get(hass)
+    coordinator.device_id = devices.async_get_or_create(
+        config_entry_id=entry.entry_id,
+        identifiers={(DOMAIN, entry.entry_id)},
+        manufacturer=coordinator.chip.manufacturer,
+        model=coordinator.chip.name,
+        name=entry.title,
+    ).id
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
 
     async def follow_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None:
         """Reload for a new connection, and for nothing else."""
+        devices.async_update_device(coordinator.device_id, name=entry.title)
         if entry.data != connected_by:
             hass.config_entries.async_schedule_reload(entry.entry_id)
-            return
-        await asyncio.sleep(0)  # A form may change several subentries at once.
-        async_share_edits(hass)
 
     async def stop(_: Event) -> None:
         await coordinator.async_shutdown()
@@ -75,9 +95,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, stop))
     # A coordinator rests without listeners, and every entity may be disabled.
     entry.async_on_unload(coordinator.async_add_listener(lambda: None))
-    if entry.data != connected_by:
-        hass.config_entries.async_schedule_reload(entry.entry_id)
-    coordinator.async_take_edits()
+    await follow_entry(hass, entry)
     return True
 
 
@@ -107,5 +125,3 @@ async def async_remove_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None
             await link.async_call(partial(link.driver.configure, values))
             await link.async_show({})
             await link.async_call(chip.hand_back)
-    # Its programs and looks go with it, once Home Assistant has forgotten it.
-    hass.loop.call_soon(async_share_edits, hass)

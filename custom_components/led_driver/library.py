@@ -126,7 +126,8 @@ def store_look(
     hass: HomeAssistant, entry_id: str, typed: object, look: SavedLook
 ) -> str:
     """Save a look on a chip, or in place of the one of that name. Return the name."""
-    entries, slug = hass.config_entries, parse.slug(typed)
+    entries = hass.config_entries
+    slug = parse.slug(parse.name(CONF_NAME, typed, MAX_NAME_LENGTH))
     looks = [
         pair for pair in _subentries(hass) if pair[1].subentry_type == SUBENTRY_LOOK
     ]

@@ -114,6 +114,10 @@ def state_after_edit(
     if len(shapes) > 1:
         return load_state(light, dump_state(state, now), now)
     edited = [looks.after_edit(old.effects, light, renamed, x) for x in state.looks]
+    if light.kelvins != old.kelvins:
+        edited = [
+            paint.at_kelvin(light, x, x.kelvin) if x.kelvin else x for x in edited
+        ]
     return state if edited == state.looks else state.with_looks(edited)
 
 
