@@ -1,7 +1,10 @@
 """Changing all of a chip's lights in one form."""
 
+from hypothesis import given, strategies as st
 import pytest
 
+from custom_components.led_driver.core.chips.sgm31360 import SGM31360
+from custom_components.led_driver.flows.layout import plan
 from tests.helpers import near, shown_error
 
 from .forms import titles
@@ -73,6 +76,18 @@ async def test_errors_delete_nothing(rig, answers, field, key, words):
     board = await rig.add("sgm31360")
     assert words in shown_error(await board.rearrange(**answers), field, key, "options")
     assert len(board.lights) == 12
+
+
+@given(
+    st.sets(st.integers(1, 36)).map(sorted),
+    st.sampled_from([("single", 1, 1), ("rgb", 3, 3), ("rgbw", 4, 4), ("strip", 3, 6)]),
+)
+def test_a_layout_fills_any_free_channels_in_order_with_whole_pixels(free, layout):
+    kind, leds, least = layout
+    lights = plan(SGM31360, kind, free)
+    used = [channel for light in lights for channel in light.channels]
+    assert used == free[: len(free) - len(free) % leds if len(free) >= least else 0]
+    assert all(len(light.channels) % leds == 0 for light in lights)
 
 
 async def test_a_chip_with_one_channel_has_no_layout(rig):

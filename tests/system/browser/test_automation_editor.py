@@ -48,21 +48,19 @@ def filled_in(control):
 @pytest.mark.parametrize("action", ACTIONS)
 def test_every_field_starts_valid(page, look, hass, strip, action):
     page.set_viewport_size({"width": 1400, "height": 1600})
-    data = TYPED.get(action, {})
+    step = {"target": {"entity_id": strip.lights}}
     if action in OF_A_CHIP:
-        data = {**data, "device_id": strip.device_id}
-        control = edit(page, hass, action, data=data)
-    else:
-        control = edit(page, hass, action, target={"entity_id": strip.lights}, data=data)
-    look(action, control)
+        step = {"data": {"device_id": strip.device_id, **TYPED.get(action, {})}}
+    control = edit(page, hass, action, **step)
     for closed in control.locator("ha-expansion-panel #summary").all():
         closed.click()
     for field in ACTIONS[action]["fields"].values():
         expect(control).to_contain_text(field["description"])
-    refused = []
+    tried, refused = set(), []
 
     def perform():
         value = filled_in(control)
+        tried.update(value.get("data", ()))
         hass.api.call("light.turn_on", entity_id=strip.lights, rgb_color=[0, 0, 255])
         try:
             hass.api.call(
@@ -79,7 +77,9 @@ def test_every_field_starts_valid(page, look, hass, strip, action):
         box.click()
         perform()
         box.click()
+    look(action, control)
     assert refused == []
+    assert tried == ACTIONS[action]["fields"].keys()
 
 
 @pytest.mark.parametrize(

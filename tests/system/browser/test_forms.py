@@ -171,7 +171,7 @@ def test_the_guide_and_the_collapsed_section(form, page, hass, size):
     page.set_viewport_size(size)
     with own_chip(hass, chip="ktd2027", name="Door", layout="none"):
         form.add_to_chip("Add a light", "Door")
-        form.tick("Help me find its channels")
+        form.switch("Help me find its channels")
         form.read("Kind of light")
         form.send()
         for channel, seen in enumerate(("Blue", NOTHING, "Red", "Green"), 1):
@@ -210,7 +210,7 @@ def test_closing_the_guide_leaves_no_led_lit(form, hass):
 
     with own_chip(hass, chip="ktd2026", name="Hall", layout="none") as door:
         form.add_to_chip("Add a light", "Hall")
-        form.tick("Help me find its channels")
+        form.switch("Help me find its channels")
         form.send()
         form.read("Channel 1 is lit")
         assert channel_1_is_on()
@@ -320,10 +320,10 @@ def test_a_step_is_edited_in_a_form_of_its_own(form, page, look, chip):
 
     press(form.dialog, "Add")
     expect(step.locator("input[type=color]")).to_have_value("#ffffff")
-    step.get_by_text("own colour").click(force=True)
+    step.locator("ha-switch").click()
     look("new step", step, step.locator("dialog").first)
     press(step, "Add")
-    form.read("255, 255, 255 · 255 · 0 s · 0.5 s")
+    form.read("255, 255, 255 · 255 · 0 s · 0.5 s · true")
     form.finish()
 
 

@@ -15,7 +15,8 @@ UNTRANSLATED = re.compile(
     r"^[a-z][a-z0-9_]+\W*$|^[a-z]+_[a-z_]+ |\bcomponent\.\w+\.|\{\w+\}"
     r"|Translation [Ee]rror|formatjs"
 )
-NOT_KEYS = {"simulated"}
+NOT_KEYS = {"simulated", "blink", "default"}
+"""A list that takes whatever is typed shows its value, and not its label."""
 PHONE = {"width": 390, "height": 844}
 VISIBLE_TEXTS = """root => {
   const isShownText = (node) => {
@@ -133,9 +134,11 @@ class Form:
         expect(item).to_be_hidden()
 
     def tick(self, label: str) -> None:
-        """Click on a switch or on one of a list's choices."""
-        # A switch lies over its own label.
-        self.dialog.get_by_text(label, exact=True).click(force=True)
+        """Click on a section's heading or on one of a list's choices."""
+        self.dialog.get_by_text(label, exact=True).click()
+
+    def switch(self, label: str) -> None:
+        self.field(label).locator("ha-switch").click()
 
     def pick(self, label: str, text: str) -> None:
         pick(self.field(label), text)
