@@ -46,8 +46,8 @@ from .flows.led import LED_FORM
 from .flows.light import LightFlow
 from .flows.limit import CurrentLimit
 from .flows.look import LookFlow
-from .flows.names import MAX_STEM_LENGTH, free_stem
-from .flows.options import is_prewired
+from .flows.names import MAX_STEM_LENGTH, free_stem, usual_name
+from .flows.options import is_finished_led, is_prewired
 from .flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
 from .flows.program import ProgramFlow
 from .hub import async_get_hub
@@ -287,29 +287,27 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
                 return self._create(user_input, limit.parse(user_input))
             except InputError as refusal:
                 error = refusal
-        options = layouts(preview(self.hass, self._data).chip)
-        fields = {
-            vol.Optional(CONF_NAME, default=""): selector.TextSelector(),
-            vol.Required(CONF_LAYOUT, default=options[0]): dropdown(
-                CONF_LAYOUT, options
-            ),
-            **limit.field(),
+        fields: dict[Any, Any] = {
+            vol.Optional(CONF_NAME, default=""): selector.TextSelector()
         }
+        if not is_finished_led(chip := preview(self.hass, self._data).chip):
+            layout = vol.Required(CONF_LAYOUT, default=layouts(chip)[0])
+            fields |= {layout: dropdown(CONF_LAYOUT, layouts(chip)), **limit.field()}
         return self._show(
             "lights",
             fields,
             user_input,
             error,
-            stem=free_stem(self.hass, self._model.chip.name),
+            stem=free_stem(self.hass, usual_name(self.hass, self._data)),
             limit=await limit.async_describe(self.hass),
         )
 
     def _create(self, typed: Data, max_ma: float) -> ConfigFlowResult:
         self._abort_if_unique_id_configured()
         chip, named = preview(self.hass, self._data).chip, typed[CONF_NAME].strip()
-        name = parse.name(CONF_NAME, named or chip.name, MAX_STEM_LENGTH)
-        stem = free_stem(self.hass, name)
-        lights = plan(chip, typed[CONF_LAYOUT])
+        name = named or usual_name(self.hass, self._data)
+        stem = free_stem(self.hass, parse.name(CONF_NAME, name, MAX_STEM_LENGTH))
+        lights = plan(chip, typed.get(CONF_LAYOUT, layouts(chip)[0]))
         return self.async_create_entry(
             title=stem if named else self._title(self._data),
             data=self._data,

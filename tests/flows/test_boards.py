@@ -73,10 +73,10 @@ async def test_a_linux_led_is_asked_only_what_it_can_have(
     rig, led, kind, option, lacking
 ):
     result = await rig.flow("linux_led", led=led, name="x" * 99)
-    assert fields(result)[0] == ["name", "layout"]
-    assert options(result, "layout") == [kind, "none"]
+    assert fields(result)[0] == ["name"]
     board = await rig.add("linux_led", led=led)
     ((key, light),) = board.entry.subentries.items()
+    assert light.title == f"Linux LED {led} light"
     shown, folded = fields(await begin(board, "light", key))
     assert (shown, option in folded, lacking in folded) == (["name"], True, False)
     await board.edit_light(name="Status")

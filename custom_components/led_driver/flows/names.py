@@ -10,6 +10,9 @@ from ..const import CONF_CHIP, DOMAIN, MAX_NAME_LENGTH, SUBENTRY_LIGHT
 from ..core import parse
 from ..core.catalogue import MODELS
 from ..library import load_library
+from .board import preview
+from .form import Data
+from .options import is_finished_led
 
 MAX_STEM_LENGTH = MAX_NAME_LENGTH - 16
 """It leaves room for what a light adds to its chip's name."""
@@ -42,12 +45,20 @@ def free_stem(hass: HomeAssistant, name: str, own: ConfigEntry | None = None) ->
     )
 
 
+def usual_name(hass: HomeAssistant, data: Data) -> str:
+    """Return the name of a chip that the user has given none."""
+    connection = preview(hass, data)
+    if is_finished_led(chip := connection.chip):
+        return f"{chip.name} {connection.label}"[:MAX_STEM_LENGTH].strip()
+    return chip.name
+
+
 def stem_of(hass: HomeAssistant, entry: ConfigEntry) -> str:
     """Return what the name of a chip's next light begins with."""
     chip_name = MODELS[entry.data[CONF_CHIP]].chip.name
     unnamed = entry.title.startswith(f"{chip_name} (")
-    name = chip_name if unnamed else entry.title[:MAX_STEM_LENGTH].strip()
-    return free_stem(hass, name, entry)
+    name = usual_name(hass, entry.data) if unnamed else entry.title
+    return free_stem(hass, name[:MAX_STEM_LENGTH].strip(), entry)
 
 
 def free_light_name(

@@ -30,12 +30,14 @@ CHOICES = {
 }
 
 
-def is_prewired(chip: Chip | type[Chip]) -> bool:
-    """Return whether all of a chip's channels are one light, with nothing to choose.
+def is_finished_led(chip: Chip | type[Chip]) -> bool:
+    """Return whether a chip is one LED as its maker wired it, and not a driver."""
+    return not chip.knows_current
 
-    A chip that knows no current is a finished LED, and not a driver for the user's.
-    """
-    return chip.channels == 1 or not chip.knows_current
+
+def is_prewired(chip: Chip | type[Chip]) -> bool:
+    """Return whether all of a chip's channels are one light, with nothing to choose."""
+    return chip.channels == 1 or is_finished_led(chip)
 
 
 def kinds_of(chip: Chip) -> list[str]:

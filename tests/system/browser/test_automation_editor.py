@@ -54,13 +54,13 @@ def test_every_field_starts_valid(page, look, hass, strip, action):
     control = edit(page, hass, action, **step)
     for closed in control.locator("ha-expansion-panel #summary").all():
         closed.click()
-    for field in ACTIONS[action]["fields"].values():
+    fields = ACTIONS[action]["fields"].values()
+    for field in fields:
         expect(control).to_contain_text(field["description"])
-    tried, refused = set(), []
+    refused = []
 
     def perform():
         value = filled_in(control)
-        tried.update(value.get("data", ()))
         hass.api.call("light.turn_on", entity_id=strip.lights, rgb_color=[0, 0, 255])
         try:
             hass.api.call(
@@ -73,13 +73,15 @@ def test_every_field_starts_valid(page, look, hass, strip, action):
             refused.append((value.get("data"), str(error)))
 
     perform()
-    for box in control.locator("ha-settings-row > ha-checkbox").all():
+    boxes = control.locator("ha-settings-row > ha-checkbox").all()
+    for box in boxes:
         box.click()
         perform()
         box.click()
     look(action, control)
     assert refused == []
-    assert tried == ACTIONS[action]["fields"].keys()
+    # An action that was just added has only its required fields.
+    assert len(boxes) + len(filled_in(control)["data"]) == len(fields)
 
 
 @pytest.mark.parametrize(

@@ -169,7 +169,7 @@ def test_twelve_lights_become_four_and_a_strip(form, page, hass, size):
 @pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
 def test_the_guide_and_the_collapsed_section(form, page, hass, size):
     page.set_viewport_size(size)
-    with own_chip(hass, chip="ktd2027", name="Door", layout="none"):
+    with own_chip(hass, chip="sgm31360", name="Door", layout="none"):
         form.add_to_chip("Add a light", "Door")
         form.switch("Help me find its channels")
         form.read("Kind of light")

@@ -15,8 +15,8 @@ UNTRANSLATED = re.compile(
     r"^[a-z][a-z0-9_]+\W*$|^[a-z]+_[a-z_]+ |\bcomponent\.\w+\.|\{\w+\}"
     r"|Translation [Ee]rror|formatjs"
 )
-NOT_KEYS = {"simulated", "blink", "default"}
-"""A list that takes whatever is typed shows its value, and not its label."""
+NOT_KEYS = {"simulated", "red"}
+"""Values, which a field shows as they are typed."""
 PHONE = {"width": 390, "height": 844}
 VISIBLE_TEXTS = """root => {
   const isShownText = (node) => {
