@@ -56,12 +56,14 @@ async def all_words(rig, chip, interface=None):
     result = await entries.flow.async_init(DOMAIN, context={"source": "user"})
     read(STRINGS["config"], result)
     result = await entries.flow.async_configure(result["flow_id"], {"chip": chip})
-    answers = ANSWERS | {"interface": interface, "layout": "none"}
+    answers = ANSWERS | {"interface": interface}
     words = await walk(entries.flow, result, STRINGS["config"], answers)
     (entry,) = entries.async_entries(DOMAIN)
     if entry.supports_options:
         result = await entries.options.async_init(entry.entry_id)
         words += await walk(entries.options, result, STRINGS["options"])
+    for key in list(entry.subentries):
+        entries.async_remove_subentry(entry, key)
     handler, flow = (entry.entry_id, "light"), STRINGS["config_subentries"]["light"]
     result = await entries.subentries.async_init(handler, context={"source": "user"})
     return words + await walk(entries.subentries, result, flow)
