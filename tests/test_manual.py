@@ -1,4 +1,4 @@
-"""The examples of docs/actions.md do what it says, and all links lead somewhere."""
+"""The examples of docs/actions.md do what it says, and what the pages name is there."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ import re
 import pytest
 import yaml
 
-from .helpers import near
+from .helpers import SOURCE, near
 
 ROOT = Path(__file__).parent.parent
 PAGE = (ROOT / "docs" / "actions.md").read_text()
@@ -122,3 +122,17 @@ def test_links(page):
         target = page.parent / path if path else page
         assert target.exists()
         assert not anchor or anchor in anchors(target)
+
+
+def test_the_readme_lists_every_page():
+    table = (ROOT / "README.md").read_text().partition("## Manual")[2]
+    listed = set(re.findall(r"\(docs/(.*?\.md)\)", table))
+    assert listed == {page.name for page in ROOT.glob("docs/*.md")}
+
+
+def test_the_architecture_names_real_files_and_every_part_of_the_tests():
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    for path in re.findall(r"`([\w./]+(?:/|\.py|\.json|\.yaml))`", page):
+        assert (SOURCE / path).exists() or (ROOT / path).exists(), path
+    parts = {path.parent.name for path in ROOT.glob("tests/system/*/__init__.py")}
+    assert set(re.findall(r"`scripts/test-system (\w+)`", page)) == parts

@@ -4,7 +4,9 @@ rules:
   action-setup: done
   appropriate-polling:
     status: done
-    comment: Only the health check polls, every 10 seconds.
+    comment: >-
+      The health check polls every 10 seconds. An idle ESPHome node is called twice a
+      second, so that its loss shows.
   brands:
     status: done
     comment: The icon ships in the brand folder.
@@ -49,7 +51,7 @@ rules:
   parallel-updates: done
   reauthentication-flow:
     status: exempt
-    comment: There are no credentials.
+    comment: There are no credentials. A node's key belongs to the ESPHome integration.
   test-coverage: done
 
   # Gold
@@ -57,12 +59,16 @@ rules:
   diagnostics: done
   discovery-update-info:
     status: exempt
-    comment: There is no discovery. An adapter that moves is found again by its identity.
+    comment: There is no discovery. An adapter or a node is found again by its identity.
   discovery:
     status: exempt
-    comment: Most chips have no ID, and probing their addresses can damage other devices.
+    comment: >-
+      Most chips have no ID, and probing their addresses can damage other devices. The
+      forms list the adapters, nodes and LEDs that there are.
   docs-data-update: done
-  docs-examples: done
+  docs-examples:
+    status: done
+    comment: The recipes and three blueprints, which the tests run.
   docs-known-limitations: done
   docs-supported-devices: done
   docs-supported-functions: done
@@ -87,7 +93,7 @@ rules:
   async-dependency:
     status: todo
     comment: >-
-      Not met by the letter. Linux has no asynchronous I2C or GPIO writes, so the
+      Not met by the letter. Linux has no asynchronous I2C, GPIO or LED writes, so the
       blocking libraries run on one thread per bus.
   inject-websession:
     status: exempt
