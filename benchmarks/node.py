@@ -13,6 +13,7 @@ import tracemalloc
 from types import SimpleNamespace
 from typing import Any
 
+from custom_components.led_driver.const import DOMAIN
 from tests.fake_node import FakeNode
 
 from .home import Home, Row, home
@@ -121,6 +122,9 @@ async def _site() -> AsyncIterator[Site]:
         try:
             yield site
         finally:
+            entries = bench.hass.config_entries
+            for entry in entries.async_entries(DOMAIN):
+                await entries.async_unload(entry.entry_id)
             for node in site.nodes:
                 node.close()
 

@@ -1,6 +1,8 @@
 """Chips on an ESPHome node: batches, a slow network, losses, and its integration."""
 
 import asyncio
+from contextlib import suppress
+import random
 import sys
 
 from hypothesis import given, strategies as st
@@ -17,6 +19,7 @@ from custom_components.led_driver.core.simulator import (
     sn3218,
 )
 from homeassistant.config_entries import ConfigEntryState
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 
 from .helpers import BUS_CHIPS, near, refused
@@ -324,6 +327,42 @@ async def test_a_command_that_fails_leaves_no_trace(rig, node, add, show, what):
     await node.advance(0.3)
     assert board.ma(3) == RED
     assert rig.attributes(board.light)["rgb_color"] == (255, 0, 0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+async def test_any_mishaps_stay_within_the_limit_and_end_right(
+    rig, node, add, show, seed
+):
+    rng = random.Random(seed)
+    boards = [await add("ktd2026"), await add(address=0x31), await add("sn3218")]
+    node.round_trip_s = rng.choice([0, 0.08])
+    mishaps = [
+        lambda: setattr(node, rng.choice(["lose_requests", "lose_answers"]), 1),
+        lambda: setattr(node, "frozen", not node.frozen),
+        lambda: (node.reboot(power_cycle=rng.random() < 0.5), node.connect()),
+        lambda: (node.disconnect(), node.connect()),
+        lambda: rng.choice(boards).sim.nack(rng.randrange(4), skip=rng.randrange(4)),
+        node.arrive_late,
+    ]
+    seen = []
+    for board in boards:
+        board.sim.observers.append(lambda b=board: seen.append(max(b.ma())))
+    for _ in range(12):
+        lights = [board.light for board in rng.sample(boards, 2)]
+        color = rng.choice([(255, 0, 0), (0, 255, 0)])
+        with suppress(HomeAssistantError):
+            await show(lights, color, transition=rng.choice([0, 0.3]))
+        rng.choice(mishaps)()
+        await node.advance(rng.choice([0, 0.1, 0.6]))
+    node.frozen = False
+    node.round_trip_s = node.lose_requests = node.lose_answers = 0
+    await node.advance(5, 0.1)
+    node.arrive_late()
+    assert max(seen) <= 4
+    for board in boards:
+        assert rig.state(board.light) != "unavailable"
+        color = rig.attributes(board.light)["rgb_color"]
+        assert board.ma(3) == {None: DARK, (255, 0, 0): RED, (0, 255, 0): GREEN}[color]
 
 
 async def test_a_command_right_after_a_reboot_succeeds(node, add, show):
