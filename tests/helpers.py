@@ -191,14 +191,19 @@ class Board:
         self.sim.transfers.clear()
         return writes
 
-    async def subentry(self, subentry_type, subentry_id=None, **answers):
-        """Add or edit a light or a program through its forms."""
-        manager = self.hass.config_entries.subentries
+    async def open(self, subentry_type, subentry_id=None):
+        """Return the first form that adds or edits a subentry."""
         context = {"source": "user"}
         if subentry_id:
             context = {"source": "reconfigure", "subentry_id": subentry_id}
+        manager = self.hass.config_entries.subentries
         handler = self.entry.entry_id, subentry_type
-        result = await manager.async_init(handler, context=context)
+        return await manager.async_init(handler, context=context)
+
+    async def subentry(self, subentry_type, subentry_id=None, **answers):
+        """Add or edit a light or a program through its forms."""
+        manager = self.hass.config_entries.subentries
+        result = await self.open(subentry_type, subentry_id)
         result = await fill(manager, result, answers)
         await self.hass.async_block_till_done()
         return result

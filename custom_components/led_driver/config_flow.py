@@ -182,9 +182,11 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
         )
 
     async def _async_step_connection(
-        self, user_input: dict[str, Any]
+        self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Take what was typed into the form of any interface."""
+        if user_input is None:
+            return await self._async_show_connection()
         self._typed = user_input
         site, form = self._site, FORMS[self._interface]
         in_executor = self.hass.async_add_executor_job

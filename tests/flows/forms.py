@@ -51,11 +51,7 @@ async def reconfigure(board, **answers):
 async def begin(board, subentry_type, subentry_id=None, **first):
     """Open the forms of a subentry, and answer the one that asks for its kind."""
     manager = board.hass.config_entries.subentries
-    context = {"source": "user"}
-    if subentry_id:
-        context = {"source": "reconfigure", "subentry_id": subentry_id}
-    handler = board.entry.entry_id, subentry_type
-    result = await manager.async_init(handler, context=context)
+    result = await board.open(subentry_type, subentry_id)
     if "kind" in result["data_schema"].schema:
         result = await manager.async_configure(result["flow_id"], first)
     return result

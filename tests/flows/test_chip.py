@@ -108,6 +108,12 @@ async def test_no_wiring_is_guessed(rig, hass, pins, chip, field):
     assert suggested(await connection_form(hass, chip))[field] == ""
 
 
+async def test_a_form_that_is_fetched_again_keeps_what_was_typed(rig, hass):
+    result = await rig.flow("ktd2026", address="0x1c")
+    result = await hass.config_entries.flow.async_configure(result["flow_id"])
+    assert suggested(result) == {"bus": "simulated", "address": "0x1c"}
+
+
 async def test_no_i2c_says_how_to_enable_it(rig, host):
     result = await rig.flow("ktd2026", bus="1")
     assert "dtparam=i2c_arm=on" in shown_error(result, "base", "no_i2c")
