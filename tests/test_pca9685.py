@@ -71,10 +71,11 @@ async def test_adapters_with_short_transfers(rig, host, clock, kind):
 
 
 @each_wiring
-def test_single_bytes_never_show_half_a_value(wiring):
+@pytest.mark.parametrize("och", [0, 0x08])
+def test_single_bytes_never_show_half_a_value(wiring, och):
     wired = Wired("pca9685", wiring=wiring)
     wired.chip._port.max_burst = 1
-    wired.show([])
+    wired.chip.write(0x01, [MODE2[wiring] | och], force=False)
     for old, new in permutations((0, 1, 110, 255, 256, 1024, 4096), 2):
         wired.show([old * STEP_MA])
         wired.seen.clear()

@@ -105,6 +105,21 @@ async def test_a_small_chip_on_a_node_that_rebooted_gets_its_reset(rig, nodes, c
     assert sim.currents_ma() == [20] * 3
 
 
+async def test_a_drop_of_wi_fi_does_not_darken_it(rig, nodes, clock):
+    node = nodes("porch")
+    sim = node.plug(0x30, SimulatedKTD2026(clock))
+    board = await rig.add("ktd2026", bus="esphome:porch")
+    board.sim = sim
+    await rig.call("turn_on", board.light)
+    node.disconnect()
+    await node.advance(2)
+    node.connect()
+    with board.watch() as seen:
+        await node.advance(1)
+    assert rig.state(board.light) == "on"
+    assert {tuple(ma) for ma in seen} == {(20, 20, 20)}
+
+
 @each_small_chip
 async def test_a_lit_small_chip_is_reset_at_its_first_dark_moment(rig, chip):
     board = await rig.add(chip, layout="single")

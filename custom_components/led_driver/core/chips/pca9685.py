@@ -25,6 +25,7 @@ from .pca9685_registers import (
     INVRT,
     MIN_PRE_SCALE,
     MODE2,
+    OCH,
     OUTDRV,
     OUTPUTS,
     OWNED,
@@ -211,7 +212,7 @@ class PCA9685(DutyChip):
             end = min(stop, start + self._port.max_burst)
             if (whole := end - (end - LEDS.start) % WIDTH) > start:
                 end = whole
-            elif start in LEDS[::WIDTH]:
+            elif start in LEDS[::WIDTH] and not OCH.get(image):  # OCH waits for all.
                 self._hide_halves(image, slice(start, start + WIDTH))
             self._send(start, bytes(image[start:end]))
             start = end

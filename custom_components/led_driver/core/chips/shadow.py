@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar, override
 
 from ..clock import Clock
-from ..errors import TransferError
+from ..errors import PortMissingError, TransferError
 from ..ports.i2c import ON_BOARD_COST, I2CPort
 from ..registers import Burst, bursts, covering
 from .base import Chip
@@ -25,10 +25,14 @@ class Health:
     """Whether it may have lost power. A chip that minds clears this."""
 
     def note(self, error: BaseException) -> None:
-        """Count a failed write."""
-        self.failures += 1
-        if self.failures >= SILENT_AFTER or not isinstance(error, TransferError):
-            self.fell_silent = True
+        """Count a failed write. A node that is away says nothing of its chips."""
+        self.failures += isinstance(error, TransferError)
+        if self.failures >= SILENT_AFTER or isinstance(error, PortMissingError):
+            self.suspect_power()
+
+    def suspect_power(self) -> None:
+        """Take the chip to have lost power."""
+        self.fell_silent = True
 
 
 class ShadowedChip(Chip):
