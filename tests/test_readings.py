@@ -96,12 +96,11 @@ async def test_a_small_chip_on_a_node_that_rebooted_gets_its_reset(rig, nodes, c
     sim = node.plug(0x30, SimulatedKTD2026(clock))
     board = await rig.add("ktd2026", bus="esphome:porch")
     await rig.call("turn_on", board.light)
+    await node.advance(4, 0.5)
     sim.needs_reset = True
     node.reboot(power_cycle=True)
     node.connect()
-    await node.advance(0.3)
-    await rig.call("turn_off", board.light)
-    await rig.call("turn_on", board.light)
+    await node.advance(1)
     assert sim.currents_ma() == [20] * 3
 
 

@@ -32,6 +32,7 @@ def i2c(chip: type[I2CChip], twin: Callable[[Clock], SimulatedI2CChip]) -> Conne
             wire, bus = bench.session(NodeBus, node, I2C_ACTION)
             port, identity = NodeI2CPort(bus, address), f"{PREFIX}{node} {at}"
             driver = on(port, identity, PortClock(port))
+            bus.on_reboot[identity] = driver.health.suspect_power
             return Connection(driver, wire, identity, label, remote=port)
         if data["bus"] != SIMULATED:
             adapter = Adapter(**data["adapter"])

@@ -138,9 +138,15 @@ class KTD202x(I2CChip):
         super().forget()
         self._reset_when_dark = True
 
+    def _reset_is_due(self) -> bool:
+        # A reset darkens the LEDs, so a chip that may be right keeps them for now.
+        return self.health.fell_silent or (
+            self._reset_when_dark and not self._lit(self._image)
+        )
+
     @override
     def sync(self) -> None:
-        if self._reset_when_dark and not self._lit(self._image):
+        if self._reset_is_due():
             self.forget()
         self._must_latch |= self.timers.restart
         super().sync()
@@ -159,11 +165,10 @@ class KTD202x(I2CChip):
     @override
     def _recover(self) -> bytearray:
         image = self._image
-        # A reset darkens the LEDs, so a chip that may be right keeps them for now.
-        if self.health.fell_silent or (self._reset_when_dark and not self._lit(image)):
-            self._reset_to(image, Command.RESET_CHIP)
-        else:
+        if not self._reset_is_due():
             self._write(image, doubted=range(len(image)))
+        if self._reset_is_due():  # A node may tell of its reboot during those writes.
+            self._reset_to(image, Command.RESET_CHIP)
         return bytearray(image)
 
     def _reset_to(self, image: bytearray, command: int) -> None:

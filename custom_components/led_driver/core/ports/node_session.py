@@ -24,6 +24,7 @@ LIFETIME_S = 2.5
 HEARTBEAT_S = 0.5
 """How long a node may go uncalled, and so how long a reboot goes unnoticed."""
 RETRY_S = 0.25
+MILLIS_WRAP_S = 2**32 / 1000
 STALE = 2
 """The `error` for a wrong ticket or a past deadline. No error leaves anything done."""
 
@@ -47,6 +48,8 @@ class Session:
         """Why the node is lost. Until it is back, every request fails at once."""
         self.calls = 0
         self.round_trip_s = 0.0
+        self.on_reboot: dict[str, Callable[[], None]] = {}
+        """By a chip's identity, who is told that the node's clock began anew."""
         self._requests: deque[_Request] = deque()
         self._bell = clock.bell()
         self._ring: Callable[[], None] = lambda: None
@@ -194,7 +197,12 @@ class Session:
             raise TransferError("node_stale", node=node)
         if answer["error"]:
             raise TransferError("node_refused", node=node)
-        self._clock_offset_s = answer["millis"] / 1000 - request.answered
+        offset_s = answer["millis"] / 1000 - request.answered
+        jump_s = math.remainder(offset_s - self._clock_offset_s, MILLIS_WRAP_S)
+        if self._clock_offset_s and abs(jump_s) > TIMEOUT_S:
+            for callback in list(self.on_reboot.values()):
+                callback()
+        self._clock_offset_s = offset_s
         self.round_trip_s = request.answered - request.sent
         self._is_new = False
         request.on_answer(answer)
