@@ -7,8 +7,7 @@ from functools import partial
 from .home import Home, Row, home, workers_cpu
 from .plain import against_plain
 
-GLANCE_S = 1.1
-"""Long enough for a frame of the slowest blink."""
+GLANCE_S = 0.7
 WINDOW_S = 2.5
 ROUNDS = 3
 LAYOUTS = {
@@ -24,7 +23,8 @@ async def _frame_ms(
     await bench.rig.call("turn_on", lights, effect=effect, brightness=255)
     bench.hold_health_checks()
     frames, cpu = bench.worker.frames, workers_cpu()
-    await asyncio.sleep(seconds)
+    while bench.worker.frames == frames:  # A blink has a frame only for an edge.
+        await asyncio.sleep(seconds)
     return 1000 * (workers_cpu() - cpu) / (bench.worker.frames - frames)
 
 
