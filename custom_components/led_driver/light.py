@@ -111,7 +111,7 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
     @property
     @override
     def is_on(self) -> bool:
-        return self.brightness > 0
+        return self.light_state.look.on or self.brightness > 0
 
     @property
     @override

@@ -14,6 +14,8 @@ from .lighting.program_data import dump_program
 from .lighting.programs import Blink, Canvas, Program, Steps
 from .lighting.state import Look
 
+ON_TIMERS = Reason.FITS, Reason.RAW_WRITE
+
 
 @dataclass(frozen=True, slots=True)
 class Playing:
@@ -28,7 +30,7 @@ class Playing:
     @property
     def hardware(self) -> bool:
         """Return whether the chip's timers run it."""
-        return self.reason in (Reason.FITS, Reason.RAW_WRITE)
+        return self.reason in ON_TIMERS
 
     @property
     def ends(self) -> float:
@@ -127,11 +129,9 @@ class Playback:
         """
         fading, playing = now < self._settles, self.playing
         if playing is None or (staged and playing.hardware):
-            return (
-                (self._steady_ma(now), 0)
-                if fading
-                else (self.canvas.steady_ma, math.inf)
-            )
+            if fading:
+                return self._steady_ma(now), 0
+            return self.canvas.steady_ma, math.inf
         canvas = self._canvas(now) if fading else self.canvas
         program, elapsed = playing.program, now - playing.started
         currents, rest = program.render(canvas, elapsed)
@@ -147,21 +147,19 @@ class Playback:
             limits.append(playing.program.glide_s(now - playing.started))
         return min(limits, default=0)
 
-    def _colors_ma(self, now: float, level: float) -> list[float]:
-        """Return the currents of the colours that show, at a level."""
-        if (course := self._fades.colors) and (progress := course.progress(now)) < 1.0:
-            return self._blend.at(progress, level)
-        return [level * ma for ma in self._full_ma]
-
     def _steady_ma(self, now: float) -> list[float]:
         mixer = self._mixer
         level = mixer.level(self.brightness(now))
-        return mixer.lit(self._colors_ma(now, level)) * self._repeats
+        if (course := self._fades.colors) and (progress := course.progress(now)) < 1.0:
+            currents = self._blend.at(progress, level)
+        else:
+            currents = [level * ma for ma in self._full_ma]
+        return mixer.lit(currents) * self._repeats
 
     def _canvas(self, now: float) -> Canvas:
         mixer, color = self._mixer, self.look.color
         if (course := self._fades.colors) and now < course.ends:
-            pixel = max(mixer.split(self._colors_ma(now, 1)), key=max)
+            pixel = max(mixer.split(self._blend.at(course.progress(now))), key=max)
             color = mixer.color([ma / mixer.ceiling_ma for ma in pixel])
         brightness, steady_ma = self.brightness(now), self._steady_ma(now)
         return replace(

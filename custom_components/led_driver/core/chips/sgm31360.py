@@ -126,9 +126,8 @@ class SGM31360(I2CChip):
             scale = steps / (code * code_ma) if code else 0.0
             for channel in own:
                 if code != old or channel in channels:
-                    duty = (
-                        math.floor(wanted[channel] * scale + 0.5) or wanted[channel] > 0
-                    )
+                    current = wanted[channel]
+                    duty = math.floor(current * scale + 0.5) or current > 0
                     pwm[channel] = duty * spread if duty < steps else 0xFFFF
         ALL_PWM.pack_into(image, FIRST_PWM, *pwm)
 

@@ -80,16 +80,14 @@ class Mixer:
 
     def shares(self, color: Color) -> list[float]:
         """Return each LED's share of the level, for one pixel."""
-        shares: Iterable[float]
+        balance, curve = self._balance, self._curve
         if self.kind is Kind.RGBW:
-            shares = rgbw_shares(color, self._curve)
-        elif self.kind is Kind.CCT:
+            return list(map(mul, rgbw_shares(color, curve), balance, strict=True))
+        if self.kind is Kind.CCT:
             # A colour's values are encoded like a brightness. A mix of whites is not.
             part_of = max(color) / sum(color) if self._constant and any(color) else 1
-            shares = [part * part_of / 255 for part in color]
-        else:
-            shares = [self._curve(part / 255.0) for part in color]
-        return list(map(mul, shares, self._balance, strict=True))
+            return [part * part_of / 255 * balance[n] for n, part in enumerate(color)]
+        return [curve(part / 255.0) * balance[n] for n, part in enumerate(color)]
 
     def color(self, pixel: Sequence[float]) -> Color:
         """Return the colour of one pixel: the inverse of `shares`."""

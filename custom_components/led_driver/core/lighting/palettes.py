@@ -1,5 +1,7 @@
 """The named palettes, and three ways to pick a colour from one."""
 
+import math
+
 from .color import Color, Palette
 
 # LEDs wash out a colour that has much of all three, and their green is strong. So these
@@ -29,7 +31,8 @@ PALETTES: dict[str, Palette] = {
 
 def color_along(palette: Palette, place: float) -> Color:
     """Return a blend, from the first colour at 0 to the last at 1."""
-    return _blend(palette, min(max(place, 0.0), 1.0) * (len(palette) - 1))
+    within = 0.0 if place < 0.0 else place if place < 1.0 else 1.0
+    return _blend(palette, within * (len(palette) - 1))
 
 
 def color_around(palette: Palette, place: float) -> Color:
@@ -48,13 +51,15 @@ def blends(palette: Palette) -> list[Color]:
 
 
 def _blend(palette: Palette, position: float) -> Color:
-    index = int(position)
-    start, end = palette[index % len(palette)], palette[(index + 1) % len(palette)]
+    index, size = math.floor(position), len(palette)
+    red, green, blue = palette[index % size]
+    to_red, to_green, to_blue = palette[(index + 1) % size]
     share = position - index
-    red = start[0] + (end[0] - start[0]) * share
-    green = start[1] + (end[1] - start[1]) * share
-    blue = start[2] + (end[2] - start[2]) * share
     # Halfway from red to green is yellow, and no darker than they are.
-    peak = max(start) + (max(end) - max(start)) * share
-    largest = max(red, green, blue) or 1
+    peak = max(red, green, blue)
+    peak += (max(to_red, to_green, to_blue) - peak) * share
+    red += (to_red - red) * share
+    green += (to_green - green) * share
+    blue += (to_blue - blue) * share
+    largest = max(red, green, blue) or 1.0
     return red / largest * peak, green / largest * peak, blue / largest * peak

@@ -44,19 +44,22 @@ class Shading:
         spots = self.shape(mixer.pixels if self.strip else 1, elapsed / self.unit_s)
         currents: list[float] = []
         for lightness, place in spots:
+            mix: Sequence[float]
             if not palette:
-                full_ma = canvas.steady_ma[len(currents) : len(currents) + width]
+                mix = canvas.steady_ma[len(currents) : len(currents) + width]
             elif width == 1:
-                full_ma = (level_ma,)
+                mix = (1.0,)
             else:
-                color = kind.from_rgb(self.pick(palette, place))
-                full_ma = [share * level_ma for share in mixer.shares(color)]
+                mix = mixer.shares(kind.from_rgb(self.pick(palette, place)))
+            scale = level_ma if palette else 1.0
             if lightness > 1.0:
                 amount = perceptual(min(lightness - 1.0, 1.0))
-                for ma, share in zip(full_ma, mixer.white, strict=True):
-                    currents.append(ma + (share * level_ma - ma) * amount)
+                for part, white in zip(mix, mixer.white, strict=True):
+                    currents.append(
+                        part * scale * (1.0 - amount) + white * level_ma * amount
+                    )
             else:
-                amount = perceptual(lightness) if lightness > 0.0 else 0.0
-                for ma in full_ma:
-                    currents.append(ma * amount)
+                scale *= perceptual(lightness) if lightness > 0.0 else 0.0
+                for part in mix:
+                    currents.append(part * scale)
         return currents if self.strip else currents * mixer.pixels
