@@ -161,3 +161,42 @@ async def test_a_light_keeps_its_white_when_its_leds_are_described_anew(rig):
     assert board.ma(2) == near([0, 20])
     await board.edit_light(cold_kelvin=3500)
     assert rig.attributes(light)["color_temp_kelvin"] == 3500
+
+
+async def test_changing_a_program_touches_only_the_lights_that_run_it(rig, hass):
+    board = await rig.add("ktd2026", layout="single")
+    running, idle, raw = board.lights
+    await board.subentry("program", kind="blink", name="Slow", period=4)
+    await rig.call("turn_on", running, effect="Slow")
+    await rig.call("turn_on", raw)
+    await board.write(8, 191, force=True)
+    before = [hass.states.get(light).last_reported for light in (idle, raw)]
+    await board.subentry("program", list(board.entry.subentries)[-1], period=8)
+    assert rig.attributes(running)["program"]["period"] == near(8, 0.1)
+    assert [hass.states.get(x).last_reported for x in (idle, raw)] == before
+    assert board.ma()[2] == 24
+
+
+@pytest.mark.parametrize("edited", [0, 1])
+async def test_programs_of_one_name_on_two_chips_stay_apart(rig, hass, edited):
+    boards = [await rig.add("ktd2026"), await rig.add("sgm31360")]
+    for board, period in zip(boards, (2.048, 4.096), strict=True):
+        await board.subentry("program", kind="blink", name="New", period=period)
+        program = [*board.entry.subentries.values()][-1]
+        hass.config_entries.async_update_subentry(board.entry, program, title="Slow")
+        await hass.async_block_till_done()
+        await rig.call("turn_on", board.light, effect="Slow")
+    key = list(boards[edited].entry.subentries)[-1]
+    await boards[edited].subentry("program", key, name="Calm")
+    shown = [rig.attributes(board.light) for board in boards]
+    assert [a["program"]["period"] for a in shown] == [2.048, 4.096]
+    assert (shown[edited]["effect"], shown[1 - edited]["effect"]) == ("Calm", "Slow")
+
+
+async def test_custom_pixels_go_when_a_strip_gets_other_ones(rig):
+    board = await rig.add("sgm31360", layout="strip")
+    await rig.call("set_pixels", board.light, colors=["red"])
+    await rig.call("turn_on", board.light, effect="off")
+    await board.edit_light(pixel="single")
+    await rig.call("turn_on", board.light, effect="custom")
+    assert board.ma() == near([20] * 36)

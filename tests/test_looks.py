@@ -244,3 +244,36 @@ async def test_a_style_is_the_lights_own_unless_it_came_with_an_effect(rig, stri
     await rig.call("turn_off", strip.light)
     await strip.restart()
     assert (await speed_of("sunrise"), await speed_of("blink")) == (0.15, 1)
+
+
+async def test_a_light_that_lacks_a_new_look_is_lit_steadily(rig):
+    strip = await rig.add("sgm31360", layout="strip")
+    dot = await rig.add("ktd2026")
+    await rig.call("show_level", strip.light, level=50)
+    await rig.call("save_look", strip.light, name="Half")
+    await rig.call("turn_on", [strip.light, dot.light], effect="Half")
+    assert dot.ma() == [20] * 3
+
+
+async def test_saving_a_look_does_not_need_the_chip(rig):
+    strip = await rig.add("sgm31360", layout="strip")
+    await rig.call("turn_on", strip.light, effect="rainbow")
+    rig.clock.settle()
+    rig.clock.time += 1
+    strip.sim.present = False
+    await rig.call("save_look", strip.light, name="Round")
+    strip.sim.present = True
+    await rig.advance(0.5)
+    assert rig.attributes(strip.light)["effect"] == "Round"
+
+
+async def test_a_scene_finds_a_look_whose_colour_is_not_whole(rig, hass):
+    assert await async_setup_component(hass, "scene", {})
+    rgb, rgbw = await rig.add("ktd2026"), await rig.add("ktd2027", layout="rgbw")
+    await rig.call("turn_on", rgb.light, rgb_color=(255, 140, 60))
+    await rig.call("save_look", rgb.light, name="Peach")
+    await rig.call("turn_on", rgbw.light, effect="Peach")
+    await rig.call("scene.create", scene_id="eve", snapshot_entities=[rgbw.light])
+    await rig.call("turn_on", rgbw.light, effect="blink")
+    await rig.call("scene.turn_on", "scene.eve")
+    assert rig.attributes(rgbw.light)["effect"] == "Peach"

@@ -35,7 +35,7 @@ class IdentifyButton(LightPartEntity, ButtonEntity):
     @callback
     @override
     def _async_changed(self) -> None:
-        self._async_follow_edit()  # Its state does not depend on the light's.
+        """Write nothing, since its state does not depend on the light's."""
 
     @translate_errors
     @override

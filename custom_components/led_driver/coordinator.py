@@ -27,7 +27,7 @@ from .paint import default_look
 from .restore import async_restore, state_after_edit
 from .settings import load_settings, stored_value
 from .spotlight import Spotlight
-from .subentries import load_lights
+from .subentries import LightSpec, load_lights
 
 HEALTH_INTERVAL = timedelta(seconds=10)
 CURRENTS = "currents"
@@ -56,8 +56,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         connection = connect(entry.data, self.hub.bench)
         self.chip = connection.chip
         self.settings = load_settings(self.chip, entry)
-        self._library = load_library(hass)
-        self.lights = load_lights(entry, self._library, dimmable=self.chip.dimmable)
+        self.lights = self._load_lights()
         self.link = Link(self.hub, connection, self._async_take_news)
         self.async_spotlight = Spotlight(self).async_light
         self._reports: Mapping[str, Report] = {}
@@ -101,33 +100,34 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         """Return how each light is wired."""
         return {key: light.config for key, light in self.lights.items()}
 
+    def _load_lights(self) -> dict[str, LightSpec]:
+        library = load_library(self.hass)
+        return load_lights(self.config_entry, library, dimmable=self.chip.dimmable)
+
     @callback
     def async_take_edits(self) -> None:
         """Follow the subentries. A light that they leave as it was notices nothing."""
-        library, old = load_library(self.hass), self.lights
-        renamed = {
-            saved.name: library[key].name
-            for key, saved in self._library.items()
-            if key in library
-        }
-        self._library, now = library, self.hub.clock.now()
-        lights = load_lights(self.config_entry, library, dimmable=self.chip.dimmable)
+        old, lights, now = self.lights, self._load_lights(), self.hub.clock.now()
         if lights == old:
             return
-        states = {}
+        states, changed = {}, []
         for key, light in lights.items():
             if key not in old:
                 states[key] = LightState(default_look(light))
-            elif light != old[key]:
-                state = self.link.state(key)
-                states[key] = state_after_edit(old[key], light, renamed, state, now)
+                continue
+            state = self.link.state(key)
+            edited = state_after_edit(old[key], light, state, now)
+            if edited is not state or light.config != old[key].config:
+                states[key] = edited
+            if edited is not state or light.outline != old[key].outline:
+                changed.append(key)
         self.lights = lights
         self.hub.started_lights.update(lights)
         with suppress(PortError):
             # A chip that is out of reach gets them when it returns.
             sent = self.link.async_set_lights(self.configs, states)
             sent.add_done_callback(lambda done: done.exception())
-        self._async_tell([EDITS, *states, ANYTHING])
+        self._async_tell([EDITS, *changed, ANYTHING])
 
     async def async_darken(self, keys: Iterable[str]) -> None:
         """Turn off lights that are being disabled, since nothing else could."""

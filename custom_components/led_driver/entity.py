@@ -67,6 +67,7 @@ class LightPartEntity(LedEntity):
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
         watch = self.coordinator.async_watch
+        self.async_on_remove(watch(EDITS, self._async_follow_edit))
         self.async_on_remove(watch(self.spec.key, self._async_changed))
         self._async_follow_edit()
 
@@ -83,7 +84,6 @@ class LightPartEntity(LedEntity):
 
     @callback
     def _async_changed(self) -> None:
-        self._async_follow_edit()
         self.async_write_ha_state()
 
     @property

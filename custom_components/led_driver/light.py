@@ -1,5 +1,6 @@
 """The lights of a chip."""
 
+from contextlib import suppress
 from typing import Any, override
 
 from homeassistant.components.light import (
@@ -17,7 +18,7 @@ from . import commands, looks, paint
 from .const import EFFECT_CUSTOM, EVENT_NOTIFICATION
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.chips.timers import Reason
-from .core.errors import InputError
+from .core.errors import InputError, PortError
 from .core.lighting.color import Kind, kelvin_of
 from .core.lighting.state import LightState, Look
 from .core.playback import Playing
@@ -91,10 +92,15 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
 
     @callback
     @override
-    def _async_changed(self) -> None:
-        light = self.coordinator.lights[self.spec.key]
-        if light is not self.spec and light.channels != self._channels:
+    def _async_follow_edit(self) -> None:
+        shape = self.spec.shape
+        super()._async_follow_edit()
+        if self.spec.shape != shape:
             self._custom = None
+
+    @callback
+    @override
+    def _async_changed(self) -> None:
         super()._async_changed()
         if (tag := self.light_state.tag) != self._tag:
             state = self.hass.states.get(self.entity_id)
@@ -213,7 +219,9 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
         entry_id = self.coordinator.config_entry.entry_id
         name = store_look(self.hass, entry_id, typed, self.look_to_save())
         async_share_edits(self.hass)
-        await self.async_show(commands.name_look(self.subject, {"name": name}))
+        named = {self.spec.key: commands.name_look(self.subject, {"name": name})}
+        with suppress(PortError):  # It is saved, whether or not the chip answers.
+            await self.coordinator.link.async_show(named, for_good=True)
 
 
 def _is_custom(look: Look) -> bool:

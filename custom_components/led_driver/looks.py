@@ -95,7 +95,7 @@ def _shown(look: Look) -> object:
     """Return what tells saved looks apart. A program takes any colour."""
     if look.program:
         return look.pixels, look.source, look.speed, look.palette
-    return look.pixels or look.color
+    return look.pixels or tuple(map(round, look.color))  # As a scene keeps it.
 
 
 def _built_in_name(light: LightSpec, look: Look) -> str | None:

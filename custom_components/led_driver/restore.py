@@ -103,16 +103,13 @@ async def async_restore(
 
 
 def state_after_edit(
-    old: LightSpec,
-    light: LightSpec,
-    renamed: Mapping[str, str],
-    state: LightState,
-    now: float,
+    old: LightSpec, light: LightSpec, state: LightState, now: float
 ) -> LightState:
     """Return a light's state once it, or a program or look, has been edited."""
-    shapes = {(x.config.kind, x.config.pixels, x.strip) for x in (old, light)}
-    if len(shapes) > 1:
+    if light.shape != old.shape:
         return load_state(light, dump_state(state, now), now)
+    names = {key: name for name, key in light.saved_ids.items()}
+    renamed = {name: names[key] for name, key in old.saved_ids.items() if key in names}
     edited = [looks.after_edit(old.effects, light, renamed, x) for x in state.looks]
     if light.kelvins != old.kelvins:
         edited = [

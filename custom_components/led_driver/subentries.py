@@ -1,7 +1,7 @@
 """The lights of a chip, as its subentries store them."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Final
 
@@ -48,8 +48,10 @@ class LightSpec:
     built_in: Mapping[str, Program]
     effects: Mapping[str, Effect]
     """The built-in effects, and the programs and looks that it can show."""
-    lacks: Collection[str] = field(compare=False)
+    lacks: Collection[str]
     """The effects that only other lights can show."""
+    saved_ids: Mapping[str, str]
+    """The subentry behind the name of each program and look."""
 
     @cached_property
     def mixer(self) -> Mixer:
@@ -60,6 +62,16 @@ class LightSpec:
     def channels(self) -> list[int]:
         """Return the channels as the package counts them, pixel after pixel."""
         return [channel + 1 for channel in self.config.channels]
+
+    @property
+    def shape(self) -> object:
+        """Return what must stay as it is for the light's looks to fit."""
+        return self.config.kind, self.config.pixels, self.strip
+
+    @property
+    def outline(self) -> object:
+        """Return what its entity tells of the light, besides its state."""
+        return self.name, self.config, self.strip, self.kelvins, list(self.effects)
 
 
 def pixel_kind(data: Mapping[str, Any]) -> Kind:
@@ -73,7 +85,9 @@ def load_lights(
     entry: ConfigEntry, library: Library | None = None, *, dimmable: bool = True
 ) -> dict[str, LightSpec]:
     """Return an entry's lights by their subentry ID."""
-    saved = _by_name(entry, library or {})
+    library = library or {}
+    saved_ids = _by_name(entry, library)
+    saved = {name: library[key].effect for name, key in saved_ids.items()}
     lights = {}
     for subentry in entry.get_subentries_of_type(SUBENTRY_LIGHT):
         data = {**LIGHT_DEFAULTS, **subentry.data}
@@ -102,17 +116,18 @@ def load_lights(
             built_in=built_in,
             effects=effects,
             lacks=(EFFECTS.keys() | saved.keys()) - effects.keys(),
+            saved_ids=saved_ids,
         )
     return lights
 
 
-def _by_name(entry: ConfigEntry, library: Library) -> dict[str, Effect]:
-    """Return what is saved. Where names clash, a chip's own program comes first."""
-    own = {s.name: s.effect for s in library.values() if s.entry_id == entry.entry_id}
+def _by_name(entry: ConfigEntry, library: Library) -> dict[str, str]:
+    """Return the IDs of what is saved. Where names clash, a chip's own comes first."""
+    own = {s.name: key for key, s in library.items() if s.entry_id == entry.entry_id}
     taken = set(map(parse.slug, (*EFFECTS, *own)))
     return own | {
-        saved.name: saved.effect
-        for saved in library.values()
+        saved.name: key
+        for key, saved in library.items()
         if parse.slug(saved.name) not in taken
     }
 
