@@ -142,3 +142,9 @@ async def test_fields_as_people_type_them(rig):
     assert board.ma()[0] == 20 > board.ma()[1] > board.ma()[2]
     await rig.call("notify", board.light, white=128)
     assert board.ma() == [3.75] * 3
+
+
+async def test_white_may_be_the_lowest_brightness(rig):
+    board = await rig.add("ktd2026")
+    await rig.call("notify", board.light, white=1)
+    assert board.ma() == [0.125] * 3

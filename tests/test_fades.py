@@ -13,7 +13,7 @@ from .helpers import I2C_CHIPS, Board, near
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
 SUNRISE = {"brightness": 255, "transition": 1800}
-# CIE 1976: the share of the light at a quarter, half and three quarters of the lightness.
+# CIE 1976: the share of the light at a quarter, half and three quarters of lightness.
 QUARTER, HALF, THREE_QUARTERS = 0.0442, 0.1842, 0.4828
 
 
@@ -269,3 +269,35 @@ async def test_a_slow_fade_wakes_the_worker_only_for_a_step(rig, action, data):
     # Off, and 160 steps of 0.125 mA.
     assert {ma[0] for ma in seen} - {0} == {step / 8 for step in range(1, 161)}
     assert board.entry.runtime_data.link.worker.frames <= 165
+
+
+@pytest.mark.parametrize("effect", ["blink", "off"])
+async def test_a_colour_fade_goes_on_as_an_effect_starts_or_ends(rig, effect):
+    board = await rig.add("sgm31360")
+    first = "blink" if effect == "off" else "off"
+    await rig.call("turn_on", board.light, rgb_color=RED, effect=first)
+    await rig.call("turn_on", board.light, rgb_color=BLUE, transition=100)
+    await skip(rig, 50)
+    await rig.call("turn_on", board.light, effect=effect)
+    assert board.ma(3) == near([10, 0, 10], 0.03)
+
+
+async def test_a_notifications_first_step_fades_from_what_shows(rig):
+    board = await rig.add("sgm31360")
+    steps = [{"fade": 100, "hold": 100}]
+    await rig.call("run_program", board.light, steps=steps)
+    await rig.call("save_look", board.light, name="Dawn")
+    await rig.call("turn_off", board.light)
+    await rig.call("notify", board.light, effect="Dawn")
+    await skip(rig, 50)
+    assert board.ma(3) == near([20 * HALF] * 3, 0.05)
+
+
+async def test_a_covered_sunrise_holds_while_the_chip_is_unloaded(rig, hass):
+    board = await rig.add("sgm31360")
+    await rig.call("turn_on", board.light, effect="sunrise")
+    await skip(rig, 20)
+    dawn = board.ma(3)
+    await rig.call("notify", board.light, rgb_color=BLUE, duration=30)
+    await hass.config_entries.async_unload(board.entry.entry_id)
+    assert board.ma(3) == near(dawn, 0.05)

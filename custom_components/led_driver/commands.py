@@ -268,9 +268,12 @@ def notify(light: Subject, fields: Fields) -> LightState:
     """Return the state after `notify`."""
     state, tag = light.state, _tag(fields) or DEFAULT_TAG
     look = _painted(light, Look(color=state.look.color), fields)
-    before = next((item.look for item in state.notifications if item.tag == tag), look)
-    look = _styled(light, _with_effect(light, look, fields, look), fields, before)
-    look = transition.following(light.spec.mixer, before, look, light.now, 0)
+    old = next((item.look for item in state.notifications if item.tag == tag), None)
+    look = _styled(light, _with_effect(light, look, fields, look), fields, old or look)
+    before = old or state.visible
+    look = transition.following(
+        light.spec.mixer, before, look, light.now, 0, dims=True, recolors=True
+    )
     until = math.inf
     if (duration := fields.get("duration")) is not None:
         until = light.now + parse.seconds("duration", duration, low=0.01)

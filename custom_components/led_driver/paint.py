@@ -137,7 +137,9 @@ def brightness_of(fields: Fields, current: int) -> int | None:
     field = one_of(fields, BRIGHTNESS_FIELDS)
     if field is None:
         white = fields.get(ATTR_WHITE)
-        return None if white in (None, True) else parse.brightness(ATTR_WHITE, white, 1)
+        if white is None or white is True:
+            return None
+        return parse.brightness(ATTR_WHITE, white, 1)
     value = fields[field]
     if field == ATTR_BRIGHTNESS:
         return parse.brightness(field, value, 1)

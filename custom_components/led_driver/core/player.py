@@ -190,7 +190,8 @@ class Player:
         for item in self.state.notifications:
             if min(item.until, self._end_of(item.look)) == math.inf:
                 look = item.look
-        if not (look is self.visible.look and self._can_stay(now)):
+        self.take(LightState(look), now)
+        if not self._can_stay(now):
             look = look.still()
         look = replace(look, fades=look.fades.only_long(), transition=0)
         self.take(LightState(look), now)

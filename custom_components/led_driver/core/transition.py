@@ -53,7 +53,11 @@ def following(
         moves = seconds and shown != look.target
         brightness = Course(shown, now, seconds) if moves else None
     going_dark = dims and not look.on
-    if recolors or going_dark or _picture(look) != _picture(before) or not before.on:
+    stops = seconds and before.program and not look.program
+    recolors = recolors or (look.pixels or look.color) != (
+        before.pixels or before.color
+    )
+    if recolors or going_dark or stops or not before.on:
         colors = None
         if seconds and shown:
             origin = _colors_at(mixer, before.still() if look.program else before, now)
@@ -95,10 +99,6 @@ def at_speed(look: Look, speed: float, now: float, playing: Playing | None) -> L
 
 def _running[T](course: Course[T] | None, now: float) -> Course[T] | None:
     return course if course and now < course.ends else None
-
-
-def _picture(look: Look) -> object:
-    return look.pixels or look.color, look.program is None
 
 
 def _shown(mixer: Mixer, look: Look, now: float) -> tuple[float, ...]:
