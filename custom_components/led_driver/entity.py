@@ -45,13 +45,6 @@ class LightPartEntity(LedEntity):
 
     def __init__(self, coordinator: LedCoordinator, light: LightSpec) -> None:
         super().__init__(coordinator, self.key, light.key)
-        self._attr_device_info = DeviceInfo(
-            identifiers={(DOMAIN, light.key)},
-            name=light.name,
-            manufacturer=coordinator.chip.manufacturer,
-            model=f"{coordinator.chip.name} light",
-            via_device_id=coordinator.device_id,
-        )
         self._adopt(light)
 
     @classmethod
@@ -61,7 +54,15 @@ class LightPartEntity(LedEntity):
 
     def _adopt(self, light: LightSpec) -> None:
         """Take a light as it is set up now."""
-        self.spec = light
+        self.spec, chip = light, self.coordinator.chip
+        # Home Assistant reads it again whenever the entity's ID changes.
+        self._attr_device_info = DeviceInfo(
+            identifiers={(DOMAIN, light.key)},
+            name=light.name,
+            manufacturer=chip.manufacturer,
+            model=f"{chip.name} light",
+            via_device_id=self.coordinator.device_id,
+        )
 
     @override
     async def async_added_to_hass(self) -> None:
