@@ -260,7 +260,7 @@ class Driver:
     def _report(self) -> None:
         """Publish each light that has changed, and the estimated currents."""
         chip, reports = self.chip, {}
-        peaks = chip.peak_ma(output := chip.output_ma())
+        peaks = chip.peaks_of(output := chip.output_ma())
         total, peak = sum(output), sum(peaks)
         for key, player in self.players.items():
             playing = player.visible.playing

@@ -135,9 +135,7 @@ def test_the_estimates_are_what_the_leds_carry(name, other_reading, scene, limit
     assert wired.chip.output_ma() == near([0] * wired.chip.channels)
     shown = wired.show(scene)
     assert wired.chip.output_ma() == near(shown, 1e-9)
-    assert wired.chip.peak_ma(wired.chip.output_ma()) == near(
-        peaks := wired.sim.peaks_ma(), 1e-9
-    )
+    assert wired.chip.peak_ma() == near(peaks := wired.sim.peaks_ma(), 1e-9)
     assert max(peaks) <= wired.chip.most_ma(0) + 1e-9
     assert max(peaks if wired.chip.limits_peak else shown) <= limit + 1e-6
 

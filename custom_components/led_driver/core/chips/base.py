@@ -171,8 +171,12 @@ class Chip(ABC):
     def output_ma(self) -> list[float]:
         """Return each channel's current, or the top of its blink, without I/O."""
 
-    def peak_ma(self, output_ma: list[float]) -> list[float]:
-        """Return each channel's current while it conducts, from its `output_ma`."""
+    def peak_ma(self) -> list[float]:
+        """Return each channel's current at the moments it conducts, without I/O."""
+        return self.peaks_of(self.output_ma())
+
+    def peaks_of(self, output_ma: list[float]) -> list[float]:
+        """Return the `peak_ma`, for one who has the `output_ma` already."""
         return output_ma
 
     @abstractmethod

@@ -26,7 +26,7 @@ class DutyChip(I2CChip):
         return self.steps * self.step_ma
 
     @override
-    def peak_ma(self, output_ma: list[float]) -> list[float]:
+    def peaks_of(self, output_ma: list[float]) -> list[float]:
         return [mean and self.steps * self.step_ma for mean in output_ma]
 
     @override

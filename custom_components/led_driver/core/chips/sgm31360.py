@@ -162,7 +162,7 @@ class SGM31360(I2CChip):
         return super().output_ma()
 
     @override
-    def peak_ma(self, output_ma: list[float]) -> list[float]:
+    def peaks_of(self, output_ma: list[float]) -> list[float]:
         image, gains = self._image, self._gains(self._image)
         return [
             mean and image[FIRST_MODULE + channel // 3] * self._code_ma * gains[channel]
