@@ -7,7 +7,7 @@ import re
 import pytest
 import yaml
 
-from .helpers import SOURCE, near
+from .helpers import SOURCE, STRINGS, near
 
 ROOT = Path(__file__).parent.parent
 PAGE = (ROOT / "docs" / "actions.md").read_text()
@@ -136,3 +136,14 @@ def test_the_architecture_names_real_files_and_every_part_of_the_tests():
         assert (SOURCE / path).exists() or (ROOT / path).exists(), path
     parts = {path.parent.name for path in ROOT.glob("tests/system/*/__init__.py")}
     assert set(re.findall(r"`scripts/test-system (\w+)`", page)) == parts
+
+
+@pytest.mark.parametrize("name", ["troubleshooting", "esphome", "linux-leds"])
+def test_quoted_messages_are_real(name):
+    messages = [error["message"] for error in STRINGS["exceptions"].values()]
+    messages.append(STRINGS["config"]["step"]["confirm"]["title"])
+    quotes = re.findall("“(.*?)”", (ROOT / "docs" / f"{name}.md").read_text())
+    assert quotes
+    for quote in quotes:
+        pattern = ".*".join(map(re.escape, quote.split("…")))
+        assert any(re.search(pattern, message) for message in messages), quote
