@@ -8,6 +8,7 @@ import threading
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.led_driver.core.errors import PortError
 from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
 from custom_components.led_driver.core.simulator.sgm31360 import SimulatedSGM31360
 from custom_components.led_driver.diagnostics import async_get_config_entry_diagnostics
@@ -262,6 +263,17 @@ async def test_nor_does_one_that_timed_out(rig, hass, host, clock):
     await rig.advance(0)
     assert rig.state(board.light) == "off"
     assert chip.currents_ma() == [0] * 3
+
+
+@pytest.mark.parametrize("layout", ["rgb", "none"])
+async def test_nor_does_a_channel_that_a_form_asks_about(rig, layout):
+    board = await rig.add("ktd2026", layout=layout)
+    board.sim.present = False
+    with pytest.raises(PortError):
+        await board.entry.runtime_data.async_spotlight(1, 5)
+    board.sim.present = True
+    await rig.advance(1)
+    assert board.ma() == [0] * 3
 
 
 async def test_nor_does_a_setting(rig):

@@ -124,7 +124,10 @@ async def test_a_notification_explains_itself_and_is_dismissed(rig, hass, board)
     await rig.call("notify", board.light, tag="bell", duration=1)
     await rig.call("turn_on", board.lights[1])
     await rig.advance(1.1)
-    await rig.call("button.press", board.entity("button", "dismiss_notifications"))
+    press, button = Context(), board.entity("button", "dismiss_notifications")
+    await hass.services.async_call(
+        "button", "press", {"entity_id": button}, True, press
+    )
     assert board.ma() == [0, 20, 0]
     describers = {}
     logbook.async_describe_events(hass, lambda _, kind, f: describers.update({kind: f}))
@@ -136,4 +139,4 @@ async def test_a_notification_explains_itself_and_is_dismissed(rig, hass, board)
         "stopped showing the notification “door”",
     ]
     assert {entry["entity_id"] for entry in entries} == {board.light}
-    assert events[0].context == context
+    assert (events[0].context, events[-1].context) == (context, press)

@@ -11,6 +11,7 @@ from . import commands
 from .coordinator import LedConfigEntry
 from .entity import LedEntity, LightPartEntity, async_add_for_lights
 from .errors import translate_errors
+from .targets import all_lights
 
 PARALLEL_UPDATES = 0
 
@@ -52,4 +53,7 @@ class DismissButton(LedEntity, ButtonEntity):
         link = self.coordinator.link
         states = {key: link.state(key) for key in self.coordinator.lights}
         covered = {key: state for key, state in states.items() if state.notifications}
+        for light in all_lights(self.hass).values():
+            if light.spec.key in covered and self._context:
+                light.async_set_context(self._context)  # For the logbook.
         await link.async_show({key: s.cleared(None) for key, s in covered.items()})

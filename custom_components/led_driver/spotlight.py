@@ -5,6 +5,7 @@ from itertools import batched
 import math
 from typing import TYPE_CHECKING
 
+from .core.errors import PortError
 from .core.lighting.color import Kind
 from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState, Look, Notification
@@ -53,7 +54,12 @@ class Spotlight:
                     )
                     states[key] = (states.get(key) or link.state(key)).notifying(cover)
                     self._covered.add(key)
-        await link.async_set_lights(configs, states)
+        try:
+            await link.async_set_lights(configs, states)
+        except PortError:
+            if channel is not None:  # It must not light when the chip returns.
+                await self.async_light(None)
+            raise
 
 
 def _only(config: LightConfig, channel: int) -> Look:
