@@ -1,4 +1,5 @@
-# The editor fills a ticked field with its `default`, so each one is valid.
+# The editor puts every `default` into a new action, so only required fields have one.
+# It fills a ticked number with its `min`, which must therefore be valid.
 run_program:
   target: &lights
     entity:
@@ -8,7 +9,7 @@ run_program:
         domain: light
   fields:
     effect: &effect
-      default: blink
+      example: blink
       selector:
         select:
           translation_key: effect
@@ -18,18 +19,18 @@ run_program:
              fire, aurora, confetti, sparkle, lightning, sunrise, sunset, rainbow, chase,
              scanner, twinkle, comet, wipe, spinner, bounce, wave, ripple]
     rgb_color: &rgb_color
-      default: [255, 128, 0]
+      example: [255, 128, 0]
       selector:
         color_rgb:
     brightness_pct: &brightness_pct
-      default: 100
+      example: 100
       selector:
         number:
           min: 1
           max: 100
           unit_of_measurement: "%"
     speed: &speed
-      default: 1
+      example: 1
       selector:
         number:
           min: 0.1
@@ -37,7 +38,7 @@ run_program:
           step: 0.1
           unit_of_measurement: ×
     palette: &palette
-      default: default
+      example: default
       selector:
         select:
           translation_key: palette
@@ -46,7 +47,7 @@ run_program:
             [default, rainbow, party, candy, festive, lava, dusk, autumn, forest, polar,
              ocean, ice]
     count:
-      default: 3
+      example: 3
       selector:
         number:
           min: 0
@@ -56,7 +57,19 @@ run_program:
       collapsed: true
       fields:
         period:
-          default: 1
+          example: 1
+          selector: &some_seconds
+            number:
+              min: 0.04
+              max: 604800
+              step: any
+              unit_of_measurement: s
+              mode: box
+        on_time:
+          example: 0.5
+          selector: *some_seconds
+        rise: &ramp
+          example: 0.25
           selector: &seconds
             number:
               min: 0
@@ -64,27 +77,21 @@ run_program:
               step: any
               unit_of_measurement: s
               mode: box
-        on_time:
-          default: 0.5
-          selector: *seconds
-        rise: &ramp
-          default: 0.25
-          selector: *seconds
         fall: *ramp
         curve:
-          default: s_curve
+          example: s_curve
           selector:
             select:
               translation_key: ramp
               options: [s_curve, linear]
         phase:
-          default: 0.5
+          example: 0.5
           selector: *seconds
         one_shot:
           selector:
             boolean:
         steps:
-          default:
+          example:
             - { rgb_color: [255, 0, 0], fade: 0.5, hold: 0.5 }
             - { rgb_color: [0, 0, 255], fade: 0.5, hold: 0.5 }
           selector:
@@ -111,51 +118,51 @@ run_program:
       collapsed: true
       fields:
         color_temp_kelvin:
-          default: 2700
+          example: 2700
           selector:
             color_temp:
               unit: kelvin
               min: 2000
               max: 6500
         color_name:
-          default: orange
+          example: orange
           selector: &text
             text:
         hs_color:
-          default: [30, 100]
+          example: [30, 100]
           selector: &list
             object:
         xy_color:
-          default: [0.52, 0.43]
+          example: [0.52, 0.43]
           selector: *list
         rgbw_color:
-          default: [255, 100, 0, 50]
+          example: [255, 100, 0, 50]
           selector: *list
         rgbww_color:
-          default: [255, 100, 0, 50, 50]
+          example: [255, 100, 0, 50, 50]
           selector: *list
         white:
           selector:
             constant:
               value: true
         profile:
-          default: relax
+          example: relax
           selector: *text
         brightness: &brightness
-          default: 255
+          example: 255
           selector:
             number:
               min: 1
               max: 255
         brightness_step_pct: &brightness_step_pct
-          default: 10
+          example: 10
           selector:
             number:
               min: -100
               max: 100
               unit_of_measurement: "%"
         brightness_step: &brightness_step
-          default: 25
+          example: 25
           selector:
             number:
               min: -255
@@ -167,17 +174,16 @@ notify:
     rgb_color: *rgb_color
     effect: *effect
     duration:
-      default: 30
-      selector: *seconds
+      example: 30
+      selector: *some_seconds
     tag: &tag
-      default: default
       example: door
       selector: *text
     brightness_pct: *brightness_pct
     speed: *speed
     palette: *palette
     priority:
-      default: 0
+      example: 0
       selector:
         number:
           min: -1000000
@@ -202,7 +208,7 @@ set_pixels:
       default: [red, "#00ff00"]
       selector: *list
     start:
-      default: 1
+      example: 1
       selector:
         number:
           min: 1
@@ -210,7 +216,7 @@ set_pixels:
           mode: box
     brightness_pct: *brightness_pct
     transition: &transition
-      default: 1
+      example: 1
       selector: *seconds
     more_brightness:
       collapsed: true
@@ -252,18 +258,17 @@ read_register:
         device:
           integration: led_driver
     register:
-      default: "0"
       example: "0x5C"
       selector: *text
     count:
-      default: 1
+      example: 1
       selector:
         number:
           min: 1
           max: 255
           mode: box
     source:
-      default: cache
+      example: cache
       selector:
         select:
           translation_key: source
@@ -281,7 +286,7 @@ write_register:
       example: "0x06"
       selector: *text
     mask:
-      default: "0xFF"
+      example: "0xFF"
       selector: *text
     force:
       selector:
