@@ -229,7 +229,7 @@ async def test_an_older_program_keeps_a_name_that_is_now_built_in(rig, hass):
     program = [*board.entry.subentries.values()][-1]
     hass.config_entries.async_update_subentry(board.entry, program, title="Fire")
     await hass.async_block_till_done()
-    await rig.call("turn_on", board.light, effect="fire")
+    await rig.call("run_program", board.light, effect="fire")
     assert rig.attributes(board.light)["program"]["period"] == 2.048
 
 

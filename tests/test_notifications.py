@@ -84,7 +84,7 @@ async def test_one_refusal_stops_the_whole_action(rig):
 @pytest.mark.parametrize(
     ("field", "value", "key"),
     [
-        ("effect", "rainbow", "bad_choice"),
+        ("effect", "rainbow", "lacks_effect"),
         ("duration", -1, "bad_time"),
         ("priority", "high", "bad_number"),
         ("tag", "x" * 65, "bad_name"),

@@ -112,9 +112,10 @@ async def test_a_light_that_lacks_an_effect_is_lit_steadily(rig, hass):
         assert board.ma(3) == near([20] * 3)
         assert len(set(board.ma()[3:])) > 5
     assert rig.attributes("light.dot")["effect"] == "off"
-    for action, effect in (("turn_on", "rainbwo"), ("notify", "rainbow")):
-        with refused("bad_choice", "effect"):
-            await rig.call(action, "light.dot", effect=effect)
+    with refused("bad_choice", "effect"):
+        await rig.call("turn_on", "light.dot", effect="rainbwo")
+    with refused("lacks_effect", "light.dot"):
+        await rig.call("run_program", "light.dot", effect="Comet")
 
 
 async def test_a_notification_explains_itself_and_is_dismissed(rig, hass, board):

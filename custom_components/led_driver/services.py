@@ -79,7 +79,12 @@ async def _command(
         parse.slug(effect) in map(parse.slug, light.spec.lacks) for light in lights
     ):
         # Among others, a light without the effect is lit steadily. Alone it says so.
-        parse.choice(ATTR_EFFECT, effect, lights[0].effect_list or ())
+        raise InputError(
+            "lacks_effect",
+            entity_id=lights[0].entity_id,
+            value=effect,
+            options=", ".join(lights[0].spec.effects),
+        )
     # Eager, so that no other command comes between reading a state and replacing it.
     tasks = [
         create_eager_task(light.async_show(state))

@@ -94,6 +94,7 @@ def load_lights(
         kind, strip = pixel_kind(data), data["kind"] == STRIP
         built_in = _built_in(kind, strip=strip, dimmable=dimmable)
         effects = _effects(built_in, saved, strip=strip)
+        has = set(map(parse.slug, effects))
         whites = int(data["warm_kelvin"]), int(data["cold_kelvin"])
         lights[subentry.subentry_id] = LightSpec(
             key=subentry.subentry_id,
@@ -115,7 +116,7 @@ def load_lights(
             dimmable=dimmable,
             built_in=built_in,
             effects=effects,
-            lacks=(EFFECTS.keys() | saved.keys()) - effects.keys(),
+            lacks={n for n in (*EFFECTS, *saved) if parse.slug(n) not in has},
             saved_ids=saved_ids,
         )
     return lights
