@@ -1,6 +1,5 @@
 """The core's only source of time, so that tests can replace it."""
 
-from contextlib import suppress
 from queue import Empty, SimpleQueue
 import time
 
@@ -26,5 +25,7 @@ class Clock:
 
     def wait(self, bell: SimpleQueue[None], until: float | None) -> None:
         """Block until the bell rings or the time comes."""
-        with suppress(Empty):
+        try:
             bell.get(timeout=None if until is None else max(0, until - self.now()))
+        except Empty:
+            return

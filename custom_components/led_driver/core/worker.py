@@ -192,7 +192,8 @@ class Worker:
 
     def _turn(self) -> float:
         """Do what is to be done, and return when there will be more."""
-        self._run_jobs()
+        if self._jobs:
+            self._run_jobs()
         if (wake := self._wake()) <= self._clock.now():
             self._run_frames(wake)
             wake = self._wake()
@@ -200,7 +201,9 @@ class Worker:
 
     def _wake(self) -> float:
         """Return when the next frame is both needed and allowed."""
-        due = min((driver.due for driver in self.drivers), default=math.inf)
+        due = math.inf
+        for driver in self.drivers:
+            due = min(due, driver.due)
         return max(due, self._next_frame)
 
     def _run_jobs(self) -> None:
