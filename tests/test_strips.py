@@ -119,3 +119,10 @@ async def test_identify_fills_a_strip_from_its_first_pixel(rig):
         for pixel in ("x..", ".x.", "..x", "xxx")
         for count in (1, 2, 3, 4, 0)
     ]
+
+
+async def test_a_strip_of_one_pixel_reports_it(rig):
+    board = await rig.add("sgm31360", layout="none")
+    light = await board.add_light("strip", "1-3")
+    await rig.call("set_pixels", light, colors=["red"])
+    assert rig.attributes(light)["effect"] == "custom"

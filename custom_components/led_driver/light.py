@@ -152,7 +152,7 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
     @override
     def effect(self) -> str:
         look = self.light_state.look
-        return look.effect or (EFFECT_CUSTOM if _is_custom(look) else EFFECT_OFF)
+        return look.effect or (EFFECT_CUSTOM if self._is_custom(look) else EFFECT_OFF)
 
     @property
     def program(self) -> dict[str, Any] | None:
@@ -189,12 +189,12 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
     def subject(self) -> commands.Subject:
         subject = super().subject
         look = subject.state.look
-        subject.custom = look if _is_custom(look) else self._custom
+        subject.custom = look if self._is_custom(look) else self._custom
         return subject
 
     @override
     async def async_show(self, state: LightState) -> None:
-        if _is_custom(look := self.light_state.look):
+        if self._is_custom(look := self.light_state.look):
             self._custom = look
         await super().async_show(state)
 
@@ -207,6 +207,10 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         await self.async_show(commands.turn_off(self.subject, kwargs))
+
+    def _is_custom(self, look: Look) -> bool:
+        pixels = look.pixels and (self.spec.strip or len(look.pixels) > 1)
+        return look.effect is None and bool(look.program or pixels)
 
     def look_to_save(self) -> SavedLook:
         """Return what `save_look` would keep."""
@@ -222,7 +226,3 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
         named = {self.spec.key: commands.name_look(self.subject, {"name": name})}
         with suppress(PortError):  # It is saved, whether or not the chip answers.
             await self.coordinator.link.async_show(named, for_good=True)
-
-
-def _is_custom(look: Look) -> bool:
-    return look.effect is None and bool(look.program or len(look.pixels or ()) > 1)

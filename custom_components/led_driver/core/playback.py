@@ -184,7 +184,10 @@ def _fades_from(
 ) -> Fades:
     """Return the fades of a look that has only a `transition`."""
     seconds, colors = look.transition, None
-    if any(shown_ma) and look.program is None:
+    if look.program is None and not any(shown_ma):
+        # A blink between its flashes has a brightness, but shows none.
+        return Fades(brightness=Course(0, now, seconds)) if look.on else NO_FADES
+    if look.program is None:
         brightness = brightness or mixer.unmix(shown_ma)[0]
         origin = colors_of(mixer, shown_ma, brightness)
         colors = Course(origin, now, seconds if look.on else math.inf)
