@@ -11,6 +11,7 @@ from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743
 from homeassistant.exceptions import HomeAssistantError
 
+from .fake_pins import pins_fixture  # noqa: F401
 from .fake_pulses import FakePulses
 from .helpers import fill, near, shown_error
 
@@ -242,6 +243,21 @@ async def test_the_form_offers_a_renamed_node_and_its_free_pin(rig, hass, node, 
     result = await manager.async_init("led_driver", context=context)
     (field,) = (key for key in result["data_schema"].schema if key == "gpio_chip")
     assert field.description["suggested_value"] == "esphome:garden"
+
+
+@pytest.mark.parametrize("wiring", ["pulse"])
+async def test_a_pin_listed_for_a_node_is_never_the_hosts(rig, hass, pins, pulses):
+    host, manager = pins.add_gpio(), hass.config_entries.flow
+    result = await manager.async_init("led_driver", context={"source": "user"})
+    result = await manager.async_configure(result["flow_id"], {"chip": "sgm3142"})
+    listed = result["data_schema"].schema["line"].config["options"][-1]
+    assert listed["label"].startswith("4 (")
+    answers = {"line": listed["value"]}
+    result = await manager.async_configure(result["flow_id"], answers)
+    assert host.lines[4].requested_at == []
+    assert shown_error(result, "line", "unknown_line")
+    result = await manager.async_configure(result["flow_id"], PIN | answers)
+    assert result["step_id"] == "lights"
 
 
 async def test_a_node_without_the_package_is_told_what_to_add(rig, node):

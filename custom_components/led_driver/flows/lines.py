@@ -125,11 +125,12 @@ def _offsets(text: str, number: int | None, device: PinDevice) -> list[int]:
 
 
 def find_node_line(text: str, node: NodeInfo) -> str:
-    """Return the pin of a node that was given by name or number."""
+    """Return the pin of a node that was given by name, by number or as listed."""
     if not (pins := pins_of(node.actions)):
         raise InputError("no_pulse_pin", node=node.title, field="gpio_chip")
-    number = number_in(text, "gpio|line")
-    if (pin := text.lower() if number is None else str(number)) not in pins:
+    name = text.partition(" (")[0].lower()
+    number = number_in(name, "gpio|line")
+    if (pin := name if number is None else str(number)) not in pins:
         raise InputError(
             "unknown_node_pin",
             line=text,

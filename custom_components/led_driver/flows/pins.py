@@ -65,10 +65,11 @@ def _pulse_fields(site: Site) -> dict[vol.Marker, Any]:
     taken, devices = _taken_lines(site), lines.offered_chips()
     nodes = {node.option: node.title for node in site.nodes if pins_of(node.actions)}
     pins = [(n, pin) for n in site.nodes for pin in lines.node_lines(n, taken)]
-    offered = _host_lines(site) | {
-        pin: f"{pin} ({', '.join(node.title for node, p in pins if p == pin)})"
-        for _, pin in pins
-    }
+    offered = _host_lines(site)
+    for _, pin in pins:
+        label = f"{pin} ({', '.join(node.title for node, p in pins if p == pin)})"
+        # A bare number would pass for the host's line, if its chip stays chosen.
+        offered[label if devices else pin] = label
     # Nobody knows what hangs on a host's line. A node's pin was given for this.
     if devices:
         chip, line = next(iter(devices)), unanswered("line")
