@@ -1,5 +1,7 @@
 """The SGM3142 and SGM3743, from the forms and actions to the current in the LEDs."""
 
+from itertools import pairwise
+
 import pytest
 
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
@@ -35,6 +37,13 @@ async def sample(rig, board, seconds, step=0.05):
         await rig.advance(step)
         currents += board.ma()
     return currents
+
+
+def flashes(board, since):
+    """Return when each stretch of light between two dark ones began and ended."""
+    changes = [(at, ma > 0) for at, ma in board.sim.history if at > since]
+    turns = [now for before, now in pairwise([(0, 0), *changes]) if now[1] != before[1]]
+    return [(at, end) for (at, lit), (end, _) in pairwise(turns) if lit]
 
 
 @every_wiring
@@ -182,17 +191,46 @@ async def test_a_missing_acknowledge_makes_the_light_unavailable(rig):
     assert 0 < board.ma()[0] < 15
 
 
-async def test_retries_after_a_fault_do_not_strobe(rig):
+@pytest.mark.parametrize("outage_s", [0.3, 1, 2, 4])
+async def test_an_acknowledged_chip_returns_within_a_second(rig, outage_s):
+    board = await add(rig, "acknowledged", max_current=2.5)
+    await rig.call("turn_on", board.light)
+    board.sim.set_power(False)
+    with refused("no_acknowledge"):
+        await rig.call("turn_on", board.light, brightness=100)
+    await sample(rig, board, outage_s)
+    board.sim.set_power(True)
+    await sample(rig, board, 1)
+    assert (rig.state(board.light), board.ma()) == ("on", near([2.5], 0.04))
+
+
+async def test_retries_after_a_fault_are_short_and_ever_rarer(rig):
     board = await add(rig, "acknowledged", max_current=2.5)
     await rig.call("turn_on", board.light)
     board.sim.frames_to_miss = 10_000
     await rig.health_check()
-    await rig.advance(1)
-    history = list(board.sim.history)
-    await rig.advance(4)
-    assert (list(board.sim.history), board.ma()) == (history, [0])
-    board.sim.frames_to_miss = 0
-    await rig.advance(3)
+    since = board.sim.time
+    await sample(rig, board, 9, step=0.25)
+    tries = flashes(board, since)
+    gaps = [later - at for (at, _), (later, _) in pairwise(tries)]
+    assert (min(gaps) > 0.2, gaps[-1] > 1, board.ma()) == (True, True, [0])
+    assert max(end - at for at, end in tries) < 0.01
+
+
+@pytest.mark.parametrize("wiring", ["pulse", "one_wire", "acknowledged"])
+async def test_a_busy_host_adds_no_flash_to_those_of_a_failed_command(rig, wiring):
+    board = await add(rig, wiring, max_current=5)
+    await rig.call("turn_on", board.light)
+    since = board.sim.time
+    board.sim.stalls.extend([1e-4 if wiring == "pulse" else 2e-3] * 10_000)
+    with refused("timing_missed"):
+        await rig.call("turn_on", board.light, brightness=128)
+    await board.edit_light(max_current=2.5)
+    await sample(rig, board, 1, step=0.25)
+    assert 0 < len(flashes(board, since)) <= 8
+    board.sim.stalls.clear()
+    board.sim.violations.clear()
+    await sample(rig, board, 3, step=0.25)
     assert (rig.state(board.light), board.ma()) == ("on", near([2.5], 0.04))
 
 

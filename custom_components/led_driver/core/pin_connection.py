@@ -25,12 +25,8 @@ DEFAULT_FREQUENCY_KHZ = 20
 
 def connect_pulse(data: Mapping[str, Any], bench: Bench) -> Connection:
     """Return an SGM3142 on a GPIO line."""
-
-    def chip(pin: Pin) -> Chip:
-        return SGM3142(pin, clock=bench.clock)
-
     if "node" in data:
-        return _on_node(data, bench, chip)
+        return _on_node(data, bench, SGM3142)
     wire = f"gpio:{data['gpio_chip']}"
     identity = f"{wire}:{data['line']}"
     simulator = None
@@ -43,7 +39,7 @@ def connect_pulse(data: Mapping[str, Any], bench: Bench) -> Connection:
     else:
         line = _gpio_line(data, "line")
     pin = LinePin(line, _memory(bench, identity))
-    return Connection(chip(pin), wire, identity, line.label, simulator)
+    return Connection(SGM3142(pin), wire, identity, line.label, simulator)
 
 
 def connect_one_wire(data: Mapping[str, Any], bench: Bench) -> Connection:
@@ -52,11 +48,7 @@ def connect_one_wire(data: Mapping[str, Any], bench: Bench) -> Connection:
 
     def chip(pin: Pin, gate: Pin | None = None) -> Chip:
         return SGM3743OneWire(
-            pin,
-            data["resistor"],
-            pwm_line=gate,
-            acknowledge=acknowledge,
-            clock=bench.clock,
+            pin, data["resistor"], pwm_line=gate, acknowledge=acknowledge
         )
 
     if "node" in data:

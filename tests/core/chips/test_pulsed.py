@@ -1,7 +1,5 @@
 """Checks, reloads and repairs of the pulse chips never harm a light that is right."""
 
-from itertools import pairwise
-
 from gpiod.line import Direction
 from hypothesis import given, strategies as st
 import pytest
@@ -159,22 +157,44 @@ def test_repairs_wait_in_the_dark_until_the_host_keeps_time(desk):
 
 
 @pytest.mark.parametrize("desk", ["acknowledged"], indirect=True)
-def test_repairs_that_keep_failing_do_not_strobe(desk):
+@pytest.mark.parametrize("retry", ["check", "sync"])
+def test_a_chip_that_has_failed_is_woken_once_a_try(desk, retry):
     desk.led.frames_to_miss = 10_000
     with pytest.raises(PortError, match="no_acknowledge"):
         desk.chip.check()
-    flashes = []
-    for _ in range(80):
-        desk.pins.clock.time += 0.25
+    for _ in range(3):
         desk.mark()
         with pytest.raises(PortError, match="no_acknowledge"):
-            desk.chip.check()
-        flashes += [at for at, _ in desk.changes[:1]]
-    assert len(flashes) > 3
-    assert all(later - at >= 5 for at, later in pairwise(flashes[1:]))
+            getattr(desk.chip, retry)()
+        assert [ma for _, ma in desk.changes].count(0) == 1
+        assert desk.is_at(0)
     desk.led.frames_to_miss = 0
-    desk.pins.clock.time += 5
+    getattr(desk.chip, retry)()
+    assert desk.is_at(2.5)
+
+
+@every_wiring
+def test_a_check_that_cannot_read_the_line_restarts_nothing(desk):
+    gone = dict(desk.pins.gpio)
+    desk.pins.gpio.clear()
+    with pytest.raises(PortError, match="pin_failed"):
+        desk.chip.check()
+    desk.pins.gpio.update(gone)
     desk.chip.check()
+    assert (desk.changes, desk.is_at(2.5)) == ([], True)
+
+
+@every_wiring
+@pytest.mark.parametrize("restarted", [False, True])
+def test_a_chip_that_was_left_dark_is_woken_once(desk, restarted):
+    desk.show(0)
+    if restarted:
+        desk.bench = Bench(desk.pins.clock)
+    desk.reload()
+    desk.mark()
+    desk.show(2.5)
+    (woke, _), *changes = desk.changes
+    assert all(0 < ma < 20.1 and at < woke + 4e-3 for at, ma in changes)
     assert desk.is_at(2.5)
 
 

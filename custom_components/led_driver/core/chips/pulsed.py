@@ -2,10 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-import math
 from typing import ClassVar, NoReturn
 
-from ..clock import Clock
 from ..errors import PortError
 from ..ports.line_pin import LinePin
 from ..ports.pins import HIGH, LOW, Line
@@ -15,15 +13,14 @@ from .dimmer import ATTEMPTS, RESTART_ON_CHECK, Dimmer
 
 MISSED_ACKS = 4
 """A frame, a resend, and two more after a restart each."""
-QUICK_REPAIRS = 2
-REPAIR_PAUSE_S = 5
-"""A repair that fails is a flash at full current, so later ones keep this far apart."""
 
 
 class PulsedChip(Dimmer):
     """A chip that wakes at full current when its pin rises, and sleeps while it is low.
 
-    A negative code stands for a chip that is awake at some code up to that size.
+    What it holds is a code, None if that is unknown, or -N if it is awake at some
+    code up to N. A wake that fails is a flash. So once a command has failed, and until
+    the chip is right again, trains are rehearsed and each try wakes it only once.
     """
 
     settings = (Setting(RESTART_ON_CHECK, False, rare=True),)
@@ -36,18 +33,14 @@ class PulsedChip(Dimmer):
         currents_ma: Sequence[float],
         line: Line | Pin,
         gate: Line | Pin | None = None,
-        clock: Clock | None = None,
     ) -> None:
         """Take the pin for the pulses, and perhaps a second that must be high."""
         super().__init__(currents_ma)
         self._pin = _as_pin(line)
         self._gate = None if gate is None else _as_pin(gate)
-        self._clock = clock or Clock()
         self._restart_on_check = False
         self._continued = True  # Whether the last train relied on the one before.
-        self._failure: PortError | None = None
-        self._failed_repairs = 0
-        self._next_repair = -math.inf
+        self._has_failed = False
 
     def configure(self, key: str, value: SettingValue) -> None:
         """Choose whether health checks restart a chip that cannot answer."""
@@ -72,9 +65,11 @@ class PulsedChip(Dimmer):
         held, self._held = self._held, None
         code, held = self._wanted, self._recall(held)
         if held != code:
-            self._repair(code, held)
-        elif code and (train := self._test(code)) and self._pin.rehearse(train):
-            self._send(code, held if train.continues else 0)
+            self._send(code, held)
+        elif code:
+            self._has_failed = False
+            if (train := self._test(code)) and self._pin.rehearse(train):
+                self._light(code, held if train.continues else 0)
         self._held = code
 
     def close(self) -> None:
@@ -100,49 +95,43 @@ class PulsedChip(Dimmer):
             return 0
         return held
 
-    def _repair(self, code: int, held: int | None) -> None:
-        """Send a code, unless that would only fail again."""
-        if code and self._failure:
-            rested = self._clock.now() >= self._next_repair
-            if not (rested and self._pin.rehearse(self._train(code, held))):
-                self._held = held
-                raise self._failure.with_traceback(None)
-        try:
-            self._send(code, held)
-        except PortError:
-            self._failed_repairs += self._held == 0
-            if self._failed_repairs >= QUICK_REPAIRS:
-                self._next_repair = self._clock.now() + REPAIR_PAUSE_S
-            raise
-
     def _send(self, code: int, held: int | None) -> None:
         if not code:
             self._shut_down()
             self._record(code, Result.SENT)
             return
-        if held is not None or (held := self._recall(None)) != code:
+        if held is None:
+            held = self._recall(held)
+        if held != code:
             self._light(code, held)
-        self._failure, self._failed_repairs, self._next_repair = None, 0, -math.inf
+        self._has_failed = False
 
     def _light(self, code: int, held: int | None) -> None:
         """Send trains until one has arrived, or give up."""
         unacknowledged = 0
         for _ in range(ATTEMPTS):
+            train = self._train(code, held)
+            if self._has_failed and not self._pin.rehearse(train):
+                continue
             if self._gate and not held:
                 self._gate.send(Train(code, [Phase(HIGH)]))
-            train = self._train(code, held)
             result, level, missed = self._pin.send(train)
             self._record(code, result)
             if result is Result.SENT:
                 self._continued = train.continues
                 return
+            was_last = self._has_failed and not train.continues
             if result is Result.UNACKNOWLEDGED:
-                if (unacknowledged := unacknowledged + 1) == MISSED_ACKS:
+                unacknowledged += 1
+                if was_last or unacknowledged == MISSED_ACKS:
                     self._give_up(PortError("no_acknowledge", line=self._pin.label))
+                # One resend may still find it listening. After that it is restarted.
                 held = None if level is HIGH and unacknowledged == 1 else 0
             elif level is LOW:
                 held = 0
-            elif held == code:
+                if was_last:
+                    break
+            elif held == code:  # It was only a test, and has changed nothing.
                 return
             elif held and missed >= train.decisive:
                 held = -max(abs(held), code)
@@ -154,7 +143,7 @@ class PulsedChip(Dimmer):
         if not held or abs(held) > self._top:
             self._shut_down()
             held = 0
-        self._held, self._failure = held, error
+        self._held, self._has_failed = held, True
         raise error
 
     def _shut_down(self) -> None:

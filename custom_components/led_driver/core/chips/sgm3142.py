@@ -1,6 +1,5 @@
 """The SGM3142: six outputs, and 16 levels counted in pulses on EN/SET."""
 
-from ..clock import Clock
 from ..ports.pins import HIGH, LOW, Line
 from ..ports.trains import Phase, Pin, Train
 from ..registers import Field, Register
@@ -37,9 +36,8 @@ class SGM3142(PulsedChip):
     shutdown_us = T_SHDN_US
     pulse_us = T_LO_MAX_US
 
-    def __init__(self, line: Line | Pin, *, clock: Clock | None = None) -> None:
-        levels_ma = [level * STEP_MA for level in range(LEVELS + 1)]
-        super().__init__(levels_ma, line, clock=clock)
+    def __init__(self, line: Line | Pin) -> None:
+        super().__init__([level * STEP_MA for level in range(LEVELS + 1)], line)
 
     @classmethod
     def current_range_ma(cls, resistor_ohm: float | None) -> tuple[float, float]:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import closing
 import math
 
-from ..clock import Clock
 from ..ports.pins import HIGH, LOW, Line, Memory, Pwm
 from ..ports.trains import Phase, Pin, Result, Train
 from ..registers import Field, Register
@@ -110,11 +109,10 @@ class SGM3743OneWire(SGM3743, PulsedChip):
         *,
         pwm_line: Line | Pin | None = None,
         acknowledge: bool = False,
-        clock: Clock | None = None,
     ) -> None:
         full_ma = full_scale_ma(resistor_ohm)
         currents_ma = [full_ma * (n / FULL_CODE) for n in range(FULL_CODE + 1)]
-        super().__init__(currents_ma, line, pwm_line, clock)
+        super().__init__(currents_ma, line, pwm_line)
         self._acknowledge = acknowledge
 
     def _train(self, code: int, held: int | None) -> Train:
@@ -134,7 +132,8 @@ class SGM3743OneWire(SGM3743, PulsedChip):
         for place in range(FRAME_BITS):
             phases += ONE if word >> place & 1 else ZERO
         last_bit = len(phases) - 1
-        phases += [END, *[ACKNOWLEDGE] * self._acknowledge, Phase(HIGH)]
+        phases += [END, ACKNOWLEDGE] if self._acknowledge else [END]
+        phases.append(Phase(HIGH))
         # A chip that has only just woken is at full current, and must not be spared.
         spare_us = T_AWAKE_US if listening else 0
         return Train(code, phases, listening, spare_us, decisive=last_bit)

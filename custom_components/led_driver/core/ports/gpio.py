@@ -30,6 +30,8 @@ HANDOVER_S = 100e-6
 """Long enough for a waiting thread to wake up and take the GIL."""
 RESTED_S = 1e-3
 """For this long after a rest, the longest train still fits into our turn."""
+ANSWER_US = 600
+"""How long a chip may hold a high line low, to answer the last train."""
 
 CLOCK = Clock()
 """A real wire needs real time, whichever clock paces the frames."""
@@ -84,7 +86,7 @@ class GpioLine:
             return False
         self._take(free, HIGH, Direction.AS_IS, Drive.PUSH_PULL)
         with closing(self):
-            return self.read()
+            return self.read() or self.read(ANSWER_US)
 
     def claim(self, level: bool) -> None:
         """Take the line, unless it is held already, and expect it at this level."""
@@ -183,7 +185,7 @@ class GpioLine:
             raise self._failure(_reason(error)) from error
         if info.used:
             raise self._busy(info.consumer)
-        return _FreeLine(str(device.path), info.direction is Direction.OUTPUT)
+        return _FreeLine(str(device.path), info.direction is not Direction.INPUT)
 
     def _busy(self, holder: str | None) -> PortError:
         """Return the error for a line that somebody else has."""

@@ -37,26 +37,25 @@ class LinePin(Pin):
 
     def qualify(self, pulse_us: float) -> None:
         """Raise unless the line is fast enough."""
-        code = self._inherit()
-        try:
-            require_speed(self._line, pulse_us, level=bool(code))
-        finally:
-            self._bequeath(code)
+        lit = bool(self._memory and self._memory.code and self._line.stayed_high())
+        if not lit:
+            self._remember(None)
+        require_speed(self._line, pulse_us, level=lit)
 
     def recall(self, held: int | None) -> int | None:
         """Return what is known, or what the last driver left if the line kept it."""
         level, self._level = self._level, None
-        if level is not None:
-            self._line.read()  # Raises if the line has gone.
-        elif held := self._inherit():
-            self._line.claim(level := HIGH)
+        if level is None:
+            return self._inherit()
+        self._remember(held)
+        self._line.read()  # Raises if the line has gone, and lets go of it.
         self._level = level
         return held
 
     def send(self, train: Train) -> Outcome:
         """Send a train, and end it safely at a miss."""
         level, self._level = self._level, None
-        self._bequeath(None)
+        self._remember(None)
         self._line.claim(train.code > 0)
         with self._turn(train.phases[0], level):
             if miss := self._play(train.phases):
@@ -80,17 +79,20 @@ class LinePin(Pin):
     def close(self, held: int | None) -> None:
         """Let go of the line."""
         if self._level is not None:
-            self._bequeath(held)
+            self._remember(held)
         self._level = None
         self._line.close()
 
     def _inherit(self) -> int | None:
-        """Take the code that the last driver left lit, unless the line has dropped."""
-        code = self._memory and self._memory.code
-        self._bequeath(None)
-        return code if code and self._line.stayed_high() else None
+        """Take the line at the level that it has, and return what that tells."""
+        if self._memory is None:
+            return None
+        level = self._memory.code != 0 and self._line.stayed_high()
+        self._line.claim(level)
+        self._level = level
+        return (self._memory.code or None) if level else 0
 
-    def _bequeath(self, code: int | None) -> None:
+    def _remember(self, code: int | None) -> None:
         if self._memory:
             self._memory.code = code
 
