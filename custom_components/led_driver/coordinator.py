@@ -192,7 +192,8 @@ class LedCoordinator(DataUpdateCoordinator[None]):
     @callback
     def _async_follow_fault(self) -> bool:
         """Be available unless the chip is out of reach. Return whether that changed."""
-        fault = self.link.fault
+        if (fault := self.link.fault) is None and self.last_update_success:
+            return False
         if self.config_entry.pref_disable_polling or not fault:
             async_note_presence(self, fault, checked=False)
         if self.last_update_success == (fault is None):

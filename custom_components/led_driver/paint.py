@@ -166,5 +166,6 @@ def palette(value: object) -> Palette | None:
 
 def palette_name(colors: Palette | None) -> str | None:
     """Return a palette's name, unless its colours are the user's own."""
-    names = (name for name, known in PALETTES.items() if known == colors)
-    return next(names, None) if colors else PALETTE_DEFAULT
+    if not colors:
+        return PALETTE_DEFAULT
+    return next((name for name, known in PALETTES.items() if known == colors), None)

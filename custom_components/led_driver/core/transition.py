@@ -8,7 +8,7 @@ from dataclasses import replace
 import math
 
 from .lighting.color import Pixels
-from .lighting.fade import LONG_FADE_S, Course, Fades
+from .lighting.fade import LONG_FADE_S, NO_FADES, Course, Fades
 from .lighting.mixer import Mixer
 from .lighting.programs import Blink, Steps
 from .lighting.state import Look
@@ -72,9 +72,14 @@ def following(
         palette = Course(before.palette, now, PALETTE_FADE_S)
     if isinstance(look.program, Steps) and look.program.steps[0].fade:
         before_steps = old.before_steps if goes_on else _shown(mixer, before, now)
-    fades = Fades(
-        brightness=brightness, colors=colors, palette=palette, before_steps=before_steps
-    )
+    fades = NO_FADES
+    if brightness or colors or palette or before_steps:
+        fades = Fades(
+            brightness=brightness,
+            colors=colors,
+            palette=palette,
+            before_steps=before_steps,
+        )
     return look if fades == look.fades else replace(look, fades=fades)
 
 

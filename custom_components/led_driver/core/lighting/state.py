@@ -104,7 +104,8 @@ class LightState:
     @property
     def tag(self) -> str | None:
         """Return the tag of the top notification."""
-        return next((n.tag for n in reversed(self.notifications) if n.tag), None)
+        tags = [item.tag for item in self.notifications if item.tag]
+        return tags[-1] if tags else None
 
     def with_looks(self, looks: list[Look]) -> LightState:
         """Return this state with other `looks`."""
