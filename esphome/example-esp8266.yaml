@@ -9,7 +9,7 @@ packages:
   # For an SGM3142 or SGM3743. Leave out the package that you do not need.
   led_driver_pulses: !include
     file: pulses.yaml
-    vars: {led_pin: GPIO14}  # D5
+    vars: {led_pin: GPIO5}  # D1. Most other pins are high at boot, which lights the chip.
 
 esphome:
   name: led-node
@@ -20,8 +20,8 @@ esp8266:
 
 i2c:
   id: led_bus
-  sda: GPIO4  # D2
-  scl: GPIO5  # D1
+  sda: GPIO12  # D6
+  scl: GPIO14  # D5
   frequency: 400kHz  # The default of 50 kHz is too slow for smooth fades.
   scan: false  # A scan would call every address.
 

@@ -12,7 +12,7 @@ from scripts.lib.project import ROOT
 from .node import esphome
 
 
-@pytest.mark.parametrize(("board", "pin"), [("esp32", 18), ("esp8266", 14)])
+@pytest.mark.parametrize(("board", "pin"), [("esp32", 18), ("esp8266", 5)])
 def test_example(board, pin, tmp_path):
     shutil.copytree(ROOT / "esphome", tmp_path, dirs_exist_ok=True)
     key = base64.b64encode(secrets.token_bytes(32)).decode()
