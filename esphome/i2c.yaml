@@ -70,6 +70,7 @@ api:
                   results += 's';
                 } else {
                   auto result = id(led_bus).write_readv(address, bytes + at + 3, bytes[at + 1], read + have_read, count);
+                  App.feed_wdt();  // On a stuck bus, each transfer takes 100 ms or more.
                   #ifdef USE_ESP8266
                   // Its driver calls a read that is not acknowledged a timeout.
                   if (count && result == i2c::ERROR_TIMEOUT) result = i2c::ERROR_NOT_ACKNOWLEDGED;
