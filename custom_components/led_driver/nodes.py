@@ -24,6 +24,7 @@ from homeassistant.const import __version__
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.util.async_ import create_eager_task
 from homeassistant.util.json import json_loads_object
 
 from .const import DOMAIN, LOGGER
@@ -113,10 +114,10 @@ class EsphomeNode:
             except PortError as error:
                 on_answer(error)
 
+        # A background task would be cancelled at a stop, before the chips are closed.
+        loop = self._hass.loop
         try:
-            self._hass.loop.call_soon_threadsafe(
-                lambda: self._hass.async_create_background_task(ask(), action)
-            )
+            loop.call_soon_threadsafe(lambda: create_eager_task(ask(), name=action))
         except RuntimeError:  # The loop has closed.
             on_answer(PortError("node_away", node=self.label))
 

@@ -49,16 +49,19 @@ class NodeBus(Session):
     def queue(self, transfer: _Transfer) -> None:
         """Add a transfer to the batch of an open session."""
         if self._size + len(transfer.encoded) > MAX_REQUEST_BYTES:
-            overflow_s = self.queued_s
+            overflow_s = self._queued_s
             self.flush()
             self._sent_s = overflow_s
         self._batch.append(transfer)
         self._size += len(transfer.encoded)
 
     @property
-    @override
-    def queued_s(self) -> float:
+    def _queued_s(self) -> float:
         return self._sent_s + self._size * self._byte_s
+
+    @override
+    def busy_s(self, waited_s: float) -> float:
+        return self._queued_s  # The bus is free for others during a wait.
 
     @override
     def flush(self) -> None:
@@ -128,8 +131,7 @@ class NodeI2CPort(NodePort):
         if last is None:
             return
         last.awaited = awaited
-        self.session.flush()
-        self.session.wait(lambda: last.done)
+        self._await(last)
         if last.error:
             self.careful = max(self.careful, 1)
             raise last.error
@@ -137,9 +139,12 @@ class NodeI2CPort(NodePort):
 
     def close(self) -> None:
         """Let the last writes arrive, if they can."""
-        if last := self._last:
-            self.session.flush()
-            self.session.wait(lambda: last.done)
+        if self._last:
+            self._await(self._last)
+
+    def _await(self, transfer: _Transfer) -> None:
+        self.session.flush()
+        self.wait(lambda: transfer.done)
 
     def diagnostics(self) -> dict[str, object]:
         """Return the node's state, the counters and the last transfers."""

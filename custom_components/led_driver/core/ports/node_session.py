@@ -24,6 +24,8 @@ LIFETIME_S = 2.5
 HEARTBEAT_S = 0.5
 """How long a node may go uncalled, and so how long a reboot goes unnoticed."""
 RETRY_S = 0.25
+OVERTAKEN_S = 0.05
+"""How long an answer may trail a later one. A node drops those that it cannot send."""
 MILLIS_WRAP_S = 2**32 / 1000
 STALE = 2
 """The `error` for a wrong ticket or a past deadline. No error leaves anything done."""
@@ -74,13 +76,19 @@ class Session:
     def due(self) -> float:
         """Return when to `tend`, unless an answer comes first."""
         if self._requests:
-            return self._requests[0].sent + TIMEOUT_S
+            timeout = self._requests[0].sent + TIMEOUT_S
+            return min(timeout, self._first_answer + OVERTAKEN_S)
         return self._next_call
 
     @property
-    def queued_s(self) -> float:
-        """Return how long the node will be busy with what `flush` would send."""
-        return 0
+    def _first_answer(self) -> float:
+        """Return when the node first answered a request that is still in flight."""
+        answered = (r.answered for r in self._requests if isinstance(r.answer, Mapping))
+        return min(answered, default=math.inf)
+
+    def busy_s(self, waited_s: float) -> float:
+        """Return the node's time for a frame that kept the worker waiting so long."""
+        return waited_s
 
     def flush(self) -> None:
         """Send whatever has been held back for a batch."""
@@ -177,7 +185,8 @@ class Session:
             request = self._requests[0]
             if (answer := request.answer) is None:
                 if self.clock.now() >= self.due:
-                    self._break(silent(self.node.label))
+                    is_there = self._first_answer < math.inf
+                    self._break((_stale if is_there else silent)(self.node.label))
                 return
             try:
                 self._take(request, answer)
@@ -194,7 +203,7 @@ class Session:
         if answer["protocol"] != PROTOCOL:
             raise other_protocol(node)
         if answer["error"] == STALE:
-            raise TransferError("node_stale", node=node)
+            raise _stale(node)
         if answer["error"]:
             raise TransferError("node_refused", node=node)
         offset_s = answer["millis"] / 1000 - request.answered
@@ -231,6 +240,8 @@ class NodePort:
         """How many more writes must wait for their answer instead of a batch."""
         self.on_doubt: Callable[[], None] = lambda: None
         """Called when a write has failed that the chip's driver took for done."""
+        self.wait: Callable[[Callable[[], object]], None] = session.wait
+        """How to wait for an answer. The worker's way lets other chips go on."""
         self.last_write: Outcome | None = None
         """The last write that did not wait. If it succeeds, all before it have."""
 
@@ -241,6 +252,10 @@ class Outcome:
 
     done: bool = False
     error: PortError | None = None
+
+
+def _stale(node: str) -> PortError:
+    return TransferError("node_stale", node=node)
 
 
 def silent(node: str) -> PortError:
