@@ -85,3 +85,31 @@ async def test_with_nothing_to_go_on_the_least_is_suggested(rig, hass):
     board = await rig.add("ktd2026", layout="none")
     hass.config_entries.async_update_entry(board.entry, options={})
     assert await suggestions(board) == {0.125}
+
+
+async def test_a_light_takes_no_higher_limit_to_another_kind(rig):
+    board = await rig.add("ktd2026", layout="none")
+    await board.add_light("single", "1", max_current=20)
+    await board.rearrange(max_current=3)
+    await board.edit_light(kind="rgb")
+    await rig.call("turn_on", board.light, rgb_color=(0, 255, 0))
+    assert board.ma() == [0, 3, 0]
+    await board.rearrange(max_current=10)
+    await board.edit_light(kind="single")
+    await rig.call("turn_on", board.light)
+    assert board.ma() == [3, 0, 0]
+
+
+@pytest.mark.parametrize(("seen", "max_ma"), [(["lit"], 20), (["other", "lit"], 3)])
+async def test_the_guide_takes_no_higher_limit_to_another_channel(
+    rig, hass, seen, max_ma
+):
+    board = await rig.add("ktd2026", layout="none")
+    await board.add_light("single", "1", max_current=20)
+    await board.rearrange(max_current=3)
+    form = await begin(board, "light", next(iter(board.entry.subentries)), guided=True)
+    for color in seen:
+        form = await hass.config_entries.subentries.async_configure(
+            form["flow_id"], {"color": color}
+        )
+    assert defaults(form)["max_current"] == max_ma

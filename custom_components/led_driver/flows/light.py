@@ -94,7 +94,7 @@ class LightFlow(SubentryFlow):
             }
             return show_form(self, "user", fields, last_step=False)
         self._kind = user_input["kind"] if user_input else kinds[0]
-        self._values = self._first_values()
+        self._values = self._first_values() | self._wiring(self._first_channels())
         if user_input and user_input["guided"]:
             self._guide = Guide(self._get_entry(), self.editing, self._kind, self._free)
             return await self.async_step_guide()
@@ -103,17 +103,30 @@ class LightFlow(SubentryFlow):
     async_step_reconfigure = async_step_user
 
     def _first_values(self) -> dict[str, Any]:
-        kind, stored, free = self._kind, self.stored, self._free
-        width = (len(free) // 3 * 3 or len(free)) if kind == STRIP else WIDTHS[kind]
-        channels = stored["channels"] if stored.get("kind") == kind else free[:width]
         name = f"{stem_of(self.hass, self._get_entry())} light"
         number = len(self._others) + 1
         return {
             CONF_NAME: free_light_name(self.hass, name, number, []),
-            **default_options(self._chip, kind),
-            **stored,
-            "channels": _spell(channels),
+            **default_options(self._chip, self._kind),
+            **self.stored,
         }
+
+    def _first_channels(self) -> list[int]:
+        kind, stored, free = self._kind, self.stored, self._free
+        if stored.get("kind") == kind:
+            return list(stored["channels"])
+        width = (len(free) // 3 * 3 or len(free)) if kind == STRIP else WIDTHS[kind]
+        return free[:width]
+
+    def _wiring(self, channels: list[int]) -> dict[str, Any]:
+        """Return the fields that suggest some channels, and a limit for them."""
+        max_ma = CurrentLimit.of(self._get_entry()).suggested_ma
+        if own := self.stored:
+            # A light's own limit vouches only for the LEDs that it has.
+            kept = own["kind"] == self._kind and set(channels) <= set(own["channels"])
+            own_ma = own[CONF_MAX_CURRENT]
+            max_ma = own_ma if kept else min(own_ma, max_ma)
+        return {"channels": _spell(channels), CONF_MAX_CURRENT: max_ma}
 
     async def async_step_guide(
         self, user_input: dict[str, Any] | None = None
@@ -124,8 +137,8 @@ class LightFlow(SubentryFlow):
         if user_input:
             guide.take(user_input["color"])
         if guide.is_complete:
-            wiring = guide.wiring()
-            self._values |= wiring | {"channels": _spell(wiring["channels"])}
+            found = guide.wiring()
+            self._values |= found | self._wiring(found["channels"])
         elif guide.untried:
             return await self._async_show_guide(guide)
         elif not guide.is_stopped:
@@ -194,7 +207,7 @@ class LightFlow(SubentryFlow):
         fields = field(CONF_NAME, selector.TextSelector())
         if not is_prewired(self._chip):
             fields |= field("channels", selector.TextSelector())
-        fields |= limit.field(values.get(CONF_MAX_CURRENT))
+        fields |= limit.field(values[CONF_MAX_CURRENT])
         folded: dict[Any, Any] = {}
         for option in default_options(self._chip, self._kind):
             # The frontend shows no error within a section, so its field steps out.
