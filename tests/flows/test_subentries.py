@@ -1,8 +1,11 @@
 """Adding, editing and removing lights and saved programs."""
 
+from functools import partial
+
 import pytest
 
 from homeassistant.config_entries import ConfigSubentry
+from homeassistant.data_entry_flow import InvalidData
 from tests.helpers import near, shown_error
 
 from .forms import begin, defaults, fields
@@ -69,6 +72,23 @@ async def test_a_section_that_is_left_out_keeps_its_values(rig):
     await board.edit_light(name="Door")
     await rig.call("turn_on", board.light, brightness=51)
     assert board.ma(1) == [4]
+
+
+@pytest.mark.parametrize("chip", ["ktd2026", "sgm3142"])
+@pytest.mark.parametrize("section", [{}, {"advanced": {}}], ids=str)
+async def test_a_script_may_answer_a_lights_fields_side_by_side(
+    rig, hass, chip, section
+):
+    board = await rig.add(chip, layout="none")
+    form = await begin(board, "light", kind="single")
+    send = partial(hass.config_entries.subentries.async_configure, form["flow_id"])
+    for wrong in {"curve": "steep"}, {"curv": "linear"}:
+        with pytest.raises(InvalidData):
+            await send(wrong)
+    await send({"channels": "1", "max_current": 20, "curve": "linear", **section})
+    await hass.async_block_till_done()
+    await rig.call("turn_on", board.light, brightness=191)
+    assert board.ma(1) == near([15], 0.1)
 
 
 async def test_an_error_in_the_section_loses_nothing_typed(rig, hass):

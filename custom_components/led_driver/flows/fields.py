@@ -1,7 +1,7 @@
 """Fields, words and errors that the forms share."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, override
 
 import voluptuous as vol
 
@@ -73,6 +73,18 @@ async def async_word(
     )
 
 
+class _WiderSchema(vol.Schema):
+    """Shows some fields, and also takes others that a script may send beside them."""
+
+    def __init__(self, shown: vol.Schema, unshown: Mapping[str, Any]) -> None:
+        super().__init__(shown.schema)
+        self._taken = shown.extend({vol.Optional(k): unshown[k] for k in unshown})
+
+    @override
+    def __call__(self, data: Any, **options: Any) -> Any:
+        return self._taken(data, **options)
+
+
 def show_form[R: FlowResult[Any, Any]](
     flow: FlowHandler[Any, R, Any],
     step_id: str,
@@ -82,15 +94,17 @@ def show_form[R: FlowResult[Any, Any]](
     *,
     last_step: bool = True,
     placeholders: Mapping[str, str] | None = None,
+    unshown: Mapping[str, Any] | None = None,
 ) -> R:
     """Show a form, with an error on the field concerned or else above them all."""
     errors = {}
     if error:
         field = field_of(error)
         errors[field if field in map(str, fields) else "base"] = error.key
+    schema = flow.add_suggested_values_to_schema(vol.Schema(fields), typed)
     return flow.async_show_form(
         step_id=step_id,
-        data_schema=flow.add_suggested_values_to_schema(vol.Schema(fields), typed),
+        data_schema=_WiderSchema(schema, unshown) if unshown else schema,
         errors=errors,
         description_placeholders={
             **(error.placeholders if error else {}),

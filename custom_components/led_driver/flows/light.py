@@ -185,7 +185,7 @@ class LightFlow(SubentryFlow):
         if user_input is None:
             return await self._async_show_settings()
         entry = self._get_entry()
-        self._values |= user_input | user_input.get(SECTION, {})
+        self._values |= user_input.get(SECTION, {}) | user_input
         try:
             name = parse.name(CONF_NAME, self._values[CONF_NAME], MAX_NAME_LENGTH)
             data = self._parse(self._values)
@@ -201,26 +201,34 @@ class LightFlow(SubentryFlow):
     ) -> SubentryFlowResult:
         values, limit = self._values, CurrentLimit.of(self._get_entry())
 
-        def field(key: str, selector: Any) -> dict[Any, Any]:
-            return {vol.Required(key, default=values[key]): selector}
+        def fields_for(*keys: str) -> dict[Any, Any]:
+            return {vol.Required(key, default=values[key]): picker(key) for key in keys}
 
-        fields = field(CONF_NAME, selector.TextSelector())
-        if not is_prewired(self._chip):
-            fields |= field("channels", selector.TextSelector())
-        fields |= limit.field(values[CONF_MAX_CURRENT])
-        folded: dict[Any, Any] = {}
-        for option in default_options(self._chip, self._kind):
-            # The frontend shows no error within a section, so its field steps out.
-            wrong = error and field_of(error) == option
-            (fields if wrong else folded).update(field(option, picker(option)))
-        fields[vol.Optional(SECTION)] = section(vol.Schema(folded), {"collapsed": True})
+        options = default_options(self._chip, self._kind)
+        # The frontend shows no error within a section, so its field steps out.
+        wrong = [key for key in options if error and key == field_of(error)]
+        folded = [key for key in options if key not in wrong]
+        asked = [CONF_NAME] if is_prewired(self._chip) else [CONF_NAME, "channels"]
+        fields = {
+            **fields_for(*asked),
+            **limit.field(values[CONF_MAX_CURRENT]),
+            **fields_for(*wrong),
+            vol.Optional(SECTION): section(
+                vol.Schema(fields_for(*folded)), {"collapsed": True}
+            ),
+        }
         placeholders = {
             "free": _spell(sorted(self._free)),
             "order": await async_word(self.hass, [Note(f"channels_of_{self._kind}")]),
             "limit": await limit.async_describe(self.hass),
         }
         return show_form(
-            self, "settings", fields, None, error, placeholders=placeholders
+            self,
+            "settings",
+            fields,
+            error=error,
+            placeholders=placeholders,
+            unshown={k: picker(k) for k in ("channels", *folded) if k not in asked},
         )
 
     def _parse(self, typed: Data) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
 from ..core import parse
@@ -15,6 +16,7 @@ from .form import Data
 
 WIDTHS = {kind.value: len(kind.leds) for kind in Kind} | {STRIP: 6}
 """How many channels a chip needs for each kind of light."""
+TEXTS = (CONF_NAME, "channels")
 NUMBERS: Mapping[str, tuple[float, float, str | None]] = {
     "min_level": (0, 99, "%"),
     "gamma": (0.5, 4, None),
@@ -62,12 +64,14 @@ def default_options(chip: Chip, kind: str) -> dict[str, Any]:
     return {option: LIGHT_DEFAULTS[option] for option in options}
 
 
-def picker(option: str) -> Any:
-    """Return an option's selector."""
-    if option in NUMBERS:
-        return box(NUMBERS[option][2])
-    if option in CHOICES:
-        return dropdown(option, CHOICES[option])
+def picker(field: str) -> Any:
+    """Return the selector for one of a light's fields."""
+    if field in TEXTS:
+        return selector.TextSelector()
+    if field in NUMBERS:
+        return box(NUMBERS[field][2])
+    if field in CHOICES:
+        return dropdown(field, CHOICES[field])
     return selector.BooleanSelector()
 
 
