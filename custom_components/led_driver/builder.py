@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
 from types import MappingProxyType
 from typing import Any
 
@@ -17,11 +16,12 @@ from .const import DOMAIN, SUBENTRY_PROGRAM
 from .coordinator import LedConfigEntry, async_apply_edits
 from .core.errors import InputError
 from .core.lighting.mixer import Mixer
-from .core.lighting.program_data import dump_program, load_program
+from .core.lighting.program_data import dump_program
 from .core.lighting.programs import Canvas, Steps
 from .core.lighting.state import Look
 from .core.plot import plot
 from .errors import translate_errors
+from .flows.program import load_steps
 from .library import free_name
 from .looks import with_effect
 from .websocket import async_find_light
@@ -31,7 +31,7 @@ DRAFT = ""
 FIELDS: VolDictType = {
     vol.Required("entity_id"): str,
     vol.Required("steps"): list,
-    vol.Optional("count"): object,
+    vol.Optional("count", default=0): object,
 }
 
 
@@ -53,7 +53,7 @@ async def preview_program(
 ) -> None:
     """Answer with what a light would show if it ran some steps as an effect."""
     entry, key = _light(hass, msg)
-    link, program = entry.runtime_data.link, _steps(msg)
+    link, program = entry.runtime_data.link, load_steps(msg["steps"], msg["count"])
     light = replace(entry.runtime_data.lights[key], effects={DRAFT: program})
     before = link.state(key).look
     look = with_effect(light, before.lasting(), DRAFT, before)
@@ -78,7 +78,7 @@ async def save_program(
     """Save some steps on a light's chip, as the form for a program does."""
     entry, _ = _light(hass, msg)
     program = ConfigSubentry(
-        data=MappingProxyType(dump_program(_steps(msg))),
+        data=MappingProxyType(dump_program(load_steps(msg["steps"], msg["count"]))),
         subentry_type=SUBENTRY_PROGRAM,
         title=free_name(hass, msg["name"]),
         unique_id=None,
@@ -93,16 +93,6 @@ def _light(hass: HomeAssistant, msg: Mapping[str, Any]) -> tuple[LedConfigEntry,
     if found is None or found[0].state is not ConfigEntryState.LOADED:
         raise InputError("light_not_ready", entity_id=msg["entity_id"])
     return found
-
-
-def _steps(msg: Mapping[str, Any]) -> Steps:
-    """Return the program of a request, unless one of its steps would never show."""
-    program = load_program({"steps": msg["steps"], "count": msg.get("count")})
-    assert isinstance(program, Steps)
-    for number, (step, after) in enumerate(pairwise(program.steps * 2), 1):
-        if not (step.fade or step.hold or after.fade):
-            raise InputError("empty_step", field="steps", number=number)
-    return program
 
 
 def _preview(program: Steps, mixer: Mixer, look: Look) -> dict[str, Any]:

@@ -66,6 +66,7 @@ async def test_preview_leaves_the_light_alone(rig, open_card):
         ({"steps": [{"hold": "soon"}]}, "steps[1].hold must be a time"),
         ({"steps": [{"hold": 0}]}, "0.04"),
         ({"steps": [{"hold": 1}, {"hold": 0}]}, "Step 2 takes no time"),
+        ({"steps": [{"fade": 1}, {}]}, "Step 2 takes no time"),
         ({"steps": []}, "1 to 256"),
         ({"count": -1}, "count must be"),
     ],

@@ -1,7 +1,6 @@
 """The forms that save a program under a name."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 import voluptuous as vol
@@ -12,7 +11,7 @@ from homeassistant.helpers import selector
 
 from ..core.errors import InputError
 from ..core.lighting.program_data import CURVES, dump_program, load_program
-from ..core.lighting.programs import Program
+from ..core.lighting.programs import Program, Steps
 from ..library import free_name
 from .fields import box, dropdown, show_form
 from .form import Data
@@ -70,16 +69,24 @@ def _take_step(shown: Data) -> Data:
     return step
 
 
-def _load_steps(typed: Data) -> Program:
-    """Return the steps that the form shows, unless one of them would never show."""
-    shown = typed["steps"]
+def _parse(typed: Data) -> Program:
+    """Return the program that either form shows."""
+    if (shown := typed.get("steps")) is None:
+        return load_program(typed)
     shown = [shown] if isinstance(shown, Mapping) else shown
-    program = load_program({**typed, "steps": [_take_step(step) for step in shown]})
-    for number, (step, after) in enumerate(pairwise([*shown, shown[0]]), 1):
+    # A row that was left blank stays so, and is refused.
+    return load_steps([step and _take_step(step) for step in shown], typed["count"])
+
+
+def load_steps(steps: list[Any], count: object) -> Steps:
+    """Return a program to save, unless one of its steps would never show."""
+    program = load_program({"steps": steps, "count": count})
+    assert isinstance(program, Steps)
+    for index, step in enumerate(program.steps):
         # A step that takes no time still gives the next one's fade its start.
-        starts_a_fade = step and after.get("fade")
-        if not (step.get("fade") or step.get("hold") or starts_a_fade):
-            raise InputError("empty_step", field="steps", number=number)
+        starts_a_fade = steps[index] and program.steps[(index + 1) % len(steps)].fade
+        if not (step.fade or step.hold or starts_a_fade):
+            raise InputError("empty_step", field="steps", number=index + 1)
     return program
 
 
@@ -101,11 +108,11 @@ class ProgramFlow(SubentryFlow):
         """Edit a program."""
         return await self._async_ask("steps" if "steps" in self.stored else "blink")
 
-    async def async_step_blink(self, user_input: dict[str, Any]) -> SubentryFlowResult:
+    async def async_step_blink(self, user_input: Data | None) -> SubentryFlowResult:
         """Save a blink."""
         return await self._async_ask("blink", user_input)
 
-    async def async_step_steps(self, user_input: dict[str, Any]) -> SubentryFlowResult:
+    async def async_step_steps(self, user_input: Data | None) -> SubentryFlowResult:
         """Save a list of steps."""
         return await self._async_ask("steps", user_input)
 
@@ -117,7 +124,7 @@ class ProgramFlow(SubentryFlow):
             try:
                 own = self.editing.subentry_id if self.editing else None
                 name = free_name(self.hass, typed[CONF_NAME], own)
-                program = _load_steps(typed) if kind == "steps" else load_program(typed)
+                program = _parse(typed)
             except InputError as refusal:
                 error = refusal
             else:
