@@ -100,7 +100,8 @@ class Feed:
         self._woken = False
         self._showing: Mapping[str, Showing] = {}
         self._programs: dict[str, dict[str, Any]] = {}
-        self._followed: tuple[LedCoordinator | None, list[str]] = None, []
+        self._followed: LedCoordinator | None = None
+        self._followed_lights: list[str] = []
         self._followers: list[CALLBACK_TYPE] = []
         listen, wake = hass.bus.async_listen, self.async_wake
         self._listeners = [
@@ -142,17 +143,17 @@ class Feed:
     @callback
     def _async_is_our_light(self, event: er.EventEntityRegistryUpdatedData) -> bool:
         now = async_light_entity_ids(self._hass, self._entry).values()
-        return event["entity_id"] in (*now, *self._followed[1])
+        return event["entity_id"] in (*now, *self._followed_lights)
 
     @callback
     def _async_follow(self, entity_ids: list[str]) -> None:
         """Wake for the chip's news, and for its lights' states, which name them."""
         coordinator = self._coordinator
-        if (coordinator, entity_ids) == self._followed:
+        if coordinator is self._followed and entity_ids == self._followed_lights:
             return
         for stop in self._followers:
             stop()
-        self._followed = coordinator, entity_ids
+        self._followed, self._followed_lights = coordinator, entity_ids
         self._followers = [
             async_track_state_change_event(self._hass, entity_ids, self.async_wake)
         ]

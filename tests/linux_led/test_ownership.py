@@ -4,32 +4,16 @@ import errno
 
 import pytest
 
-from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.catalogue import connect
 from custom_components.led_driver.core.connection import Bench
 from custom_components.led_driver.core.errors import PortMissingError
 from custom_components.led_driver.core.led_connection import describe_led
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import issue_registry as ir
-from tests.helpers import fill, refused, shown_error
+from tests.flows.forms import connection_form, reconfigure
+from tests.helpers import refused, shown_error
 
 RGB = 255, "red green blue"
-
-
-async def led_form(hass):
-    manager = hass.config_entries.flow
-    result = await manager.async_init(DOMAIN, context={"source": "user"})
-    return await manager.async_configure(result["flow_id"], {"chip": "linux_led"})
-
-
-async def reconfigure(board, **answers):
-    manager = board.hass.config_entries.flow
-    context = {"source": "reconfigure", "entry_id": board.entry.entry_id}
-    result = await fill(
-        manager, await manager.async_init(DOMAIN, context=context), answers
-    )
-    await board.hass.async_block_till_done()
-    return result
 
 
 async def remove(board):
@@ -43,10 +27,15 @@ async def disable(board, by=ConfigEntryDisabler.USER):
 
 
 async def test_the_form_lists_the_free_leds(hass, leds, add):
-    assert "no LEDs" in (await led_form(hass))["description_placeholders"]["notes"]
+    assert (
+        "no LEDs"
+        in (await connection_form(hass, "linux_led"))["description_placeholders"][
+            "notes"
+        ]
+    )
     leds.plug_in("PWR")
     await add(name="ACT")
-    result = await led_form(hass)
+    result = await connection_form(hass, "linux_led")
     options = result["data_schema"].schema["led"].config["options"]
     assert [option["value"] for option in options][:2] == ["PWR", "simulated"]
     assert not result["description_placeholders"]["notes"]

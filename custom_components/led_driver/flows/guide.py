@@ -74,13 +74,10 @@ class Guide:
 
     async def async_light(self) -> None:
         """Light the next channel within every limit that applies, or raise."""
-        entry, max_ma, key = (
-            self._entry,
-            CurrentLimit.of(self._entry).suggested_ma,
-            None,
-        )
+        entry = self._entry
         if entry.state is not ConfigEntryState.LOADED:
             raise PortError("not_running")
+        max_ma, key = CurrentLimit.of(entry).suggested_ma, None
         if light := self._light:
             max_ma, key = min(max_ma, light.data[CONF_MAX_CURRENT]), light.subentry_id
         await entry.runtime_data.async_spotlight(self.untried[0], max_ma, darken=key)

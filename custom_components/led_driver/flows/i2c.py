@@ -16,6 +16,10 @@ from .fields import SIMULATED_OPTION, typeable, unanswered
 from .form import ConnectionForm, Data, Note, Site
 
 
+def _hex(address: int) -> str:
+    return f"0x{address:02X}"
+
+
 def _adapters() -> list[Adapter]:
     return [adapter for adapter in list_adapters() if not adapter.risky]
 
@@ -28,7 +32,8 @@ def _free_address(site: Site, bus: Hashable) -> str:
     """Return the chip's own address or the first, unless that is taken on a bus."""
     taken = {o["address"] for o in site.others if "address" in o and _bus_of(o) == bus}
     own = [site.stored["address"]] if site.stored else []
-    return f"0x{min([*own, *site.chip.addresses], key=taken.__contains__):02X}"
+    wanted = [*own, *site.chip.addresses]
+    return _hex(next((a for a in wanted if a not in taken), wanted[0]))
 
 
 def _fields(site: Site) -> dict[vol.Marker, Any]:
@@ -44,10 +49,9 @@ def _fields(site: Site) -> dict[vol.Marker, Any]:
         default=first if first == simulated and not others else "",
         description={"suggested_value": "" if others else first},
     )
-    addresses = [f"0x{address:02X}" for address in site.chip.addresses]
     return {
         unanswered("bus"): typeable(buses | SIMULATED_OPTION),
-        address: typeable({a: a for a in addresses}),
+        address: typeable({a: a for a in map(_hex, site.chip.addresses)}),
     }
 
 
@@ -68,7 +72,7 @@ def _parse(site: Site, typed: Data) -> dict[str, Any]:
 
 def _show(site: Site, data: Data) -> dict[str, Any]:
     """Return the connection, with its adapter's number or its node's name of today."""
-    shown = {**data, "address": f"0x{data['address']:02X}"}
+    shown = {**data, "address": _hex(data["address"])}
     if stored := data.get("adapter"):
         paths = (a.path for a in list_adapters() if a.identity == stored["identity"])
         shown["bus"] = next(paths, "")
@@ -100,7 +104,7 @@ def _notes(site: Site) -> list[Note]:
     """Say how to get a bus on a node if none has one, and on the host as well."""
     if _nodes(site):
         return []
-    node = Note("no_i2c_node", {"address": f"0x{site.chip.addresses[0]:02X}"})
+    node = Note("no_i2c_node", {"address": _hex(site.chip.addresses[0])})
     return [node] if _adapters() else [Note("no_adapter"), node]
 
 

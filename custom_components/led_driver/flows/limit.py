@@ -33,9 +33,9 @@ class CurrentLimit:
         """Return the field of a chip that is set up."""
         return cls(entry.data, _last_allowed_ma(entry))
 
-    def field(self, own_ma: float | None = None) -> dict[Any, Any]:
-        """Return the field, at a light's own limit or else at the suggestion."""
-        marker = vol.Required(CONF_MAX_CURRENT, default=own_ma or self.suggested_ma)
+    def field(self, shown_ma: float | None = None) -> dict[Any, Any]:
+        """Return the field, at a given limit or else at the suggestion."""
+        marker = vol.Required(CONF_MAX_CURRENT, default=shown_ma or self.suggested_ma)
         return {marker: box("mA")} if self._chip.knows_current else {}
 
     def parse(self, typed: Data) -> float:

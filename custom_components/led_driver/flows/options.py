@@ -78,8 +78,10 @@ def picker(field: str) -> Any:
 def parse_options(typed: Data) -> dict[str, Any]:
     """Return options to store, or say which one is wrong."""
     data = dict(typed)
-    for option in filter(NUMBERS.__contains__, typed):
-        data[option] = parse.number(option, typed[option], *NUMBERS[option][:2])
+    for option in typed:
+        if option in NUMBERS:
+            low, high, _ = NUMBERS[option]
+            data[option] = parse.number(option, typed[option], low, high)
     if "warm_kelvin" in data and int(data["warm_kelvin"]) >= int(data["cold_kelvin"]):
         raise InputError("kelvin_order", field="warm_kelvin")
     return data
