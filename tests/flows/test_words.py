@@ -9,6 +9,8 @@ from custom_components.led_driver.core.catalogue import MODELS
 from homeassistant.data_entry_flow import section
 from tests.helpers import ANSWERS, BUS_CHIPS, STRINGS, answers_for
 
+from .forms import begin, fields, reconfigure
+
 WAYS = [(chip, way) for chip, model in MODELS.items() for way in model.interfaces]
 NAMES = {model.chip.name for model in MODELS.values()}
 
@@ -113,3 +115,22 @@ async def test_each_kind_has_its_words(rig, hass, subentry, kind, phrase):
     handler = board.entry.entry_id, subentry
     result = await manager.async_init(handler, context={"source": "user"})
     assert phrase in await walk(manager, result, flow[subentry], {"kind": kind})
+
+
+async def test_a_users_name_is_never_part_of_a_text_that_is_markdown(rig, hass):
+    name = "**[Desk](x)**"
+    board = await rig.add("ktd2027", name=name)
+    forms = (
+        (STRINGS["config"], await reconfigure(board)),
+        (
+            STRINGS["options"],
+            await hass.config_entries.options.async_init(board.entry.entry_id),
+        ),
+        (STRINGS["config_subentries"]["light"], await begin(board, "light")),
+        (STRINGS["config_subentries"]["look"], await board.open("look")),
+    )
+    for flow, form in forms:
+        step = flow["step"][form["step_id"]]
+        helps = (step["data_description"].get(key, "") for key in fields(form)[0])
+        markdown = "\n".join([step["description"], *helps])
+        assert name not in markdown.format_map(form["description_placeholders"])

@@ -67,10 +67,18 @@ async def async_word(
     home = str((await async_get_integration(hass, DOMAIN)).documentation)
     packages = f"{home.replace('https://github.com/', 'github://')}/esphome"
     return between.join(
-        text.format(packages=packages, **note.placeholders)
+        _folded(text.format(packages=packages, **note.placeholders))
         for note in notes
         if (text := texts.get(f"component.{DOMAIN}.common.{note.key}"))
     )
+
+
+def _folded(text: str) -> str:
+    """Fold a long note under its first paragraph, so that the fields stay in view."""
+    heading, _, rest = text.partition("\n\n")
+    if not rest:
+        return text
+    return f"<details><summary>{heading}</summary>\n\n{rest}\n\n</details>"
 
 
 class _WiderSchema(vol.Schema):

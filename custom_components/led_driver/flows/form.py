@@ -18,6 +18,7 @@ class Note:
     """Words that apply only sometimes: a key under `common` in the translations.
 
     Besides its own placeholders, it may use `packages`: where a node finds ours.
+    One of several paragraphs is folded under its first, which must be plain text.
     """
 
     key: str

@@ -104,6 +104,18 @@ def test_a_chip_that_moves_to_another_address(form, hass):
     assert replace(moved, title="KTD2026 (simulated 0x32)") in find_chips(hass.api)
 
 
+def test_advice_is_folded_and_leaves_a_phone_the_fields(form, page):
+    page.set_viewport_size(PHONE)
+    form.add_chip("KTD2026")
+    form.read("Connect the KTD2026")
+    expect(form.field("Address")).to_be_in_viewport(ratio=1)
+    package = form.dialog.get_by_text("led_driver_i2c")
+    expect(package).to_be_hidden()
+    form.tick("How to wire the chip to an ESPHome node")
+    expect(package).to_be_visible()
+    form.read("Add this to the node's configuration")
+
+
 def test_a_taken_address_is_an_error_on_its_field(form):
     form.add_chip("SGM31360")
     form.pick("I2C bus", "Simulated")
