@@ -27,12 +27,8 @@ async def disable(board, by=ConfigEntryDisabler.USER):
 
 
 async def test_the_form_lists_the_free_leds(hass, leds, add):
-    assert (
-        "no LEDs"
-        in (await connection_form(hass, "linux_led"))["description_placeholders"][
-            "notes"
-        ]
-    )
+    result = await connection_form(hass, "linux_led")
+    assert "no LEDs" in result["description_placeholders"]["notes"]
     leds.plug_in("PWR")
     await add(name="ACT")
     result = await connection_form(hass, "linux_led")
