@@ -250,14 +250,16 @@ async def test_a_command_that_raised_never_shows_and_is_not_stored(rig, chip):
     assert board.ma() == before
 
 
-async def test_nor_does_one_that_timed_out(rig, hass, host, clock):
+@pytest.mark.parametrize("raw", [False, True])
+async def test_nor_does_one_that_timed_out(rig, hass, host, clock, raw):
     host.attach(host.add_adapter(1), 0x30, chip := SimulatedKTD2026(clock))
     board = await rig.add("ktd2026", bus="1")
     release = threading.Event()
     host.hook = lambda transfer: release.wait()
     try:
         with refused("timeout"):
-            await time_out(hass, rig.call("turn_on", board.light))
+            command = board.write(4, 1) if raw else rig.call("turn_on", board.light)
+            await time_out(hass, command)
     finally:
         release.set()
     await rig.advance(0)

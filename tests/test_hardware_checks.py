@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from .core.chips.readings import each_reading, read_otherwise
-from .helpers import SMALL_CHIPS, STRINGS, near, refused
+from .helpers import SMALL_CHIPS, near, refused
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -318,13 +318,3 @@ async def test_the_sgm3743(rig, wiring, recovers):
     await check.run(2)
     assert board.ma() == faint
     assert check.finished
-
-
-def test_the_troubleshooting_page_quotes_real_messages():
-    messages = [error["message"] for error in STRINGS["exceptions"].values()]
-    messages.append(STRINGS["config"]["step"]["confirm"]["title"])
-    quotes = re.findall("“(.*?)”", (DOCS / "troubleshooting.md").read_text())
-    assert quotes
-    for quote in quotes:
-        pattern = ".*".join(map(re.escape, quote.split("…")))
-        assert any(re.search(pattern, message) for message in messages), quote

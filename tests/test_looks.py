@@ -243,7 +243,19 @@ async def test_a_style_is_the_lights_own_unless_it_came_with_an_effect(rig, stri
     await rig.call("run_program", strip.light, effect="sunrise", speed=0.15)
     await rig.call("turn_off", strip.light)
     await strip.restart()
-    assert (await speed_of("sunrise"), await speed_of("blink")) == (0.15, 1)
+    assert (await speed_of("sunrise"), await speed_of("blink")) == (0.15, 2)
+    await rig.call("run_program", strip.light, period=1)
+    assert rig.attributes(strip.light)["program"]["period"] == 1
+    assert await speed_of("fire") == 2
+
+
+async def test_a_counted_run_ends_although_its_program_is_edited(rig):
+    board = await rig.add("sgm31360")
+    await board.subentry("program", kind="blink", name="Knock")
+    await rig.call("run_program", board.light, effect="Knock", count=2)
+    await board.subentry("program", [*board.entry.subentries][-1], period=3)
+    await rig.advance(2.1)
+    assert rig.state(board.light) == "off"
 
 
 async def test_a_light_that_lacks_a_new_look_is_lit_steadily(rig):

@@ -87,7 +87,7 @@ def _with_effect(light: Subject, look: Look, fields: Fields, before: Look) -> Lo
         # A palette takes the place of the light's colour, and the reverse.
         picked = light.spec.effects.get(str(fields.get(ATTR_EFFECT)), look.program)
         if isinstance(picked, Pattern) and not picked.colorful:
-            look = replace(look, palette=None)
+            look = replace(look, palette=None, own_palette=None)
     if (typed := fields.get(ATTR_EFFECT)) is not None:
         name = looks.effect_name(light.spec, typed)
         return looks.with_effect(light.spec, look, name, before, keep_color=colored)
@@ -206,7 +206,8 @@ def identify(light: Subject, fields: Fields) -> LightState:
 def restyle(light: Subject, fields: Fields) -> LightState:
     """Return the state with another speed or palette, for this effect or the next."""
     before = light.state.look
-    look = _styled(light, replace(before, styled_for=None), fields, before)
+    look = _styled(light, before, fields, before)
+    look = replace(look, **{f"own_{name}": getattr(look, name) for name in fields})
     look = looks.truly_named(light.spec, look)
     look = transition.following(light.spec.mixer, before, look, light.now, 0)
     return LightState(look, light.state.notifications)
@@ -230,7 +231,7 @@ def run_program(light: Subject, fields: Fields) -> LightState:
         paint.one_of(_without_defaults(fields), (ATTR_EFFECT, "steps", *BLINK_FIELDS))
         look = _with_effect(light, _painted(light, look, fields), fields, before)
         look = _counted(look, fields.get("count"), before)
-    if fields.keys() & STYLE_FIELDS:
+    if fields.keys() & STYLE_FIELDS or look.effect is None:
         look = replace(look, styled_for=look.effect or EFFECT_CUSTOM)
     return _own(light, _styled(light, look, fields, before), fields, dims=shares)
 

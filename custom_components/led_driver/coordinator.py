@@ -72,7 +72,10 @@ class LedCoordinator(DataUpdateCoordinator[None]):
                 await self.link.async_call(self.link.driver.check)
             else:
                 await self._async_start()
+            if isinstance(fault := self.link.fault, DriverError):
+                raise fault.with_traceback(None)  # A command timed out meanwhile.
         except DriverError as error:
+            self._async_take_news()
             async_note_presence(self, error)
             raise translated(UpdateFailed, error) from error
         async_note_presence(self, None)
@@ -137,8 +140,15 @@ class LedCoordinator(DataUpdateCoordinator[None]):
 
     async def async_call[T](self, job: Callable[[], T]) -> T:
         """Run a job on the chip's worker."""
+        link = self.link
+        before = {key: link.state(key) for key in self.lights}
         try:
-            return await self.link.async_call(job)
+            return await link.async_call(job)
+        except PortError as error:
+            if error.key == "timeout":  # It may yet finish, and move some lights.
+                kept = {k: s for k, s in before.items() if k in self.lights}
+                link.async_post(partial(link.driver.show, kept))
+            raise
         finally:
             self._async_take_news()
             self._async_tell([ANYTHING])
@@ -176,12 +186,16 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         if not self._started:
             return
         driver, old = self.link.driver, self._reports
-        self._reports = driver.reports
+        self._reports = reports = dict(driver.reports)
         changed = [
             key
-            for key, report in self._reports.items()
+            for key, report in reports.items()
             if report is not old.get(key) and key in self.lights
         ]
+        for key in changed:
+            # A command that is still unanswered hides this report, so tell it again.
+            if self.link.state(key) is not reports[key].state:
+                del reports[key]
         currents_ma = round(driver.current_ma, 3), round(driver.peak_ma, 3)
         if currents_ma != self._currents_ma:
             self._currents_ma = currents_ma

@@ -56,7 +56,9 @@ def with_effect(
     if name == EFFECT_OFF:
         return replace(look.still(), effect=None, pixels=None)
     if look.styled_for not in (None, name):
-        look = replace(look, speed=1, palette=None, styled_for=None)
+        look = replace(
+            look, speed=look.own_speed, palette=look.own_palette, styled_for=None
+        )
     if isinstance(effect := light.effects[name], Program):
         return look.playing(effect, name, before)
     kind = light.config.kind
@@ -131,6 +133,8 @@ def after_edit(
     name = renamed.get(look.effect, look.effect)
     if (effect := light.effects.get(name)) == old.get(look.effect):
         return look if name == look.effect else replace(look, effect=name)
+    if look.then:
+        return replace(look, effect=None)  # A counted run ends as it began.
     if effect is None or not look.on:
         return replace(look.still(), effect=None)
     return with_effect(light, look, name, look)

@@ -76,6 +76,8 @@ def _dump_look(look: Look, epoch: float) -> dict[str, Any]:
         "speed": look.speed,
         "palette": look.palette and [list(color) for color in look.palette],
         "styled_for": look.styled_for,
+        "own_speed": look.own_speed,
+        "own_palette": look.own_palette,
         "brightness_fade": course(fades.brightness),
         "color_fade": course(fades.colors),
         "before_steps": fades.before_steps,
@@ -236,6 +238,8 @@ def _load_look(
         look,
         speed=part("speed", looks.speed) or 1,
         palette=part("palette", paint.palette),
+        own_speed=part("own_speed", looks.speed) or 1,
+        own_palette=part("own_palette", paint.palette),
         styled_for=part("styled_for", lambda v: parse.name("", v, MAX_NAME_LENGTH)),
         fades=Fades(
             brightness=course("brightness_fade", lambda v: parse.number("", v, 0, 255)),

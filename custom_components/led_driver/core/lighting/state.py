@@ -33,7 +33,9 @@ class Look:
     speed: float = 1
     palette: Palette | None = None
     styled_for: str | None = None
-    """The one effect that the speed and palette are meant for, if not for all."""
+    """The effect that brought a speed or palette. The next one has the light's own."""
+    own_speed: float = 1
+    own_palette: Palette | None = None
     started: float | None = None
     """When the program's first period began. None until it has been timed."""
     then: Look | None = None
