@@ -204,8 +204,8 @@ def test_any_damage_gives_a_usable_state(look, notifications):
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda p: p.stem)
-async def test_what_each_release_stored_still_opens(rig, hass, host, pins, path):
-    plug_in(host, pins, rig.clock)
+async def test_what_each_release_stored_still_opens(rig, hass, host, pins, nodes, path):
+    plug_in(host, pins, nodes, rig.clock)
     stored = json.loads(await hass.async_add_executor_job(path.read_text))
     states = stored["restore_state"]
     mock_restore_cache_with_extra_data(

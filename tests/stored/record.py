@@ -16,7 +16,10 @@ from .core_names import core_names
 from .hardware import plug_in
 
 ENTRY_KEYS = "entry_id title data options unique_id version minor_version"
-ATTRIBUTES = "brightness rgb_color rgbw_color color_temp_kelvin effect notification"
+ATTRIBUTES = (
+    "brightness rgb_color rgbw_color color_temp_kelvin effect notification"
+    " speed palette"
+)
 
 
 async def steady_boards(rig):
@@ -38,6 +41,7 @@ async def steady_boards(rig):
     await rig.call("turn_on", rgb, rgb_color=(255, 128, 10), brightness=200)
     await rig.call("turn_on", rgbw, rgbw_color=(10, 20, 30, 255))
     await rig.call("set_pixels", ring, colors=["#ff0000", "#00ff80"], start=2)
+    await rig.call("save_look", ring, name="Dots")
     await rig.call("show_level", bar, level=45)
 
     small = await rig.add("ktd2027", layout="rgbw", address="0x31", max_current=8)
@@ -52,7 +56,16 @@ async def steady_boards(rig):
         await rig.add("sgm3743", interface="pwm", line="0", resistor="100k"),
     ]
     await rig.call("turn_on", [board.light for board in pins], brightness=150)
-    return [big, small, *pins]
+
+    servo = await rig.add(
+        "pca9685", layout="none", wiring="to_supply", channel_current=15
+    )
+    even = {"constant_brightness": True, "report_progress": True, "max_current": 10}
+    await servo.add_light("cct", "1, 2", **even)
+    glow = await rig.add("sn3218", layout="piglow_arms", name="PiGlow")
+    status = await rig.add("linux_led", led="simulated", invert=True)
+    await rig.call("turn_on", [servo.light, glow.light, status.light], brightness=150)
+    return [big, small, *pins, servo, glow, status]
 
 
 async def other_boards(rig):
@@ -65,15 +78,25 @@ async def other_boards(rig):
     await rig.call("turn_on", timers.lights[0], effect="Slow pulse")
     await rig.call("run_program", timers.lights[1], period=0.5, on_time=0.1)
     await rig.call("run_program", timers.lights[2], steps=[{"hold": 1}, {"fade": 1}])
+    moving = await rig.add("sgm31360", layout="none")
+    ring, fading = [await moving.add_light("strip", c) for c in ("1-18", "19-36")]
+    await rig.call("run_program", ring, speed=2, palette="ice")
+    await rig.call("run_program", ring, effect="comet", palette=["red", "blue"])
+    await rig.call("save_look", ring, name="Evening")
+    await rig.call("turn_on", fading, rgb_color=(255, 0, 0), brightness=1)
+    await rig.call(
+        "turn_on", fading, color_temp_kelvin=3000, brightness=255, transition=1800
+    )
     wired = [
         await rig.add("sgm31323", bus="1"),
         await rig.add("sgm3142", gpio_chip="0", line="GPIO17", invert=True),
         await rig.add(
             "sgm3743", interface="pwm", pwm_chip="0", gpio_chip="0", line="5"
         ),
+        await rig.add("sgm31323", bus="esphome:porch"),
     ]
     await rig.call("turn_on", wired[0].light, effect="breathe")
-    return [timers, *wired]
+    return [timers, moving, *wired]
 
 
 def dump_entry(board: Board, currents_ma):
@@ -83,8 +106,8 @@ def dump_entry(board: Board, currents_ma):
     return {"entry": entry, "currents_ma": currents_ma}
 
 
-async def test_record(rig, hass, host, pins):
-    plug_in(host, pins, rig.clock)
+async def test_record(rig, hass, host, pins, nodes):
+    plug_in(host, pins, nodes, rig.clock)
     steady, others = await steady_boards(rig), await other_boards(rig)
     await rig.advance(1)
     entries = [dump_entry(b, [round(ma, 3) for ma in b.ma()]) for b in steady]
