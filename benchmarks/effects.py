@@ -22,10 +22,11 @@ async def _frame_ms(
 ) -> float:
     await bench.rig.call("turn_on", lights, effect=effect, brightness=255)
     bench.hold_health_checks()
-    frames, cpu = bench.worker.frames, workers_cpu()
-    while bench.worker.frames == frames:  # A blink has a frame only for an edge.
+    before, cpu, frames = bench.worker.frames, workers_cpu(), 0
+    while not frames:  # A blink has a frame only for an edge.
         await asyncio.sleep(seconds)
-    return 1000 * (workers_cpu() - cpu) / (bench.worker.frames - frames)
+        frames = bench.worker.frames - before
+    return 1000 * (workers_cpu() - cpu) / frames
 
 
 async def measure() -> AsyncIterator[Row]:
