@@ -21,7 +21,8 @@ def _noise(position: float) -> float:
     """Return a number that wanders between 0 and 1, to a new goal at each whole one."""
     count = math.floor(position)
     start, end = _DICE[count % _THROWS], _DICE[(count + 1) % _THROWS]
-    return start + (end - start) * ease(position - count)
+    way = position - count
+    return start + (end - start) * way * way * (3.0 - 2.0 * way)
 
 
 def fire(pixels: int, seconds: float) -> Spots:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 import math
@@ -18,7 +18,7 @@ EDGE_S = 1e-6
 """A moment this close before an edge counts as past it, whatever the rounding."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Canvas:
     """The light that a program draws on."""
 
@@ -31,10 +31,16 @@ class Canvas:
     """What it showed before the program began."""
     palette: Palette | None = None
     """None leaves the choice of colours to the effect."""
-    fades: dict[tuple[Step | None, Step], Fade] = field(
-        default_factory=dict, init=False, compare=False, repr=False
-    )
-    """The ways from one step to the next, each worked out once."""
+
+    @cached_property
+    def level_ma(self) -> float:
+        """Return the current of a full colour at the light's brightness."""
+        return self.mixer.level(self.brightness) * self.mixer.ceiling_ma
+
+    @cached_property
+    def fades(self) -> dict[tuple[Step | None, Step], Fade]:
+        """Return the ways from one step to the next that have been worked out."""
+        return {}
 
 
 class Program(ABC):

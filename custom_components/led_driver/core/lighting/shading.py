@@ -39,8 +39,7 @@ class Shading:
     def __call__(self, canvas: Canvas, elapsed: float) -> Sequence[float]:
         """Return the currents at a moment."""
         mixer, palette = canvas.mixer, canvas.palette or self.palette
-        kind, width = mixer.kind, mixer.width
-        level_ma = mixer.level(canvas.brightness) * mixer.ceiling_ma
+        kind, width, level_ma = mixer.kind, mixer.width, canvas.level_ma
         spots = self.shape(mixer.pixels if self.strip else 1, elapsed / self.unit_s)
         currents: list[float] = []
         for lightness, place in spots:
@@ -51,15 +50,14 @@ class Shading:
                 mix = (1.0,)
             else:
                 mix = mixer.shares(kind.from_rgb(self.pick(palette, place)))
-            scale = level_ma if palette else 1.0
+            full = level_ma if palette else 1.0
             if lightness > 1.0:
                 amount = perceptual(min(lightness - 1.0, 1.0))
                 for part, white in zip(mix, mixer.white, strict=True):
-                    currents.append(
-                        part * scale * (1.0 - amount) + white * level_ma * amount
-                    )
+                    ma = part * full
+                    currents.append(ma + (white * level_ma - ma) * amount)
             else:
-                scale *= perceptual(lightness) if lightness > 0.0 else 0.0
+                scale = full * perceptual(lightness) if lightness > 0.0 else 0.0
                 for part in mix:
                     currents.append(part * scale)
         return currents if self.strip else currents * mixer.pixels
