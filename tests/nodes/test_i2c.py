@@ -374,6 +374,31 @@ async def test_a_chip_starts_as_soon_as_its_node(rig, hass, node, add, show, gon
     assert (board.ma(3), rig.state(board.light)) == (RED, "on")
 
 
+async def test_a_chip_starts_at_once_beside_one_that_ran_on(rig, hass, node, add, show):
+    board, _ = await add(), await add(address=0x31)
+    await show(board.light)
+    node.disconnect()
+    await node.advance(1)
+    await board.reload()
+    assert board.entry.state is ConfigEntryState.SETUP_RETRY
+    board.sim.power_cycle()
+    node.connect()
+    await hass.async_block_till_done()
+    assert (board.ma(3), rig.state(board.light)) == (RED, "on")
+
+
+async def test_a_new_chip_hears_of_a_frozen_node_in_time(rig, node, add):
+    await add()
+    node.frozen = True
+    await node.advance(4)
+    began = rig.clock.now()
+    result = await node.during(
+        rig.flow("sgm31360", bus="esphome:porch", address="0x31")
+    )
+    assert result["errors"] == {"base": "node_silent"}
+    assert rig.clock.now() - began < 3.1
+
+
 async def test_a_node_that_connects_during_an_attempt_is_not_missed(hass, node, add):
     board = await add()
     await hass.config_entries.async_unload(board.entry.entry_id)

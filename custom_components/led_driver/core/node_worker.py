@@ -53,6 +53,7 @@ class NodeWorker(Worker):
         port.on_doubt = partial(self._doubt, driver)
         port.wait = partial(self._serve_others, identity)
         self._ports[driver], self._identities[driver] = port, identity
+        self._session.may_be_back = True  # A chip starts when its node connects.
 
     def _drop(self, driver: Driver) -> None:
         self._ports.pop(driver, None)

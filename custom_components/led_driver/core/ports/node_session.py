@@ -48,6 +48,8 @@ class Session:
         self.clock = clock
         self.error: PortError | None = None
         """Why the node is lost. Until it is back, every request fails at once."""
+        self.may_be_back = False
+        """Whether the next request is to try a lost node all the same."""
         self.calls = 0
         self.round_trip_s = 0.0
         self.on_reboot: dict[str, Callable[[], None]] = {}
@@ -100,7 +102,13 @@ class Session:
 
     def open(self) -> None:
         """See that there is a series of tickets, or raise."""
-        if self.error:
+        try_anyway, self.may_be_back = self.may_be_back, False
+        if self.error and try_anyway and self._requests:
+            # A greeting is under way. If that times out, there is no time for another.
+            timeout = self.due
+            self.wait(lambda: not self._requests)
+            try_anyway = self.clock.now() < timeout
+        if self.error and not try_anyway:
             raise self.error.with_traceback(None)
         if not self._ticket:
             self._await(self._greet)
