@@ -1,7 +1,7 @@
 """One chip's coordinator: its lights, its settings and its availability."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
@@ -140,15 +140,8 @@ class LedCoordinator(DataUpdateCoordinator[None]):
 
     async def async_call[T](self, job: Callable[[], T]) -> T:
         """Run a job on the chip's worker."""
-        link = self.link
-        before = {key: link.state(key) for key in self.lights}
         try:
-            return await link.async_call(job)
-        except PortError as error:
-            if error.key == "timeout":  # It may yet finish, and move some lights.
-                kept = {k: s for k, s in before.items() if k in self.lights}
-                link.async_post(partial(link.driver.show, kept))
-            raise
+            return await self.link.async_call(job)
         finally:
             self._async_take_news()
             self._async_tell([ANYTHING])
@@ -181,8 +174,8 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         return self.async_watch(ANYTHING, watcher)
 
     @callback
-    def _async_take_news(self) -> None:
-        """Compare the driver's reports with the last ones, and tell those concerned."""
+    def _async_take_news(self, answered: Collection[str] = ()) -> None:
+        """Tell the lights whose report is new, or whose command has been answered."""
         if not self._started:
             return
         driver, old = self.link.driver, self._reports
@@ -190,7 +183,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         changed = [
             key
             for key, report in reports.items()
-            if report is not old.get(key) and key in self.lights
+            if (key in answered or report is not old.get(key)) and key in self.lights
         ]
         for key in changed:
             # A command that is still unanswered hides this report, so tell it again.

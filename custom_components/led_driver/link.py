@@ -1,7 +1,7 @@
 """One chip's driver as the event loop sees it: commands go down, and news comes up."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from homeassistant.core import callback
 
 from .core.connection import Connection
-from .core.driver import Driver
+from .core.driver import Driver, Report
 from .core.errors import PortError
 from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState
@@ -53,11 +53,11 @@ class Link:
         self,
         hub: Hub,
         connection: Connection,
-        on_news: Callable[[], None] = lambda: None,
+        on_news: Callable[[Collection[str]], None] = lambda answered: None,
     ) -> None:
         self.connection = connection
         self.driver = Driver(
-            connection.chip, hub.clock, on_news=partial(self._on_loop, on_news)
+            connection.chip, hub.clock, on_news=partial(self._on_loop, on_news, ())
         )
         self.worker = attach(hub.workers, connection, self.driver)
         self._hub = hub
@@ -150,13 +150,13 @@ class Link:
         if batch.timer:
             batch.timer.cancel()
         batch.answer(batch.error or error)
-        self._on_news()
+        self._on_news(batch.states)
 
     @callback
     def _time_out(self) -> PortError:
         self._hung = error = PortError("timeout", seconds=TIMEOUT_S)
         self._take_back(error)
-        self._on_news()
+        self._on_news(())
         return error
 
     def _take_back(self, error: Exception) -> None:
@@ -183,17 +183,25 @@ class Link:
         self._check_open()
         self._hub.async_flush()
         done = self.worker.call(self.driver, job)
-        done.add_done_callback(lambda _: self._on_loop(self._on_news))
+        done.add_done_callback(lambda _: self._on_loop(self._on_news, ()))
 
     async def async_call[T](self, job: Callable[[], T]) -> T:
         """Run a job on the worker, after every command that came before it."""
         self._check_open()
         if self.unsent:
             self._hub.async_flush()
+        driver, before = self.driver, dict[str, Report]()
+
+        def run() -> T:
+            before.update(driver.reports)
+            return job()
+
         try:
             async with asyncio.timeout(TIMEOUT_S):
-                return await asyncio.wrap_future(self.worker.call(self.driver, job))
+                return await asyncio.wrap_future(self.worker.call(driver, run))
         except TimeoutError:
+            with suppress(PortError):  # A job that has begun cannot be stopped.
+                self.async_post(partial(driver.give_back, before))
             raise self._time_out() from None
 
     async def async_close(self) -> None:

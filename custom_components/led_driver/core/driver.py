@@ -248,6 +248,16 @@ class Driver:
         self._next_event = self._clock.now()
         self._update(self.chip.sync)
 
+    def give_back(self, before: Mapping[str, Report]) -> None:
+        """Return the lights that a raw write has changed since some reports."""
+        now = self._clock.now()
+        for key, report in before.items():
+            player = self.players.get(key)
+            if player and player.held_ma and player.state is not report.state:
+                player.take(report.state, now)
+                self._next_event = self.due = now
+        self._report()
+
     def _hold(self, players: Collection[Player]) -> bool:
         """Make some lights true to the chip, and return whether any has changed."""
         chip, changed = self.chip, False
