@@ -37,8 +37,7 @@ def main() -> int:
     """Return 1 if a target was missed."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", choices=[*PARTS, "pulses"])
-    # The pulses take as long as all the rest, so they run only when named.
-    chosen = parser.parse_args().parts or list(PARTS)
+    chosen = parser.parse_args().parts or [*PARTS, "pulses"]
     logging.basicConfig(level=logging.ERROR)
     print(
         f"Python {platform.python_version()}, Home Assistant {__version__}, "
