@@ -2,4 +2,5 @@
 
 import pytest
 
-pytest.register_assert_rewrite(f"{__name__}.installation", f"{__name__}.wishes")
+CHECKING = "chips", "fitting", "installation", "light", "wires", "wishes"
+pytest.register_assert_rewrite(*(f"{__name__}.{module}" for module in CHECKING))

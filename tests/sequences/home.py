@@ -1,50 +1,92 @@
-"""Sets chips up with linear lights, whose currents are plain to predict."""
+"""Runs Home Assistant, its workers and its nodes on one fake clock."""
 
-from dataclasses import dataclass
+import asyncio
+from datetime import timedelta
+import threading
+import time
 from types import MappingProxyType
+
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.helpers import restore_state
+from homeassistant.util import dt as dt_util
 
-
-@dataclass(frozen=True)
-class Wiring:
-    """One light. Its channels count from 1."""
-
-    kind: str
-    channels: tuple[int, ...]
-    limit_ma: float
-    shared_limit_ma: float | None = None
-    """The lower limit of another light in the same module."""
-
-    @property
-    def full_ma(self):
-        return self.shared_limit_ma or self.limit_ma
-
-    @property
-    def width(self):
-        return 1 if self.kind == "single" else 3
-
-    def of(self, currents_ma):
-        """Return this light's share of a chip's currents."""
-        return [currents_ma[channel - 1] for channel in self.channels]
-
-    def expected_ma(self, brightness, rgb):
-        """Return the currents with every pixel in one colour."""
-        pixel = [255] if self.width == 1 else rgb
-        currents = [self.full_ma * brightness / 255 * part / 255 for part in pixel]
-        return currents * (len(self.channels) // self.width)
+STEP_S = 0.02
+PATIENCE_S = 60
+MOST_TURNS = 5000
 
 
 class Home:
     def __init__(self, rig):
         self.rig, self.hass, self.clock = rig, rig.hass, rig.clock
+        self.node = None
+        self._jobs = set()
+
+    def watching(self, run_in_executor):
+        """Return a stand-in that keeps the clock still while a job is under way."""
+
+        def run(*args):
+            self._jobs.add(job := run_in_executor(*args))
+            job.add_done_callback(self._jobs.discard)
+            return job
+
+        return run
 
     def run(self, coroutine):
-        return self.hass.loop.run_until_complete(coroutine)
+        """Return a result. Time passes only while everything waits for it."""
+        return self.hass.loop.run_until_complete(self._during(coroutine))
 
     def call(self, action, target=None, **data):
         return self.run(self.rig.call(action, target, **data))
+
+    def wait(self, seconds, step_s=STEP_S):
+        """Let time pass, with every frame. A node answers once in each step."""
+        end = self.clock.now() + seconds
+        while (left := end - self.clock.now()) > 1e-9:
+            self.clock.advance(min(left, step_s) if self.node else left)
+            self.hass.loop.run_until_complete(self._settle())
+
+    def stall(self, seconds):
+        """Let time pass at a stroke, as on a host that gets to nothing meanwhile."""
+        self.clock.sleep(seconds)
+        self.hass.loop.run_until_complete(self._settle())
+
+    def run_timers(self):
+        """Fire the next health check, or the next attempt at a set-up."""
+        async_fire_time_changed(self.hass, dt_util.utcnow() + timedelta(hours=1))
+        self.stall(0)
+
+    async def _during(self, coroutine):
+        task, began = asyncio.ensure_future(coroutine), self.clock.now()
+        await self._settle()
+        while not task.done():
+            assert self.clock.now() - began < PATIENCE_S, "It never ends"
+            self.clock.advance(STEP_S)
+            await self._settle()
+        return task.result()
+
+    async def _settle(self):
+        """Return once nothing is left to do at this instant."""
+        for _ in range(MOST_TURNS):
+            await asyncio.sleep(0)
+            if self.node:
+                self.node._deliver()
+            self._await_new_workers()
+            self.clock.advance(0)
+            if self._jobs and not self.hass.loop._ready:
+                await asyncio.wait(self._jobs, return_when=asyncio.FIRST_COMPLETED)
+            elif not self.hass.loop._ready:
+                return
+        raise AssertionError(f"The loop never rests: {self.hass.loop._ready}")
+
+    def _await_new_workers(self):
+        """The clock knows of a worker only from its first wait on."""
+        while any(
+            thread.name.startswith("led_driver") and thread not in self.clock._threads
+            for thread in threading.enumerate()
+        ):
+            time.sleep(0.001)
 
     def add(self, chip, wirings, options=None, **answers):
         """Return a board with these lights."""
@@ -55,17 +97,13 @@ class Home:
         board = await self.rig.add(chip, layout="none", **answers)
         await entries.async_unload(board.entry.entry_id)
         entries.async_update_entry(board.entry, options=options)
+        for key in list(board.entry.subentries):
+            entries.async_remove_subentry(board.entry, key)
         for number, wiring in enumerate(wirings):
-            data = {
-                "kind": wiring.kind,
-                "channels": list(wiring.channels),
-                "max_current": wiring.limit_ma,
-                "curve": "linear",
-            }
             light = ConfigSubentry(
-                data=MappingProxyType(data),
+                data=MappingProxyType(wiring.stored),
                 subentry_type="light",
-                title=f"Light {number}",
+                title=f"{board.entry.title} {number}",
                 unique_id=None,
             )
             entries.async_add_subentry(board.entry, light)

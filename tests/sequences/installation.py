@@ -1,196 +1,245 @@
-"""One chip on a USB adapter, below the Linux port and a whole Home Assistant."""
+"""The chips of one wire under a whole Home Assistant, and what is done to them."""
 
-from contextlib import contextmanager
-from datetime import timedelta
+import asyncio
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import count
 
-from pytest_homeassistant_custom_component.common import async_fire_time_changed
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
-from custom_components.led_driver.core.simulator import ktd202x, sgm31360
-from homeassistant.util import dt as dt_util
+from ..helpers import fill
+from .inputs import LONGEST_PERIOD_S, NEED_DIMMING
+from .light import Light
+from .wiring import WIDTHS
 
-from ..helpers import near
-from .inputs import LONGEST_PERIOD_S, NOTIFICATIONS
-
-SIMULATORS = {
-    "ktd2026": ktd202x.SimulatedKTD2026,
-    "ktd2027": ktd202x.SimulatedKTD2027,
-    "sgm31323": ktd202x.SimulatedSGM31323,
-    "sgm31360": sgm31360.SimulatedSGM31360,
-}
-ECO_DELAY_S = 0.04
-STEP_MA = 0.125
+SAMPLE_S = 0.07
+TIMEOUT_S = 5
+"""How long an entity may be behind while its worker waits for an answer."""
 
 
 class Installation:
-    """Knows what must hold, given what has happened."""
+    def __init__(self, home, host):
+        self.home, self.host, self.wire, self.chips = home, host, None, []
+        self.faults = set()
+        """What has gone wrong since the last recovery."""
+        self._names = (f"Lamp {number}" for number in count())
 
-    def __init__(self, home, host, chip):
-        self.home, self.host, self.chip = home, host, chip
-        self.big = chip == "sgm31360"
-        self.board = None
-        self.troubled = False
-        """Whether there was a fault that only a health check can put right."""
-        self.raw = False
-        """Whether a raw write, which no budget binds, may be in force."""
-        self.moving_until = {}
-        """When each light's fade or flash, which its entity hides, is over."""
-        self.excesses = []
-
-    def install(self, wirings, adapter, alignment):
-        self.wirings = wirings
-        self.sim = SIMULATORS[self.chip](self.home.clock)
-        self.sim.right_aligned = alignment == "right"
-        self.adapter = self.host.add_adapter(5, kind=adapter)
-        self.host.attach(self.adapter, 0x30, self.sim)
-        options = {"pwm_alignment": alignment} if self.big else {}
-        self.board = self.home.add(self.chip, wirings, options, bus="5")
-        self.board.sim = self.sim
-        self.lights, self.device_id = self.board.lights, self.board.device_id
-        self.budget_ma = 0
-        self.sim.observers.append(self.look_for_excess)
+    def install(self, kind, variant, interface, boards):
+        # Health checks keep to whole seconds, so a replay has to begin on one.
+        self.home.stall(-self.home.clock.now() % 1)
+        self.wire = kind(self.home, self.host, variant)
+        self.chips = self.wire.chips
+        for sheet, wirings, reading in boards:
+            self.wire.add(sheet, interface, wirings, reading)
+        self.wire.catch_up()
 
     def uninstall(self):
-        self.home.remove(self.board)
-        if self.adapter.plug is not None:
-            self.host.unplug(self.adapter)
-        assert self.host.open_descriptors == 0
+        """End all faults, look one last time, and leave nothing behind."""
+        try:
+            self.check_recovery()
+        finally:
+            for chip in self.chips:
+                self.home.remove(chip.board)
+            self.wire.close()
+        for chip in self.chips:
+            chip.check_limits()
 
-    def look_for_excess(self):
-        peaks = self.sim.peaks_ma()
-        self.excesses += [
-            (wiring, peaks)
-            for wiring in self.wirings
-            if max(wiring.of(peaks)) > wiring.limit_ma + 1e-6
-        ]
-        if self.budget_ma and not self.raw and not self.troubled:
-            currents = self.sim.currents_ma()
-            # Each lit channel may be rounded up by a step.
-            if sum(ma - STEP_MA for ma in currents if ma) > self.budget_ma:
-                self.excesses.append((self.budget_ma, currents))
+    def chip(self, number):
+        return self.chips[number % len(self.chips)]
 
-    def heal(self):
-        """End all faults. One health check, or one more set-up, must be enough."""
-        self.sim.clear_faults()
-        if self.adapter.plug is None:
-            self.host.replug(self.adapter)
-        self.run_timers()
-        self.troubled = False
-        self.budget_ma = self.setting("current_budget", 0)
-
-    def run_timers(self):
-        """Fire the next health check, or the next attempt at a set-up."""
-        hass = self.home.hass
-        async_fire_time_changed(hass, dt_util.utcnow() + timedelta(hours=1))
-        self.home.run(hass.async_block_till_done(wait_background_tasks=True))
-
-    def check_programs_move(self):
-        before = [self.home.hass.states.get(light) for light in self.lights]
-        seen = []
-        for _ in range(round(LONGEST_PERIOD_S / 0.07) + 1):
-            self.home.clock.advance(0.07)
-            seen.append(self.sim.currents_ma())
-        self.home.run(self.home.hass.async_block_till_done())
-        for light, wiring, state in zip(self.lights, self.wirings, before, strict=True):
-            program = state.attributes.get("program")
-            if (
-                self.home.hass.states.get(light) is state
-                and program
-                and program["reason"] not in ("raw_write", "covered")
-                and max(self.expected_ma(light, wiring)) > 1
-                and not self.budget_ma
-            ):
-                assert len({tuple(wiring.of(currents)) for currents in seen}) > 1
-
-    def check_limits(self):
-        assert not self.excesses
-        assert not self.sim.violations
+    def lights(self, numbers):
+        """Return some of the lights, each with its chip."""
+        every = [(chip, light) for chip in self.chips for light in chip.lights]
+        return [every[n] for n in sorted({n % len(every) for n in numbers if every})]
 
     @contextmanager
-    def leaving_alone(self, lights):
-        """See that these lights, if steady, end as they began. A raw write counts."""
-        now = self.home.clock.now()
-        steady = [
-            wiring
-            for light, wiring in zip(self.lights, self.wirings, strict=True)
-            if light in lights
-            and not (self.troubled or self.budget_ma or self.awaits_a_latch())
-            and self.is_steady(light)
-            and self.moving_until.get(light, 0) <= now
-        ]
-        before = self.sim.currents_ma(now + ECO_DELAY_S)
-        yield
-        after = self.sim.currents_ma(now + ECO_DELAY_S)
-        for wiring in steady:
-            # Its module's current may change, and the PWM's rounding with it.
-            slack = 20 / 256 if self.big else 0
-            assert wiring.of(after) == near(wiring.of(before), slack)
+    def step(self, touching=None):
+        """Do what may fail only during a fault, and may touch only some lights."""
+        with ExitStack() as checks:
+            for chip in self.chips if touching is not None and not self.faults else ():
+                others = [x for x in chip.resting(self.wire.lag_s) if x not in touching]
+                checks.enter_context(chip.leaving_alone(others))
+                checks.enter_context(chip.never_dark(others))
+            try:
+                yield
+            except HomeAssistantError:
+                if not self.faults:
+                    raise
+            if not self.faults:
+                self.wire.catch_up()
 
-    def awaits_a_latch(self):
-        return self.big and self.sim.latch_pending
+    def check(self):
+        for chip in self.chips:
+            chip.check_entities(TIMEOUT_S if self.faults else self.wire.lag_s)
+            if not self.faults:
+                chip.check_leds(self.wire.lag_s)
+            chip.check_limits()
 
-    def check_leds(self):
-        assert "unavailable" not in map(self.home.rig.state, self.lights)
-        cached = self.board.entry.runtime_data.link.driver.chip.cached()
-        assert self.registers() == cached
-        now = self.home.clock.now()
-        currents = self.sim.currents_ma(now + ECO_DELAY_S)
-        for light, wiring in zip(self.lights, self.wirings, strict=True):
-            if self.moving_until.get(light, 0) > now:
-                continue
-            program = self.home.rig.attributes(light)["program"]
-            exact = self.is_steady(light)
-            shown = wiring.of(currents)
-            if program and program["engine"] == "hardware" and not program["one_shot"]:
-                exact, shown = True, wiring.of(self.sim.peaks_ma())
-            self.compare(light, wiring, shown, exact=exact and not self.budget_ma)
+    # Commands.
 
-    def compare(self, light, wiring, shown, *, exact):
-        """Compare some currents with an entity, or see that they are no higher."""
-        shown = [
-            ma / self.gain(channel)
-            for ma, channel in zip(shown, wiring.channels, strict=True)
-        ]
-        # A raw write can light more than an entity can say.
-        scale = wiring.full_ma / max(*shown, wiring.full_ma)
-        shown = [ma * scale for ma in shown]
-        expected = self.expected_ma(light, wiring)
-        slack = wiring.full_ma * 3 / 255 + (0 if self.big else STEP_MA)
-        if not any(expected):
-            assert not any(shown)
-        elif not exact:
-            assert all(a <= b + slack for a, b in zip(shown, expected, strict=True))
-        elif self.home.rig.attributes(light)["effect"] == "custom":
-            # Of pixels that differ, the entity tells the brightest.
-            width = wiring.width
-            pixels = [shown[i : i + width] for i in range(0, len(shown), width)]
-            assert near(expected[:width], slack) in pixels
-        else:
-            assert any(shown)
-            assert shown == near(expected, slack)
+    def command(self, numbers, *commands, turns=0):
+        """Give some lights commands, each so many turns of the loop after the last."""
+        lights = self.lights(numbers)
 
-    def expected_ma(self, light, wiring):
-        attributes = self.home.rig.attributes(light)
-        look = NOTIFICATIONS.get(attributes["notification"], attributes)
-        return wiring.expected_ma(
-            look["brightness"] or 0, look.get("rgb_color") or [0] * 3
-        )
+        async def give_all():
+            calls = []
+            for action, fields in commands:
+                for chip in self.chips:
+                    own = [light for owner, light in lights if owner is chip]
+                    calls.append(
+                        asyncio.create_task(self.attempt(chip, own, action, fields))
+                    )
+                for _ in range(turns):
+                    await asyncio.sleep(0)
+            for obeying, action, fields, at in await asyncio.gather(*calls):
+                for light in obeying:
+                    light.obey(action, fields, at)
 
-    def is_steady(self, light):
-        attributes = self.home.rig.attributes(light)
-        if tag := attributes["notification"]:
-            return "effect" not in NOTIFICATIONS[tag]
-        return attributes["program"] is None
+        with self.step(touching=[light for _, light in lights]):
+            self.home.run(give_all())
 
-    def shown(self, light):
-        attributes = self.home.rig.attributes(light)
-        return attributes.get("brightness"), attributes.get("rgb_color")
+    async def attempt(self, chip, lights, action, fields):
+        """Give a command, and return the lights that have it, with what and when."""
+        lights, at = list(filter(chip.state, lights)), self.home.clock.now()
+        if action == "notify" and not chip.sheet.dimmable:
+            fields = {k: v for k, v in fields.items() if v not in NEED_DIMMING}
+        try:
+            if lights:
+                entities = list(map(chip.entity_id, lights))
+                await self.home.rig.call(action, entities, **fields)
+        except HomeAssistantError as error:
+            if isinstance(error, ServiceValidationError) or not self.faults:
+                raise AssertionError(f"{action} was refused") from error
+            lights = []
+        return lights, action, fields, at
 
-    def gain(self, channel):
-        color = self.setting(f"color_{(channel - 1) % 3 + 1}_current", 255)
-        return color / 255 * self.setting("global_current", 255) / 255
+    def write(self, chip, action):
+        """Run an action that writes registers, and return whether it was accepted."""
+        before, was_raw, began = chip.registers(), chip.raw, self.home.clock.now()
+        chip.expect_raw_write()
+        try:
+            self.home.run(action)
+        except ServiceValidationError:
+            assert chip.registers() == before or self.home.clock.now() > began
+            chip.raw = was_raw
+            return False
+        for light in chip.lights:
+            light.yield_to_raw_write()
+        return True
 
-    def setting(self, key, default):
-        return self.board.entry.options.get(key, default)
+    def reset_chip(self, chip):
+        with self.step(touching=chip.lights):
+            if self.write(chip, self.home.rig.call("reset", device_id=chip.device_id)):
+                assert not any(chip.currents_ma())
 
-    def registers(self):
-        return list(self.sim.registers)
+    # Edits.
+
+    def free_wiring(self, chip, draft, start, own=None):
+        """Return a light on free channels, of its kind if that fits, or else None."""
+        sheet = chip.sheet
+        limit_ma = sheet.limits_ma[draft.limit_ma % len(sheet.limits_ma)]
+        if sheet.prewired:
+            draft, start = replace(draft, kind=sheet.layouts[0][0].kind), 0
+        taken = {c for x in chip.lights if x is not own for c in x.wiring.channels}
+        free = [c for c in range(1, sheet.channels + 1) if c not in taken]
+        width = 6 if draft.kind == "strip" else WIDTHS[draft.kind]
+        if len(free) < width:
+            draft, width = replace(draft, kind="single"), 1
+        channels = tuple((free[start:] + free[:start])[:width])
+        return replace(draft, channels=channels, limit_ma=limit_ma) if free else None
+
+    def edit(self, chip, light, wiring, *, rename=False):
+        """Fill in the form of a light, or of a new one."""
+        if not chip.sheet.dimmable:
+            wiring = chip.sheet.layouts[0][0]
+        answers = wiring.stored | {"channels": ",".join(map(str, wiring.channels))}
+        if rename or not light:
+            answers["name"] = next(self._names)
+        context = {"source": "user"}
+        if light:
+            context = {"source": "reconfigure", "subentry_id": light.key}
+
+        async def answer():
+            manager = self.home.hass.config_entries.subentries
+            form = await manager.async_init(
+                (chip.entry.entry_id, "light"), context=context
+            )
+            result = await fill(manager, form, answers)
+            if not light:
+                assert result["type"] == "create_entry", result
+                key = list(chip.entry.subentries)[-1]
+                chip.lights.append(Light(key, wiring, dimmable=chip.sheet.dimmable))
+                return
+            assert result.get("reason") == "reconfigure_successful", result
+            light.rewire(wiring)
+            if not self.faults:
+                chip.confirm()
+                chip.check_limits_now()
+
+        chip.allow(wiring)
+        with self.step(touching=[light]):
+            self.home.run(answer())
+        self.confirm(chip)
+
+    def delete(self, chip, light):
+        async def remove():
+            self.home.hass.config_entries.async_remove_subentry(chip.entry, light.key)
+
+        with self.step(touching=[light]):
+            self.home.run(remove())
+            chip.lights.remove(light)
+        self.confirm(chip)
+
+    def confirm(self, chip):
+        if not self.faults:
+            chip.confirm()
+
+    def restart(self, chip, downtime):
+        """Reload a chip's entry, or stop it and start it from what is stored."""
+        board = chip.board
+        if chip.sheet.module == 1:
+            # A new driver cannot read which of a small chip's currents it is lowering.
+            chip.budget_ma = 0
+        resting = [] if self.faults else chip.resting(self.wire.lag_s)
+        with self.step(touching=chip.lights), chip.never_dark(resting):
+            self.home.run(
+                board.reload() if downtime is None else board.restart(downtime)
+            )
+        for light in chip.lights:
+            light.restart()
+        chip.raw &= bool(self.faults)
+        self.confirm(chip)
+
+    # Faults.
+
+    def note_fault(self, name):
+        self.faults.add(name)
+        for chip in self.chips:
+            chip.budget_ma = 0
+
+    def fail(self, fault, on=0):
+        self.note_fault(fault)
+        getattr(self.wire, fault)(self.chip(on))
+        self.home.stall(0)
+
+    def heal(self):
+        self.wire.mend()
+        self.wire.recover(self.faults)
+        for chip in self.chips:
+            chip.help_recover()
+            chip.confirm()
+        self.faults = set()
+        self.wire.catch_up()
+
+    def check_recovery(self):
+        self.heal()
+        self.check()
+
+    def check_programs_move(self):
+        seen = {(chip, x): set() for chip in self.chips for x in chip.moving()}
+        for _ in range(round(LONGEST_PERIOD_S / SAMPLE_S) if seen else 0):
+            self.home.wait(SAMPLE_S)
+            for (chip, light), shown in seen.items():
+                shown.add(tuple(light.wiring.of(chip.sim.currents_ma())))
+        assert all(len(shown) > 1 for shown in seen.values())
+        self.wire.catch_up()

@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 import pytest
 
 from ..helpers import I2C_CHIPS, near
-from .home import Wiring
+from .wiring import Wiring
 from .wishes import TICK_S, TOLERANCE, Flashes, Wish, Wishes
 
 SINGLES = tuple(Wiring("single", (n,), ma) for n, ma in enumerate((20, 8, 12, 4), 1))
