@@ -199,9 +199,11 @@ class Link:
         try:
             async with asyncio.timeout(TIMEOUT_S):
                 return await asyncio.wrap_future(self.worker.call(driver, run))
-        except TimeoutError:
-            with suppress(PortError):  # A job that has begun cannot be stopped.
+        except (TimeoutError, PortError) as error:
+            with suppress(PortError):  # The job may have got far, or may yet.
                 self.async_post(partial(driver.give_back, before))
+            if isinstance(error, PortError):
+                raise
             raise self._time_out() from None
 
     async def async_close(self) -> None:
