@@ -29,6 +29,7 @@ from homeassistant.util.json import json_loads_object
 
 from .const import DOMAIN, LOGGER
 from .core.errors import PortError, PortMissingError
+from .core.node_worker import NodeWorker
 from .core.ports.node import Answer, NodeInfo
 from .core.ports.node_session import TIMEOUT_S, other_protocol, silent
 
@@ -54,7 +55,7 @@ def async_list_nodes(hass: HomeAssistant) -> list[NodeInfo]:
 
 @callback
 def async_watch_nodes(hass: HomeAssistant) -> None:
-    """Start the chips that wait for a node as soon as it is connected."""
+    """Start a node's chips, or put them right, as soon as it is connected."""
     entries = hass.config_entries
     watched: set[str] = set()
     too_early: set[str] = set()  # Chips whose node connected during their attempt.
@@ -68,6 +69,9 @@ def async_watch_nodes(hass: HomeAssistant) -> None:
                 entries.async_schedule_reload(chip.entry_id)
             elif chip.state is ConfigEntryState.SETUP_IN_PROGRESS:
                 too_early.add(chip.entry_id)
+            elif chip.state is ConfigEntryState.LOADED and _is_connected(node):
+                worker: NodeWorker = chip.runtime_data.link.worker
+                worker.call_node()
 
     @callback
     def follow(_: ConfigEntryChange | None, entry: ConfigEntry) -> None:
@@ -183,6 +187,12 @@ async def _async_execute(
     finally:
         on_disconnect.discard(note)
     return json_loads_object(response.response_data)
+
+
+def _is_connected(entry: ConfigEntry) -> bool:
+    with suppress(*CHANGED):  # The next request raises the repair.
+        return bool(entry.runtime_data.available)
+    return False
 
 
 def _name(entry: ConfigEntry) -> str:

@@ -44,6 +44,8 @@ class NodeWorker(Worker):
         self._awaited: set[str] = set()
         """The chips that wait, by identity: a form's probe is a second driver."""
         self._doubted: set[Driver] = set()
+        self._repairs: dict[Driver, Outcome] = {}
+        """The last write of each chip's last repair, if that did not wait."""
         self._unconfirmed: list[tuple[Job, Outcome]] = []
         session.begin(self._ring, self._doubt_all)
         super().__init__(pool, wire)
@@ -55,9 +57,15 @@ class NodeWorker(Worker):
         self._ports[driver], self._identities[driver] = port, identity
         self._session.may_be_back = True  # A chip starts when its node connects.
 
+    def call_node(self) -> None:
+        """Find out now what has become of a node that has just connected."""
+        self._session.has_news = True
+        self._ring()
+
     def _drop(self, driver: Driver) -> None:
         self._ports.pop(driver, None)
         self._identities.pop(driver, None)
+        self._repairs.pop(driver, None)
         self._doubted.discard(driver)
 
     def _doubt(self, driver: Driver) -> None:
@@ -175,10 +183,18 @@ class NodeWorker(Worker):
         self._unconfirmed = waiting
 
     def _repair(self, driver: Driver) -> None:
-        """Send a chip everything. Its driver then either has a fault, or is right."""
-        port = self._prepare(driver)
-        if port and not driver.fault:
+        """Send a chip everything, and write by write if the last repair failed."""
+        if (port := self._prepare(driver)) is None:
+            return
+        before = self._repairs.pop(driver, None)
+        if before and not before.succeeded and not driver.fault:
             port.careful = math.inf
         driver.frame()
-        if port and port.last_write and port.last_write.done:
+        if (last := port.last_write) is None or last.done:
             port.last_write = None
+            return
+        self._repairs[driver] = last
+        self._unconfirmed = [
+            (job, last if job.driver is driver and not outcome.succeeded else outcome)
+            for job, outcome in self._unconfirmed
+        ]

@@ -8,6 +8,7 @@ from typing import Any, override
 from ..clock import Clock
 from ..errors import InputError, PortError
 from ..ports.i2c import I2CPort
+from ..ports.i2c_reads import read_each
 from ..registers import differing
 from .base import Setting, SettingValue
 from .duty import DutyChip
@@ -153,14 +154,14 @@ class PCA9685(DutyChip):
     def read(self, start: int, count: int, *, insist: bool) -> Sequence[int]:
         if count > 1 and AI.get([self._read(MODE1)]):
             return self._port.read(start, count)
-        return [self._read(start + n) for n in range(count)]
+        return list(read_each(self._port, range(start, start + count)))
 
     @override
     def _recover(self) -> bytearray:
         held = self._reset_values()
         values = self._port.read(MODE1, LEDS.stop)
         if not AI.get(values):  # Then it is not set up, and gets every output anyway.
-            values = bytes(map(self._read, range(LEDS.start)))
+            values = read_each(self._port, range(LEDS.start))
         held[: len(values)] = values
         held[PRE_SCALE.address] = self._identify(held.__getitem__)
         return held

@@ -3,8 +3,10 @@
 The request's format is described in the package, esphome/i2c.yaml.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import batched
 from typing import override
 
 from ..clock import Clock
@@ -83,9 +85,10 @@ class NodeBus(Session):
             for transfer in batch:
                 transfer.port.settle(transfer, answer)
             return
+        data = bytes.fromhex(answer["data"])
         for transfer, result in zip(batch, answer["results"], strict=True):
-            if transfer.count:  # A read ends its batch, so there is only one.
-                transfer.data = bytes.fromhex(answer["data"])
+            if transfer.count and result == DONE:
+                transfer.data, data = data[: transfer.count], data[transfer.count :]
             transfer.port.settle(transfer, transfer.port.error_of(result))
         if set(answer["results"]) == {DONE}:
             size = sum(len(transfer.encoded) + transfer.count for transfer in batch)
@@ -118,12 +121,24 @@ class NodeI2CPort(NodePort):
 
     def read(self, register: int, count: int) -> bytes:
         """Read consecutive registers, after every write that came before."""
-        data = b""
-        for start in range(0, count, MAX_BURST):
-            transfer = self._queue(register + start, b"", min(count - start, MAX_BURST))
+        parts = batched(range(register, register + count), MAX_BURST, strict=False)
+        return b"".join(self._read([part[0]], len(part)) for part in parts)
+
+    def read_each(self, registers: Sequence[int]) -> bytes:
+        """Read registers with a transfer each, and none after one has failed."""
+        parts = batched(registers, MAX_BURST, strict=False)
+        return b"".join(self._read(part, 1) for part in parts)
+
+    def _read(self, starts: Sequence[int], count: int) -> bytes:
+        """Read so many bytes from each of some registers, in one round trip."""
+        transfers = [self._queue(start, b"", count) for start in starts]
+        for transfer in transfers:
+            transfer.awaited = True
+        try:
             self.drain(awaited=True)
-            data += transfer.data
-        return data
+        except PortError as error:  # The first tells why the rest were skipped.
+            raise next((t.error for t in transfers if t.error), error) from None
+        return b"".join(transfer.data for transfer in transfers)
 
     def drain(self, *, awaited: bool = False) -> None:
         """Wait until the chip has all that was written, or raise."""

@@ -22,7 +22,7 @@ TIMEOUT_S = 3
 LIFETIME_S = 2.5
 """How long a request is valid. It has expired before we give up on it."""
 HEARTBEAT_S = 0.5
-"""How long a node may go uncalled, and so how long a reboot goes unnoticed."""
+"""How long a node may go uncalled."""
 RETRY_S = 0.25
 OVERTAKEN_S = 0.05
 """How long an answer may trail a later one. A node drops those that it cannot send."""
@@ -50,6 +50,8 @@ class Session:
         """Why the node is lost. Until it is back, every request fails at once."""
         self.may_be_back = False
         """Whether the next request is to try a lost node all the same."""
+        self.has_news = False
+        """Whether to call as soon as nothing is in flight. Any thread may set it."""
         self.calls = 0
         self.round_trip_s = 0.0
         self.on_reboot: dict[str, Callable[[], None]] = {}
@@ -80,7 +82,7 @@ class Session:
         if self._requests:
             timeout = self._requests[0].sent + TIMEOUT_S
             return min(timeout, self._first_answer + OVERTAKEN_S)
-        return self._next_call
+        return -math.inf if self.has_news else self._next_call
 
     @property
     def _first_answer(self) -> float:
@@ -128,8 +130,9 @@ class Session:
     def tend(self) -> None:
         """Take the answers that have come, and call on a node that has been quiet."""
         self._take_answers()
-        if self._requests or self.clock.now() < self._next_call:
+        if self._requests or self.clock.now() < self.due:
             return
+        self.has_news = False
         if self._ticket:
             self.post("", lambda answer: None)
         else:
@@ -260,6 +263,11 @@ class Outcome:
 
     done: bool = False
     error: PortError | None = None
+
+    @property
+    def succeeded(self) -> bool:
+        """Return whether it is known to have arrived."""
+        return self.done and not self.error
 
 
 def _stale(node: str) -> PortError:
