@@ -233,12 +233,20 @@ class FakeNode:
         task = asyncio.ensure_future(awaitable)
         await self.settle()
         while not task.done():
-            if self.under_way or self._vanished:
+            if jobs := self._executor_jobs:  # They take none of the fake clock's time.
+                await asyncio.wait(jobs)
+                await self.settle()
+            elif self.under_way or self._vanished:
                 await self.advance(self._step_s)
-            else:  # It waits for something else, such as the executor.
+            else:  # It waits for something else.
                 await asyncio.wait([task], timeout=0.005)
                 await self.settle()
         return task.result()
+
+    @property
+    def _executor_jobs(self):
+        tracked = self.hass._tasks | self.hass._background_tasks
+        return [job for job in tracked if not isinstance(job, asyncio.Task)]
 
     @property
     def under_way(self):
