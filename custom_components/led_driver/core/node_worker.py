@@ -1,6 +1,7 @@
 """The worker of a node, which goes on while its requests are under way."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 import math
 from typing import override
@@ -31,53 +32,93 @@ def attach(pool: Workers, connection: Connection, driver: Driver) -> Worker:
     return worker
 
 
+@dataclass(slots=True)
+class _Chip:
+    """What the worker keeps for each driver."""
+
+    driver: Driver
+    port: NodePort
+    identity: str
+    doubted: bool = False
+    """Whether a write may be missing that its driver took for done."""
+    last_repair: Outcome | None = None
+    """The last write of its last repair, if that did not wait."""
+
+    def doubt(self) -> None:
+        """Ask for a repair."""
+        self.driver.doubt()
+        self.doubted = True
+
+    def prepare(self, *, await_first: bool = False) -> None:
+        """Hold its writes back only as far as they are likely to succeed."""
+        fault = self.driver.fault
+        if isinstance(fault, TransferError):
+            self.port.writes_to_await = math.inf
+        else:
+            self.port.writes_to_await = 1 if fault or await_first else 0
+
+    def repair(self) -> None:
+        """Send everything, and write by write if the last repair failed."""
+        before, self.last_repair, self.doubted = self.last_repair, None, False
+        self.prepare()
+        if before and not before.succeeded and not self.driver.fault:
+            self.port.writes_to_await = math.inf
+        self.driver.frame()
+        if self.port.last_write and self.port.last_write.done:
+            self.port.last_write = None
+        self.last_repair = self.port.last_write
+
+
+@dataclass(slots=True)
+class _SentJob:
+    """A job that has run, and the write whose answer will end it."""
+
+    job: Job
+    write: Outcome
+
+
 class NodeWorker(Worker):
     """Sends what a turn has written as one request, and ends jobs on its answer.
 
-    While one chip's driver waits for an answer, the other chips get their turns.
+    While one chip's driver waits for an answer, the other chips get their turns
+    within that wait. Any call of a driver may therefore run `_turn` again.
     """
 
     def __init__(self, pool: Workers, wire: str, session: Session) -> None:
         self._session = session
-        self._ports: dict[Driver, NodePort] = {}
-        self._identities: dict[Driver, str] = {}
+        self._chips: dict[Driver, _Chip] = {}
         self._awaited: set[str] = set()
         """The chips that wait, by identity: a form's probe is a second driver."""
-        self._doubted: set[Driver] = set()
-        self._repairs: dict[Driver, Outcome] = {}
-        """The last write of each chip's last repair, if that did not wait."""
-        self._unconfirmed: list[tuple[Job, Outcome]] = []
+        self._sent_jobs: list[_SentJob] = []
         session.begin(self._ring, self._doubt_all)
         super().__init__(pool, wire)
 
+    # From other threads.
+
     def adopt(self, driver: Driver, port: NodePort, identity: str) -> None:
         """Take the port of a driver that has just been attached."""
-        port.on_doubt = partial(self._doubt, driver)
+        chip = self._chips[driver] = _Chip(driver, port, identity)
+        port.on_doubt = chip.doubt
         port.wait = partial(self._serve_others, identity)
-        self._ports[driver], self._identities[driver] = port, identity
         self._session.may_be_back = True  # A chip starts when its node connects.
 
     def call_node(self) -> None:
         """Find out now what has become of a node that has just connected."""
-        self._session.has_news = True
+        self._session.call_wanted = True
         self._ring()
 
-    def _drop(self, driver: Driver) -> None:
-        self._ports.pop(driver, None)
-        self._identities.pop(driver, None)
-        self._repairs.pop(driver, None)
-        self._doubted.discard(driver)
+    # Turns.
 
-    def _doubt(self, driver: Driver) -> None:
-        driver.doubt()
-        self._doubted.add(driver)
-
-    def _doubt_all(self) -> None:
-        for driver in self.drivers:
-            self._doubt(driver)
-
-    def _is_free(self, driver: Driver) -> bool:
-        return self._identities.get(driver) not in self._awaited
+    @override
+    def _turn(self) -> float:
+        self._session.tend()
+        self._follow_answers()
+        super()._turn()
+        if self._retired:  # The session may have its next worker already.
+            return math.inf
+        self._follow_answers()
+        self._session.flush()
+        return min(self._wake(), self._session.due)
 
     def _serve_others(self, identity: str, is_done: Callable[[], object]) -> None:
         """Take turns without one chip, until the node's answers make something true."""
@@ -95,16 +136,11 @@ class NodeWorker(Worker):
             self._awaited.remove(identity)
             self._ring()  # For what the chip has missed.
 
-    @override
-    def _turn(self) -> float:
-        self._session.tend()
-        self._confirm()
-        super()._turn()
-        if self._retired:  # The session may have its next worker already.
-            return math.inf
-        self._confirm()
-        self._session.flush()
-        return min(self._wake(), self._session.due)
+    def _is_free(self, driver: Driver) -> bool:
+        chip = self._chips.get(driver)
+        return chip is None or chip.identity not in self._awaited
+
+    # Frames.
 
     @override
     def _wake(self) -> float:
@@ -116,6 +152,14 @@ class NodeWorker(Worker):
     @override
     def _wire_s(self, waited_s: float) -> float:
         return self._session.busy_s(waited_s)
+
+    @override
+    def _run_frame(self, driver: Driver) -> None:
+        if (chip := self._chips.get(driver)) and self._is_free(driver):
+            chip.prepare()
+            driver.frame()
+
+    # Jobs.
 
     @override
     def _run_jobs(self) -> None:
@@ -138,63 +182,58 @@ class NodeWorker(Worker):
 
     @override
     def _run_job(self, job: Job) -> None:
-        driver = job.driver
-        # A probe or a raw write must fail where it stands if the chip is not there.
-        port = self._prepare(driver, careful=isinstance(job, Call))
+        if chip := self._chips.get(job.driver):
+            # A probe or a raw write must fail where it stands if the chip is not there.
+            chip.prepare(await_first=isinstance(job, Call))
         error = job.run()
-        if driver not in self.drivers:
-            self._drop(driver)
-            self._confirm()
-        elif port and port.last_write and not error:
-            self._unconfirmed.append((job, port.last_write))
-            return
-        job.finish(error)
+        if job.driver not in self.drivers:  # The job has detached it.
+            self._chips.pop(job.driver, None)
+            self._follow_answers()
+            job.finish(error)
+        elif chip and chip.port.last_write and not error:
+            self._sent_jobs.append(_SentJob(job, chip.port.last_write))
+        else:
+            job.finish(error)
 
-    @override
-    def _run_frame(self, driver: Driver) -> None:
-        if self._is_free(driver):
-            self._prepare(driver)
-            driver.frame()
+    # Answers.
 
-    def _prepare(self, driver: Driver, *, careful: bool = False) -> NodePort | None:
-        """Hold a chip's writes back only as far as they are likely to succeed."""
-        if port := self._ports.get(driver):
-            if isinstance(driver.fault, TransferError):
-                port.careful = math.inf
-            else:
-                port.careful = int(careful or driver.fault is not None)
-        return port
+    def _doubt_all(self) -> None:
+        for driver in self.drivers:
+            if chip := self._chips.get(driver):
+                chip.doubt()
 
-    def _confirm(self) -> None:
+    def _follow_answers(self) -> None:
         """Make up for the writes that failed, and end the jobs that are answered."""
         for driver in self.drivers:
-            if driver in self._doubted and self._is_free(driver):
-                self._doubted.remove(driver)
-                self._repair(driver)
-        waiting = []
-        for job, outcome in self._unconfirmed:
-            in_repair = outcome.error and not self._is_free(job.driver)
-            if not outcome.done or in_repair or job.driver in self._doubted:
-                waiting.append((job, outcome))
-            elif outcome.error and job.driver in self.drivers:
-                job.finish(job.driver.fault)
+            chip = self._chips.get(driver)
+            if chip and chip.doubted and self._is_free(driver):
+                self._repair(chip)
+        unsettled = []
+        for sent in self._sent_jobs:
+            if self._is_settled(sent):
+                sent.job.finish(self._error_of(sent))
             else:
-                job.finish(outcome.error)
-        self._unconfirmed = waiting
+                unsettled.append(sent)
+        self._sent_jobs = unsettled
 
-    def _repair(self, driver: Driver) -> None:
-        """Send a chip everything, and write by write if the last repair failed."""
-        if (port := self._prepare(driver)) is None:
-            return
-        before = self._repairs.pop(driver, None)
-        if before and not before.succeeded and not driver.fault:
-            port.careful = math.inf
-        driver.frame()
-        if (last := port.last_write) is None or last.done:
-            port.last_write = None
-            return
-        self._repairs[driver] = last
-        self._unconfirmed = [
-            (job, last if job.driver is driver and not outcome.succeeded else outcome)
-            for job, outcome in self._unconfirmed
-        ]
+    def _repair(self, chip: _Chip) -> None:
+        """Repair a chip. Its jobs whose writes were lost then end with the repair's."""
+        chip.repair()
+        if chip.last_repair:
+            for sent in self._sent_jobs:
+                if sent.job.driver is chip.driver and not sent.write.succeeded:
+                    sent.write = chip.last_repair
+
+    def _is_settled(self, sent: _SentJob) -> bool:
+        """Return whether a job is answered, and no repair can change its result."""
+        driver = sent.job.driver
+        if (chip := self._chips.get(driver)) and chip.doubted:
+            return False
+        return sent.write.succeeded or (sent.write.done and self._is_free(driver))
+
+    def _error_of(self, sent: _SentJob) -> Exception | None:
+        """Return a job's error. After a repair, only its driver knows if one stands."""
+        driver = sent.job.driver
+        if sent.write.error and driver in self.drivers:
+            return driver.fault
+        return sent.write.error

@@ -112,11 +112,11 @@ class NodeI2CPort(NodePort):
         self._last: _Transfer | None = None
 
     def write(self, register: int, data: bytes) -> None:
-        """Write consecutive registers with the next batch, or now if careful."""
+        """Write consecutive registers with the next batch, or now if it is awaited."""
         for start in range(0, len(data) or 1, MAX_BURST):
             part = bytes(data[start : start + MAX_BURST])
             self.last_write = self._queue(register + start, part, 0)
-            if self.careful:
+            if self.writes_to_await:
                 self.drain(awaited=True)
 
     def read(self, register: int, count: int) -> bytes:
@@ -148,9 +148,9 @@ class NodeI2CPort(NodePort):
         last.awaited = awaited
         self._await(last)
         if last.error:
-            self.careful = max(self.careful, 1)
+            self.writes_to_await = max(self.writes_to_await, 1)
             raise last.error
-        self.careful = max(self.careful - 1, 0)
+        self.writes_to_await = max(self.writes_to_await - 1, 0)
 
     def close(self) -> None:
         """Let the last writes arrive, if they can."""

@@ -50,7 +50,7 @@ class Session:
         """Why the node is lost. Until it is back, every request fails at once."""
         self.may_be_back = False
         """Whether the next request is to try a lost node all the same."""
-        self.has_news = False
+        self.call_wanted = False
         """Whether to call as soon as nothing is in flight. Any thread may set it."""
         self.calls = 0
         self.round_trip_s = 0.0
@@ -61,7 +61,9 @@ class Session:
         self._ring: Callable[[], None] = lambda: None
         self._on_doubt: Callable[[], None] = lambda: None
         self._ticket = 0
-        self._is_new = True
+        """The next request's, or 0 while there is no series."""
+        self._series_works = False
+        """Whether the node has taken a request since it began this series."""
         self._clock_offset_s = 0.0
         self._next_call = -math.inf
 
@@ -80,9 +82,14 @@ class Session:
     def due(self) -> float:
         """Return when to `tend`, unless an answer comes first."""
         if self._requests:
-            timeout = self._requests[0].sent + TIMEOUT_S
-            return min(timeout, self._first_answer + OVERTAKEN_S)
-        return -math.inf if self.has_news else self._next_call
+            return self._give_up_at
+        return -math.inf if self.call_wanted else self._next_call
+
+    @property
+    def _give_up_at(self) -> float:
+        """Return when the oldest request counts as lost."""
+        timeout = self._requests[0].sent + TIMEOUT_S
+        return min(timeout, self._first_answer + OVERTAKEN_S)
 
     @property
     def _first_answer(self) -> float:
@@ -106,14 +113,18 @@ class Session:
         """See that there is a series of tickets, or raise."""
         try_anyway, self.may_be_back = self.may_be_back, False
         if self.error and try_anyway and self._requests:
-            # A greeting is under way. If that times out, there is no time for another.
-            timeout = self.due
-            self.wait(lambda: not self._requests)
-            try_anyway = self.clock.now() < timeout
+            # If the greeting that is under way times out, there is no time for another.
+            try_anyway = self._ends_in_time()
         if self.error and not try_anyway:
             raise self.error.with_traceback(None)
         if not self._ticket:
             self._await(self._greet)
+
+    def _ends_in_time(self) -> bool:
+        """Wait for what is in flight, and return whether it beat its timeout."""
+        timeout = self._give_up_at
+        self.wait(lambda: not self._requests)
+        return self.clock.now() < timeout
 
     def post(self, request: str, on_answer: Callable[[Answer], None]) -> None:
         """Send a request of an open session. `tend` and `wait` call back."""
@@ -132,7 +143,7 @@ class Session:
         self._take_answers()
         if self._requests or self.clock.now() < self.due:
             return
-        self.has_news = False
+        self.call_wanted = False
         if self._ticket:
             self.post("", lambda answer: None)
         else:
@@ -159,7 +170,7 @@ class Session:
     def _greet(self, on_answer: Callable[[Answer], None]) -> None:
         def greeted(answer: Answer) -> None:
             if not isinstance(answer, PortError):
-                self._ticket, self._is_new = answer["ticket"], True
+                self._ticket, self._series_works = answer["ticket"], False
                 if self.error:
                     self.error = None
                     self._on_doubt()
@@ -195,9 +206,9 @@ class Session:
         while self._requests:
             request = self._requests[0]
             if (answer := request.answer) is None:
-                if self.clock.now() >= self.due:
-                    is_there = self._first_answer < math.inf
-                    self._break((_stale if is_there else silent)(self.node.label))
+                if self.clock.now() >= self._give_up_at:
+                    node, overtaken = self.node.label, self._first_answer < math.inf
+                    self._break(_stale(node) if overtaken else silent(node))
                 return
             try:
                 self._take(request, answer)
@@ -217,28 +228,32 @@ class Session:
             raise _stale(node)
         if answer["error"]:
             raise TransferError("node_refused", node=node)
-        offset_s = answer["millis"] / 1000 - request.answered
+        self._follow_clock(answer["millis"] / 1000 - request.answered)
+        self.round_trip_s = request.answered - request.sent
+        self._series_works = True
+        request.on_answer(answer)
+        self._requests.popleft()
+
+    def _follow_clock(self, offset_s: float) -> None:
+        """Note how far the node's clock is ahead of ours. A jump is a reboot."""
         jump_s = math.remainder(offset_s - self._clock_offset_s, MILLIS_WRAP_S)
         if self._clock_offset_s and abs(jump_s) > TIMEOUT_S:
             for callback in list(self.on_reboot.values()):
                 callback()
         self._clock_offset_s = offset_s
-        self.round_trip_s = request.answered - request.sent
-        self._is_new = False
-        request.on_answer(answer)
-        self._requests.popleft()
 
     def _break(self, error: PortError) -> None:
         """End the series. Nobody knows how much of it has reached the chips."""
-        was_lost = self.error
+        known = self.error
         self._ticket = 0
         self._next_call = self.clock.now() + RETRY_S
-        # A new series may mend a refusal at once, but not if this one was new itself.
-        if self._is_new or not isinstance(error, TransferError):
+        # A new series may mend a refusal at once, unless this one never worked.
+        may_mend = self._series_works and isinstance(error, TransferError)
+        if not may_mend:
             self.error = error
         while self._requests:
             self._requests.popleft().on_answer(error)
-        if not was_lost or was_lost.key != error.key:
+        if known is None or known.key != error.key:
             self._on_doubt()
 
 
@@ -247,7 +262,7 @@ class NodePort:
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.careful: float = 0
+        self.writes_to_await: float = 0
         """How many more writes must wait for their answer instead of a batch."""
         self.on_doubt: Callable[[], None] = lambda: None
         """Called when a write has failed that the chip's driver took for done."""
