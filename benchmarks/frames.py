@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
+from functools import partial
 import gc
 import random
 from statistics import median
@@ -11,6 +12,8 @@ import time
 import tracemalloc
 from typing import Any
 from unittest.mock import patch
+
+from custom_components.led_driver.core.driver import Driver
 
 from .home import Home, Row, home, workers_cpu
 from .plain import against_plain
@@ -110,17 +113,37 @@ async def measure() -> AsyncIterator[Row]:
                 f"{delay * 1000:.1f} ms, {delay * low:.1f} frames",
                 delay * low <= 2,
             )
-
-        async def frame_ms() -> float:
-            return (await _window(bench, lights)).cpu_per_frame_ms
-
+        fade_ms = partial(_fade_ms, bench, lights)
         for wire_hertz, name, most in (
             (400_000, "CPU per 144-channel frame of a fade, at 400 kHz", 0.2),
             (None, "The same where a transfer costs nothing", 0.6),
         ):
             bench.wire.hertz = wire_hertz
-            yield await against_plain(bench, name, frame_ms, most, ROUNDS)
+            yield await against_plain(bench, name, fade_ms, most, ROUNDS)
+        name, waking_ms = (
+            "Of that, waking the worker",
+            partial(_waking_ms, bench, lights),
+        )
+        yield await against_plain(bench, name, waking_ms, None, rounds=1)
+    async with home() as bench:
+        fade_ms = partial(_fade_ms, bench, await bench.add_bus(layout="strip"))
+        yield await against_plain(
+            bench, "The same fade on 4 strips", fade_ms, 0.6, rounds=3
+        )
     yield await _four_pca9685()
+
+
+async def _fade_ms(bench: Home, lights: list[str]) -> float:
+    return (await _window(bench, lights)).cpu_per_frame_ms
+
+
+async def _waking_ms(bench: Home, lights: list[str]) -> float:
+    """Return the CPU for a frame in which the drivers do nothing."""
+    await _start_fade(bench, lights)
+    with patch.object(Driver, "frame", lambda driver: None):
+        frames, cpu = bench.worker.frames, workers_cpu()
+        await asyncio.sleep(WINDOW_S)
+        return 1000 * (workers_cpu() - cpu) / (bench.worker.frames - frames)
 
 
 async def _four_pca9685() -> Row:
