@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from itertools import batched, pairwise
-import math
+from math import ceil, floor
 import struct
 from typing import override
 
@@ -116,18 +116,20 @@ class SGM31360(I2CChip):
         steps = 1 << bits
         # At 8 bits, the same byte in both halves suits either alignment.
         spread = 0x101 if bits == 8 else 1 if self._right_aligned else 1 << 16 - bits
-        code_ma, floor = self._code_ma, HYBRID_FLOOR if self._hybrid else 255
+        code_ma, least = self._code_ma, HYBRID_FLOOR if self._hybrid else 255
         for module in {channel // 3 for channel in channels}:
             own = first, second, third = MODULE_CHANNELS[module]
             code = old = image[FIRST_MODULE + module]
             if peak := max(wanted[first], wanted[second], wanted[third]):
-                code = max(math.ceil(peak / code_ma - ROUNDING_MA), floor)
-            image[FIRST_MODULE + module] = code = min(code, self._top_codes[first])
+                needed = ceil(peak / code_ma - ROUNDING_MA)
+                code = needed if needed > least else least
+            if code > self._top_codes[first]:
+                code = self._top_codes[first]
+            image[FIRST_MODULE + module] = code
             scale = steps / (code * code_ma) if code else 0.0
             for channel in own:
                 if code != old or channel in channels:
-                    current = wanted[channel]
-                    duty = math.floor(current * scale + 0.5) or current > 0
+                    duty = floor(wanted[channel] * scale + 0.5) or wanted[channel] > 0
                     pwm[channel] = duty * spread if duty < steps else 0xFFFF
         ALL_PWM.pack_into(image, FIRST_PWM, *pwm)
 
