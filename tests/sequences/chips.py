@@ -239,6 +239,20 @@ class Chip:
         self.check_limits()
         assert all(any(wiring.of(ma)) for wiring in lit for ma in self.seen)
 
+    @contextmanager
+    def holding_fades(self):
+        """See that long fades neither go dark nor run ahead meanwhile."""
+        now, before = self.home.clock.now(), self.currents_ma()
+        lights = [x for x in self.lights if x.glides(now) and self.is_steady(x)]
+        if self.raw or self.setting("current_budget", 0):
+            lights = []
+        with self.never_dark(lights):
+            yield
+        ends = before, self.currents_ma()
+        for of in (x.wiring.of for x in lights if not self.sheet.wakes_lit):
+            most = max(max(of(ma)) for ma in ends) + self.sheet.step_ma
+            assert all(max(of(ma)) <= most for ma in self.seen)
+
     def moving(self):
         """Return the lights whose own program is bright enough to be seen to move."""
         return [

@@ -1,7 +1,7 @@
 """The chips of one wire under a whole Home Assistant, and what is done to them."""
 
 import asyncio
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from itertools import count
 
@@ -201,7 +201,8 @@ class Installation:
             # A new driver cannot read which of a small chip's currents it is lowering.
             chip.budget_ma = 0
         resting = [] if self.faults else chip.resting(self.wire.lag_s)
-        with self.step(touching=chip.lights), chip.never_dark(resting):
+        fades = nullcontext() if self.faults else chip.holding_fades()
+        with self.step(touching=chip.lights), chip.never_dark(resting), fades:
             self.home.run(
                 board.reload() if downtime is None else board.restart(downtime)
             )

@@ -79,6 +79,17 @@ class Light:
         running = [t for t, (_, end) in self.notifications.items() if now < end]
         return max(running[::-1], key=lambda t: self.notifications[t][0], default=None)
 
+    def glides(self, now):
+        """Return whether a long fade is all that moves, and will be for a while."""
+        others = self.counts_until, self.hidden_until, self.dips_until
+        return (
+            self.fade.origin is not None
+            and self.fade.seconds >= LONG_FADE_S
+            and self.fade.ends > now + 2
+            and now > max(*others, self.color_fade.ends)
+            and not self.tag_at(now - 1)
+        )
+
     def rests(self, now):
         """Return whether nothing is left to end."""
         ends = [end for _, end in self.notifications.values() if end < math.inf]

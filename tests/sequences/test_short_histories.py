@@ -16,9 +16,9 @@ def install(home, host):
     """Return a function that sets chips up."""
     installation = Installation(home, host)
 
-    def set_up(kind, interface, *chips):
+    def set_up(kind, interface, *chips, layout=0):
         sheets = [SHEETS[chip, interface][-1] for chip in chips]
-        boards = [(sheet, sheet.layouts[-1], {}) for sheet in sheets]
+        boards = [(sheet, sheet.layouts[layout], {}) for sheet in sheets]
         installation.install(kind, kind.VARIANTS[0], interface, boards)
         return installation
 
@@ -69,7 +69,7 @@ def test_a_chip_waits_for_its_node_beside_one_that_runs(install):
 
 
 def test_a_reload_wakes_a_dark_chip_that_can_acknowledge(install):
-    house = install(Pins, "one_wire", "sgm3743")
+    house = install(Pins, "one_wire", "sgm3743", layout=-1)
     house.command(FIRST, ("notify", DOOR | {"duration": 2}))
     house.restart(house.chips[0], None)
     house.check_recovery()

@@ -63,6 +63,8 @@ CASES = {
 }
 
 CHIP = st.integers(0, 1)
+DOWNTIME = st.none() | st.sampled_from([0, 0.7])
+"""None for a reload."""
 DRAFT = st.builds(
     lambda kind, limit, options: Wiring(kind, (), limit, **options),
     st.sampled_from(list(WIDTHS)),
@@ -168,6 +170,13 @@ class History(Installation, RuleBasedStateMachine):
         self.wait(0.4)
         self.command(which, then)
 
+    @rule(which=LIGHTS, fade=FADE, on=CHIP, downtime=DOWNTIME)
+    def restart_in_a_fade(self, which, fade, on, downtime):
+        self.command(which, fade)
+        self.check()
+        self.wait(1.1)
+        self.restart(self.chip(on), downtime)
+
     @rule(
         which=LIGHTS,
         first=TURN_ON | TURN_OFF,
@@ -272,7 +281,7 @@ class History(Installation, RuleBasedStateMachine):
     def reset(self, on):
         self.reset_chip(self.chip(on))
 
-    @rule(on=CHIP, downtime=st.none() | st.sampled_from([0, 0.7]))
+    @rule(on=CHIP, downtime=DOWNTIME)
     def reload_or_restart(self, on, downtime):
         self.restart(self.chip(on), downtime)
 
