@@ -288,8 +288,10 @@ class PinChip(Chip):
         super().confirm()
 
     def help_recover(self):
-        """A chip that cannot answer has to be restarted after it has lost power."""
-        if self.out_of_hand and not self.sheet.answers.get("acknowledge"):
+        """A loss of power takes a health check that is acknowledged, or restarts."""
+        if self.out_of_hand and self.sheet.answers.get("acknowledge"):
+            self.home.run(self.entry.runtime_data.async_refresh())
+        elif self.out_of_hand:
             was = self.setting("restart_on_check", False)
             self.home.run(self.board.set("restart_on_check", True))
             self.home.run(self.entry.runtime_data.async_refresh())

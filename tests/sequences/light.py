@@ -50,8 +50,8 @@ class Light:
         """For each tag: its priority and its end. The latest comes last."""
         self.recast = set()
         """The tags whose colour was meant for another kind of light."""
-        self.counts_until = self.hidden_until = 0
-        """When a counted program is over, and what the entity does not tell of."""
+        self.counts_until = self.flashes_until = self.leads_in_until = 0
+        """When a counted program is over, a flash, and a program's first fade."""
         self.dips_until = 0
         """When a fade is over that began at whatever a program showed."""
         self.raw = False
@@ -65,6 +65,11 @@ class Light:
     @property
     def target(self):
         return self.brightness if self.on else None if self.on is None else 0
+
+    @property
+    def hidden_until(self):
+        """Return when all is over that the entity does not tell of."""
+        return max(self.flashes_until, self.leads_in_until)
 
     def brightness_at(self, now):
         fade, target = self.fade, self.target
@@ -107,7 +112,7 @@ class Light:
             end = now + (fields["duration"] or math.inf)
             self.notifications[fields["tag"]] = fields["priority"], end
         elif "flash" in fields:
-            self.hidden_until = now + FLASH_S
+            self.flashes_until = now + FLASH_S
         elif has_an_end(fields):
             self.counts_until = now + LONGEST_COUNT_S
         elif action == "run_program":
@@ -143,7 +148,7 @@ class Light:
         if self.effect in NEED_DIMMING and not self.dimmable:
             self.effect = "off"
         if fields.get("effect") == "heartbeat":
-            self.hidden_until = max(self.hidden_until, now + FIRST_FADE_S)
+            self.leads_in_until = now + FIRST_FADE_S
 
     def _as_reported(self, color):
         if isinstance(color, int):
@@ -159,9 +164,7 @@ class Light:
 
     def restart(self):
         """Only long fades and what has no end outlast this."""
-        self.counts_until = 0
-        if self.effect != "heartbeat":
-            self.hidden_until = 0
+        self.counts_until = self.flashes_until = 0
         if self.fade.seconds < LONG_FADE_S:
             self.fade = Fade()
         if self.color_fade.seconds < LONG_FADE_S:

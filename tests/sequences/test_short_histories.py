@@ -26,13 +26,14 @@ def install(home, host):
     installation.uninstall()
 
 
-def test_an_action_times_out_during_a_check_that_succeeds(home, install):
-    house = install(NodeBus, "i2c", "sgm31323")
+def test_a_command_times_out_during_a_check_that_succeeds(home, install):
+    house = install(NodeBus, "i2c", "pca9685")
     house.command(FIRST, ON)
     house.fail("be_late")
     refresh = house.chips[0].entry.runtime_data.async_refresh
-    home.hass.loop.call_later(4, lambda: home.hass.async_create_task(refresh()))
-    house.reset_chip(house.chips[0])
+    home.hass.loop.call_later(2, lambda: home.hass.async_create_task(refresh()))
+    house.chips[0].sim.nack()
+    house.command(FIRST, ("turn_off", {}))
     house.check_recovery()
 
 
