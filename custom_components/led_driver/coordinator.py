@@ -222,17 +222,10 @@ class LedCoordinator(DataUpdateCoordinator[None]):
 
 
 @callback
-def async_running(hass: HomeAssistant) -> list[LedCoordinator]:
-    """Return the coordinators of the chips that are set up."""
-    entries = hass.config_entries.async_loaded_entries(DOMAIN)
-    return [entry.runtime_data for entry in entries]
-
-
-@callback
 def async_share_edits(hass: HomeAssistant) -> None:
     """Let every chip follow the subentries, since all share the programs and looks."""
-    for coordinator in async_running(hass):
-        coordinator.async_take_edits()
+    for entry in hass.config_entries.async_loaded_entries(DOMAIN):
+        entry.runtime_data.async_take_edits()
 
 
 async def async_apply_edits(entry: LedConfigEntry) -> None:

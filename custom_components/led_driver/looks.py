@@ -39,14 +39,12 @@ def effect_name(light: LightSpec, typed: object) -> str:
     """Return the effect that was meant. One that only other lights can show is off."""
     if isinstance(typed, str) and typed in light.effects:
         return typed
-    known = light.effects.keys()
-    slugs = {"false", "none", *map(parse.slug, light.lacks)} - set(
-        map(parse.slug, known)
-    )
     # YAML reads a bare `off` as false.
-    if typed is False or parse.slug(typed) in slugs:
+    offs = {"false", "none", *map(parse.slug, light.lacks)}
+    offs -= set(map(parse.slug, light.effects))
+    if typed is False or parse.slug(typed) in offs:
         return EFFECT_OFF
-    return parse.choice(ATTR_EFFECT, typed, [EFFECT_OFF, *known])
+    return parse.choice(ATTR_EFFECT, typed, [EFFECT_OFF, *light.effects])
 
 
 def with_effect(
@@ -123,11 +121,9 @@ def after_edit(
     old: Mapping[str, Effect], light: LightSpec, renamed: Mapping[str, str], look: Look
 ) -> Look:
     """Return a look whose effect may have been renamed, changed or deleted."""
-    if (
-        look.then
-        and (then := after_edit(old, light, renamed, look.then)) is not look.then
-    ):
-        look = replace(look, then=then)
+    if look.then:
+        then = after_edit(old, light, renamed, look.then)
+        look = look if then is look.then else replace(look, then=then)
     if look.effect is None:
         return look
     name = renamed.get(look.effect, look.effect)

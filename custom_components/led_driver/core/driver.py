@@ -89,29 +89,29 @@ class Driver:
         chip.set_limits(
             {c: cfg.max_ma for cfg in lights.values() for c in cfg.channels}
         )
-        self.players = {}
-        for key, config in lights.items():
-            mixer = Mixer(
-                config, min(map(chip.ceiling_ma, config.channels)), chip.step_ma
-            )
-            player = old.get(key)
-            if player is None or not _wired_alike(player.mixer.config, config):
-                player = Player(
-                    config.channels, mixer, chip.step_of if chip.step_ma else None
-                )
-            elif (config, mixer.ceiling_ma) != (
-                player.mixer.config,
-                player.mixer.ceiling_ma,
-            ):
-                player.mixer = mixer
-                player.take(player.state, now)
-            self.players[key] = player
+        self.players = {
+            key: self._player(config, old.get(key), now)
+            for key, config in lights.items()
+        }
         for key, player in old.items():
             if self.players.get(key) is not player:
                 if chip.timers:
                     chip.timers.release(player.channels)
                 chip.stage(dict.fromkeys(player.channels, 0))
         self._next_event = now
+
+    def _player(self, config: LightConfig, old: Player | None, now: float) -> Player:
+        """Return a light's player: the old one, unless the light is wired anew."""
+        chip = self.chip
+        mixer = Mixer(config, min(map(chip.ceiling_ma, config.channels)), chip.step_ma)
+        if old is None or not _wired_alike(old.mixer.config, config):
+            return Player(
+                config.channels, mixer, chip.step_of if chip.step_ma else None
+            )
+        if config != old.mixer.config or mixer.ceiling_ma != old.mixer.ceiling_ma:
+            old.mixer = mixer
+            old.take(old.state, now)
+        return old
 
     def attempt[T](self, action: Callable[[], T]) -> T:
         """Run some I/O. A chip that is known to be silent gets a single try."""

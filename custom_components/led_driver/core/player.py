@@ -69,15 +69,9 @@ class Player:
         """Keep the timers for the same program. Any other has to claim them anew."""
         if not (old.playing and old.playing.hardware):
             return
-        if (
-            old.canvas.mixer.min_level == new.canvas.mixer.min_level
-            and old.look.program == new.look.program
-            and new.look.started
-            in (
-                old.look.started,
-                old.playing.started,
-            )
-        ):
+        fits_alike = old.canvas.mixer.min_level == new.canvas.mixer.min_level
+        same_beat = new.look.started in (old.look.started, old.playing.started)
+        if fits_alike and same_beat and old.look.program == new.look.program:
             new.playing = old.playing
         old.playing = replace(old.playing, reason=Reason.TIMERS_BUSY)
 
