@@ -165,7 +165,9 @@ class Chip:
         if dips and hasattr(self.sim, "trigger"):
             currents = self._top_of_blink(now)
         elif program and program["engine"] == "hardware" and not program["one_shot"]:
-            currents, dips = self.sim.peaks_ma(), False
+            # What raw timer values mean is told by one reading, which may be wrong.
+            dips = program["reason"] == "raw_write" and self.sim.slots_alternate
+            currents = self.sim.peaks_ma()
         dips |= bool(self.budget_ma) or (since < light.dips_until and not look)
         slack_ma = self.sheet.step_ma / 2 + self.sheet.full_ma / 500
         if light.raw or wiring.kind == "rgbw":

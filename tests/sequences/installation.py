@@ -207,7 +207,7 @@ class Installation:
                 board.reload() if downtime is None else board.restart(downtime)
             )
         for light in chip.lights:
-            light.restart()
+            light.restart(self.home.clock.now())
         chip.raw &= bool(self.faults)
         self.confirm(chip)
 

@@ -162,13 +162,15 @@ class Light:
             self.color, self.recast = None, set(self.notifications)
             self._open_fades(LONG_FADE_S)
 
-    def restart(self):
+    def restart(self, now):
         """Only long fades and what has no end outlast this."""
         self.counts_until = self.flashes_until = 0
         if self.fade.seconds < LONG_FADE_S:
             self.fade = Fade()
         if self.color_fade.seconds < LONG_FADE_S:
             self.color_fade = Fade()
+        if math.isclose(self.fade.started, now, abs_tol=1e-5):
+            self._open_fades()  # A stored time is rounded, so it may have begun or not.
         self.raw = False
 
     def yield_to_raw_write(self):

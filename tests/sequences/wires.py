@@ -220,11 +220,11 @@ class Node(Wire):
         """After an outage alone, the lights are right within a second."""
         self.node.round_trip_s = 0
         if faults <= set(self.OUTAGES):
-            self.home.wait(1 + FRAME_S + self.round_trip_s, 0.1)
+            self.home.wait(1 + FRAME_S + self.round_trip_s)
         else:
             self.home.wait(5, 0.25)
             super().recover(faults)
-            self.home.wait(0.6, 0.1)
+            self.home.wait(0.6)
         self.node.round_trip_s = self.round_trip_s
 
     def close(self):
