@@ -57,7 +57,11 @@ def following(
     recolors = recolors or (look.pixels or look.color) != (
         before.pixels or before.color
     )
-    if recolors or going_dark or stops or not before.on:
+    # A fade from a program's dark moment is one of brightness, though kept as colour.
+    brightens = (
+        dims and colors and _peak(colors.origin) < _peak(look.pixels or (look.color,))
+    )
+    if recolors or going_dark or stops or brightens or not before.on:
         colors = None
         if seconds and shown:
             origin = _colors_at(mixer, before.still() if look.program else before, now)
@@ -114,3 +118,7 @@ def _colors_at(mixer: Mixer, look: Look, now: float) -> Pixels:
     if look.program is None and _running(look.fades.colors, now) is None:
         return look.pixels or (look.color,)
     return colors_of(mixer, _shown(mixer, look, now), brightness_at(mixer, look, now))
+
+
+def _peak(pixels: Pixels) -> float:
+    return round(max(map(max, pixels)))
