@@ -31,10 +31,9 @@ def chip(hass):
 def strip(hass, chip):
     """A strip of twelve pixels that is off, at full brightness and its normal pace."""
     (light,) = chip.lights
-    usual = {"effect": "rainbow", "speed": 1, "palette": "default", "brightness": 255}
-    hass.api.call(f"{DOMAIN}.run_program", entity_id=light, **usual)
+    hass.api.call(f"{DOMAIN}.run_program", entity_id=light, speed=1, palette="default")
     hass.api.call(f"{DOMAIN}.clear_notification", entity_id=light)
-    hass.api.call("light.turn_on", entity_id=light, effect="off")
+    hass.api.call("light.turn_on", entity_id=light, effect="off", brightness=255)
     hass.api.call("light.turn_off", entity_id=light)
     return light
 
