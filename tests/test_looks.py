@@ -289,3 +289,13 @@ async def test_a_scene_finds_a_look_whose_colour_is_not_whole(rig, hass):
     await rig.call("turn_on", rgbw.light, effect="blink")
     await rig.call("scene.turn_on", "scene.eve")
     assert rig.attributes(rgbw.light)["effect"] == "Peach"
+
+
+async def test_a_sunrise_that_is_asked_for_again_starts_again(rig, strip):
+    await rig.call("run_program", strip.light, effect="sunrise", speed=10)
+    await rig.advance(12)
+    await rig.call("run_program", strip.light, effect="sunrise", palette="lava")
+    await rig.advance(0.5)
+    assert strip.ma()[0] > 3
+    await rig.call("run_program", strip.light, effect="sunrise")
+    assert max(strip.ma()) < 0.01

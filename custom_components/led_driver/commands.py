@@ -104,7 +104,8 @@ def _styled(light: Subject, look: Look, fields: Fields, before: Look) -> Look:
     if (palette := fields.get("palette")) is not None:
         look = replace(look, palette=paint.palette(palette))
     speed = look.speed if fields.get("speed") is None else looks.speed(fields["speed"])
-    if speed != before.speed and _still_runs(before, look.source, light.now):
+    restyled = (speed, look.palette) != (before.speed, before.palette)
+    if restyled and _still_runs(before, look.source, light.now):
         look = replace(
             look, program=before.program, speed=before.speed, started=before.started
         )

@@ -25,8 +25,6 @@ def cue(batch: Batch, now: float) -> None:
     for program, lights in starting.items():
         drivers = [driver for driver in batch if any(d is driver for d, _ in lights)]
         lead = _lead(program, drivers, lights)
-        if lead and now >= lead.started + program.rests_s:
-            lead = None  # A sun that has risen rises again.
         timed = program
         if isinstance(program, Blink) and len(drivers) > 1:
             timed = _at_common_period(program, drivers, lead)
@@ -51,7 +49,7 @@ def _lead(
     Blinks of one period on a chip share a cycle, as they must on its timers. That is
     what a phase is measured from. A light that runs the program already carries on.
     """
-    if program.duration < math.inf:
+    if min(program.duration, program.rests_s) < math.inf:
         return None
     leads = [
         playing
