@@ -131,6 +131,7 @@ class Light:
         color = self.wiring.width > 1 and color
         if switches or "brightness" in fields:
             self.fade = Fade(shown, now, seconds)
+            self.dips_until = now + seconds if now < self.dips_until else 0
         if switches or color or self.uneven:
             self.color_fade = Fade(None, now, seconds * (shown != 0))
             if self.effect != "off" or now < self.dips_until:

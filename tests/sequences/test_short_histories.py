@@ -74,3 +74,13 @@ def test_a_reload_wakes_a_dark_chip_that_can_acknowledge(install):
     house.command(FIRST, ("notify", DOOR | {"duration": 2}))
     house.restart(house.chips[0], None)
     house.check_recovery()
+
+
+def test_a_brightness_ends_a_fade_from_a_blinks_dark_moment(home, install):
+    house = install(NodeBus, "i2c", "sgm31360")
+    house.command(FIRST, ON)
+    house.command(FIRST, ("run_program", {"period": 1, "on_time": 0.2, "count": 1}))
+    home.wait(0.5)
+    house.command(FIRST, ("turn_on", {"transition": 1800}))
+    house.command(FIRST, ON)
+    house.check()
