@@ -144,8 +144,15 @@ class Chip:
         if not self.raw:
             assert not any(ma for c, ma in enumerate(currents, 1) if c not in owned)
         for light in self.lights:
-            if now - lag_s >= light.hidden_until:
+            if now - lag_s >= light.hidden_until and not self._misread(light):
                 self._check_light(light, currents, now - lag_s, now)
+
+    def _misread(self, light):
+        """What raw values of timer 2 mean is told by one reading, and may be wrong."""
+        if not (light.raw and getattr(self.sim, "slots_alternate", False)):
+            return False
+        modes = (self.sim.registers[4] >> 2 * (n - 1) for n in light.wiring.channels)
+        return any(mode & 0b11 == 0b11 for mode in modes)
 
     def _check_light(self, light, currents, since, now):
         state, wiring = self.state(light), self.wired(light)
@@ -165,9 +172,7 @@ class Chip:
         if dips and hasattr(self.sim, "trigger"):
             currents = self._top_of_blink(now)
         elif program and program["engine"] == "hardware" and not program["one_shot"]:
-            # What raw timer values mean is told by one reading, which may be wrong.
-            dips = program["reason"] == "raw_write" and self.sim.slots_alternate
-            currents = self.sim.peaks_ma()
+            currents, dips = self.sim.peaks_ma(), False
         dips |= bool(self.budget_ma) or (since < light.dips_until and not look)
         slack_ma = self.sheet.step_ma / 2 + self.sheet.full_ma / 500
         if light.raw or wiring.kind == "rgbw":
