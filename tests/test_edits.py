@@ -200,3 +200,13 @@ async def test_custom_pixels_go_when_a_strip_gets_other_ones(rig):
     await board.edit_light(pixel="single")
     await rig.call("turn_on", board.light, effect="custom")
     assert board.ma() == near([20] * 36)
+
+
+async def test_another_kind_keeps_the_colours(rig):
+    board = await rig.add("ktd2027", layout="rgb")
+    await rig.call("turn_on", board.light, rgb_color=(0, 0, 255))
+    await rig.call("notify", board.light, rgb_color=(255, 0, 0))
+    await board.edit_light(kind="rgbw", channels="1-4")
+    assert board.ma() == [20, 0, 0, 0]
+    await rig.call("clear_notification", board.light)
+    assert board.ma() == [0, 0, 20, 0]

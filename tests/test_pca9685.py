@@ -299,3 +299,12 @@ async def test_on_a_node(rig, nodes, clock):
     await rig.health_check()
     assert sim.currents_ma() == [20, *[0] * 15]
     assert not sim.violations
+
+
+async def test_a_raw_open_drain_turns_leds_to_ground_off(rig):
+    board = await rig.add("pca9685")
+    await rig.call("turn_on", board.light)
+    await board.write("MODE2", 0x00)
+    assert (rig.state(board.light), board.ma(3)) == ("off", [0] * 3)
+    await rig.call("turn_on", board.light, rgb_color=(255, 0, 0))
+    assert board.ma(3) == near([20, 0, 0])

@@ -73,6 +73,7 @@ class PCA9685(DutyChip):
         channel_current: float = FULL_MA,
     ) -> None:
         range_ma = self.limit_range_ma({CHANNEL_CURRENT.key: channel_current})
+        self._sources_current = wiring == "to_ground"
         super().__init__(port, clock, range_ma)
         invert, open_drain = WIRINGS[wiring]
         self.settings = (
@@ -129,6 +130,11 @@ class PCA9685(DutyChip):
         if INVRT.get(image) != INVRT.get(self._chosen):
             duties = [COUNTS - duty for duty in duties]
         return [duty * self.step_ma for duty in duties]
+
+    @override
+    def _gains(self, image: Sequence[int]) -> Sequence[float]:
+        # An open drain cannot light an LED that goes to ground.
+        return [OUTDRV.get(image) if self._sources_current else 1] * CHANNELS
 
     @override
     def probe(self) -> None:
