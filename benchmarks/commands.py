@@ -8,7 +8,10 @@ import time
 import tracemalloc
 from typing import Any, override
 
+from pytest_homeassistant_custom_component.common import flush_store
+
 from homeassistant.components.light import ColorMode, LightEntity
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from .home import Home, Row, home
 
@@ -83,6 +86,9 @@ async def measure() -> AsyncIterator[Row]:
 async def _flood(bench: Home, light: str) -> Row:
     """Send commands faster than a 100 kHz wire can take them."""
     hass, wire, worker = bench.hass, bench.wire, bench.worker
+    # What the set-up has left to be saved would otherwise count as growth.
+    for owner in (hass.config_entries, dr.async_get(hass), er.async_get(hass)):
+        await flush_store(owner._store)
     wire.hertz = 100_000
     wire.clear()
     longest, memory = 0, []

@@ -10,6 +10,8 @@ from .plain import against_plain
 GLANCE_S = 0.7
 WINDOW_S = 2.5
 ROUNDS = 3
+DEAREST = 3
+"""How many are held against a target, since a glance can rank them wrongly."""
 LAYOUTS = {
     "4 strips": ("strip", 1.5),
     "48 RGB lights": ("rgb", 1.5),
@@ -42,7 +44,7 @@ async def measure() -> AsyncIterator[Row]:
                 "",
                 ", ".join(f"{effect} {costs[effect]:.2f}" for effect in ranked),
             )
-            dearest = partial(_frame_ms, bench, lights, ranked[0], WINDOW_S)
-            yield await against_plain(
-                bench, f"The dearest on {name}: {ranked[0]}", dearest, most, ROUNDS
-            )
+            for effect in ranked[: DEAREST if most else 1]:
+                frame_ms = partial(_frame_ms, bench, lights, effect, WINDOW_S)
+                row = f"`{effect}` on {name}"
+                yield await against_plain(bench, row, frame_ms, most, ROUNDS)
