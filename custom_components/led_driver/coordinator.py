@@ -139,9 +139,19 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             await self.link.async_show(dark, for_good=True)
 
     async def async_call[T](self, job: Callable[[], T]) -> T:
-        """Run a job on the chip's worker."""
+        """Run a job that may move lights. If it fails, they move back."""
+        driver, before = self.link.driver, dict[str, Report]()
+
+        def run() -> T:
+            before.update(driver.reports)
+            return job()
+
         try:
-            return await self.link.async_call(job)
+            return await self.link.async_call(run)
+        except PortError:
+            with suppress(PortError):  # The job may have got far, or may yet.
+                self.link.async_post(partial(driver.give_back, before))
+            raise
         finally:
             self._async_take_news()
             self._async_tell([ANYTHING])

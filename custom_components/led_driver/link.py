@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from homeassistant.core import callback
 
 from .core.connection import Connection
-from .core.driver import Driver, Report
+from .core.driver import Driver
 from .core.errors import PortError
 from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState
@@ -190,20 +190,10 @@ class Link:
         self._check_open()
         if self.unsent:
             self._hub.async_flush()
-        driver, before = self.driver, dict[str, Report]()
-
-        def run() -> T:
-            before.update(driver.reports)
-            return job()
-
         try:
             async with asyncio.timeout(TIMEOUT_S):
-                return await asyncio.wrap_future(self.worker.call(driver, run))
-        except (TimeoutError, PortError) as error:
-            with suppress(PortError):  # The job may have got far, or may yet.
-                self.async_post(partial(driver.give_back, before))
-            if isinstance(error, PortError):
-                raise
+                return await asyncio.wrap_future(self.worker.call(self.driver, job))
+        except TimeoutError:
             raise self._time_out() from None
 
     async def async_close(self) -> None:
