@@ -20,7 +20,7 @@ from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState
 from .errors import translated
 from .hub import async_get_hub
-from .library import load_library
+from .library import Library, load_library
 from .link import Link
 from .missing import async_note_presence
 from .paint import default_look
@@ -56,6 +56,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         connection = connect(entry.data, self.hub.bench)
         self.chip = connection.chip
         self.settings = load_settings(self.chip, entry)
+        self._stored = self._read_stored()
         self.lights = self._load_lights()
         self.link = Link(self.hub, connection, self._async_take_news)
         self.async_spotlight = Spotlight(self).async_light
@@ -103,13 +104,21 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         """Return how each light is wired."""
         return {key: light.config for key, light in self.lights.items()}
 
+    def _read_stored(self) -> tuple[Library, object]:
+        """Return all that the lights are built from."""
+        subentries = self.config_entry.subentries.values()
+        return load_library(self.hass), [subentry.as_dict() for subentry in subentries]
+
     def _load_lights(self) -> dict[str, LightSpec]:
-        library = load_library(self.hass)
+        library, _ = self._stored
         return load_lights(self.config_entry, library, dimmable=self.chip.dimmable)
 
     @callback
     def async_take_edits(self) -> None:
         """Follow the subentries. A light that they leave as it was notices nothing."""
+        if (stored := self._read_stored()) == self._stored:
+            return
+        self._stored = stored
         old, lights, now = self.lights, self._load_lights(), self.hub.clock.now()
         if lights == old:
             return
