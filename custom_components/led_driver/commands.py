@@ -184,8 +184,7 @@ def _as_custom(look: Look, custom: Look | None, before: Look) -> Look:
 def turn_off(light: Subject, fields: Fields) -> LightState:
     """Return the state after `light.turn_off`."""
     look = replace(light.state.look.lasting().still(), on=False)
-    state = _own(light, look, {}, _seconds(light, fields), dims=True)
-    state = LightState(state.look, tuple(n for n in state.notifications if n.tag))
+    state = _own(light, look, {}, _seconds(light, fields), dims=True).without_flash()
     return _flash(light, state, fields) if ATTR_FLASH in fields else state
 
 

@@ -68,16 +68,12 @@ class SavedLook:
             palette=data["palette"] and tuple(map(tuple, data["palette"])),
         )
 
-    def color_for(self, kind: Kind, color: Color) -> Color:
-        """Return one of the look's colours on another kind of light."""
-        return color if kind is self.kind else kind.from_rgb(self.kind.to_rgb(color))
-
     def pixels_for(self, kind: Kind, count: int) -> Pixels | None:
         """Return the look's pixels, stretched or squeezed to fit a strip."""
         if (pixels := self.pixels) is None:
             return None
         places = (int((index + 0.5) * len(pixels) / count) for index in range(count))
-        return tuple(self.color_for(kind, pixels[place]) for place in places)
+        return tuple(kind.from_kind(self.kind, pixels[place]) for place in places)
 
 
 type Effect = Program | SavedLook

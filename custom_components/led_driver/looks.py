@@ -63,7 +63,9 @@ def with_effect(
     if effect.kelvin and kind is not Kind.SINGLE and not keep_color:
         look = paint.at_kelvin(light, look, effect.kelvin)
     elif kind is not Kind.SINGLE and not keep_color:
-        look = replace(look, color=effect.color_for(kind, effect.color), kelvin=None)
+        look = replace(
+            look, color=kind.from_kind(effect.kind, effect.color), kelvin=None
+        )
     pixels = effect.pixels_for(kind, light.config.pixels)
     look = replace(look.still(), effect=name, pixels=pixels)
     if program := program_of(light, effect):

@@ -124,9 +124,7 @@ def color_of(light: LightSpec, fields: Fields) -> dict[str, Any]:
         kelvin = parse.number(field, value, 0, MAX_KELVIN, "K")
         return {**_white(light, kelvin), "pixels": None}
     if field == ATTR_RGBW_COLOR:
-        color = tuple(_numbers(field, value, *[255] * 4))
-        if kind is not Kind.RGBW:
-            color = kind.from_rgb(Kind.RGBW.to_rgb(color))
+        color = kind.from_kind(Kind.RGBW, tuple(_numbers(field, value, *[255] * 4)))
     else:
         color = kind.from_rgb(_TO_RGB[field](field, value))
     return {"color": color, "kelvin": None, "pixels": None}

@@ -110,12 +110,9 @@ def state_after_edit(
     """Return a light's state once it, or a program or look, has been edited."""
     if light.shape != old.shape:
         was, kind = old.config.kind, light.config.kind
-        if was is not kind and Kind.SINGLE not in (was, kind):
+        if Kind.SINGLE not in (was, kind):
             state = state.with_looks(
-                [
-                    replace(x, color=kind.from_rgb(was.to_rgb(x.color)))
-                    for x in state.looks
-                ]
+                [replace(x, color=kind.from_kind(was, x.color)) for x in state.looks]
             )
         return load_state(light, dump_state(state, now), now)
     names = {key: name for name, key in light.saved_ids.items()}

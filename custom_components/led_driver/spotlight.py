@@ -1,14 +1,12 @@
 """Lights one channel at a time, so that a form can ask what is wired to it."""
 
-from dataclasses import replace
 from itertools import batched
-import math
 from typing import TYPE_CHECKING
 
 from .core.errors import PortError
 from .core.lighting.color import Kind
 from .core.lighting.mixer import LightConfig
-from .core.lighting.state import LightState, Look, Notification
+from .core.lighting.state import LightState, Look
 
 if TYPE_CHECKING:
     from .coordinator import LedCoordinator
@@ -32,11 +30,8 @@ class Spotlight:
         """Light a channel, counted from 1, and hide a light meanwhile. None ends it."""
         coordinator = self._coordinator
         configs, link = coordinator.configs, coordinator.link
-        states = {}
-        for key in self._covered & configs.keys():
-            state = link.state(key)
-            tagged = tuple(item for item in state.notifications if item.tag)
-            states[key] = replace(state, notifications=tagged)
+        covered = self._covered & configs.keys()
+        states = {key: link.state(key).without_flash() for key in covered}
         self._covered = set()
         if channel is not None:
             index = channel - 1
@@ -48,11 +43,8 @@ class Spotlight:
             until = coordinator.hub.clock.now() + LONGEST_S
             for key, config in configs.items():
                 if key == darken or index in config.channels:
-                    look = _only(config, index)
-                    cover = Notification(
-                        tag=None, look=look, priority=math.inf, until=until
-                    )
-                    states[key] = (states.get(key) or link.state(key)).notifying(cover)
+                    state = states.get(key) or link.state(key)
+                    states[key] = state.flashing(_only(config, index), until)
                     self._covered.add(key)
         try:
             await link.async_set_lights(configs, states)

@@ -71,7 +71,7 @@ class Playback:
             fades = _fades_from(mixer, look, origin_ma, from_brightness, now)
         if shares := fades.before_steps:
             origin_ma = [share * mixer.ceiling_ma for share in shares]
-        colors = look.pixels or (look.color,)
+        colors = look.colors
         steady_ma = mixer.currents(look.target, colors) * (mixer.pixels // len(colors))
         self.canvas = Canvas(
             mixer, look.brightness, look.color, steady_ma, origin_ma, look.palette

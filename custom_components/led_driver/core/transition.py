@@ -58,14 +58,12 @@ def following(
         before.pixels or before.color
     )
     # A fade from a program's dark moment is one of brightness, though kept as colour.
-    brightens = (
-        dims and colors and _peak(colors.origin) < _peak(look.pixels or (look.color,))
-    )
+    brightens = dims and colors and _peak(colors.origin) < _peak(look.colors)
     if recolors or going_dark or stops or brightens or not before.on:
         colors = None
         if seconds and shown:
             origin = _colors_at(mixer, before.still() if look.program else before, now)
-            if origin != (look.pixels or (look.color,)):
+            if origin != look.colors:
                 # A light on its way out keeps the colours that it had.
                 colors = Course(origin, now, math.inf if going_dark else seconds)
     palette, before_steps = _running(old.palette, now), None
@@ -116,7 +114,7 @@ def _shown(mixer: Mixer, look: Look, now: float) -> tuple[float, ...]:
 
 def _colors_at(mixer: Mixer, look: Look, now: float) -> Pixels:
     if look.program is None and _running(look.fades.colors, now) is None:
-        return look.pixels or (look.color,)
+        return look.colors
     return colors_of(mixer, _shown(mixer, look, now), brightness_at(mixer, look, now))
 
 

@@ -46,6 +46,10 @@ class Kind(StrEnum):
                 white = min(rgb)
                 return _scaled((*(part - white for part in rgb), white), max(rgb))
 
+    def from_kind(self, other: Kind, color: Color) -> Color:
+        """Return the nearest that this kind of pixel comes to another kind's colour."""
+        return color if other is self else self.from_rgb(other.to_rgb(color))
+
     def to_rgb(self, color: Color) -> Color:
         """Return the red, green and blue that stand for a colour of this kind."""
         match self:

@@ -5,7 +5,7 @@ import math
 from typing import Self
 
 from ..errors import InputError
-from .color import Color, Palette
+from .color import Color, Palette, Pixels
 from .fade import NO_FADES, Fades
 from .programs import Program
 
@@ -48,6 +48,11 @@ class Look:
     def target(self) -> int:
         """Return the brightness that any fade ends on, which is 0 for off."""
         return self.brightness if self.on else 0
+
+    @property
+    def colors(self) -> Pixels:
+        """Return the colour of each pixel, or the one that all have."""
+        return self.pixels or (self.color,)
 
     def still(self) -> Self:
         """Return this look without its program."""
@@ -123,9 +128,14 @@ class LightState:
         ranked = sorted([*others, new], key=lambda item: item.priority)
         return LightState(self.look, tuple(ranked))
 
-    def flashing(self, look: Look) -> LightState:
-        """Return this state with a short program over everything else."""
-        return self.notifying(Notification(tag=None, look=look, priority=math.inf))
+    def flashing(self, look: Look, until: float = math.inf) -> LightState:
+        """Return this state with a short look over everything else."""
+        flash = Notification(tag=None, look=look, priority=math.inf, until=until)
+        return self.notifying(flash)
+
+    def without_flash(self) -> LightState:
+        """Return this state with only the notifications that have a tag."""
+        return LightState(self.look, tuple(n for n in self.notifications if n.tag))
 
     def cleared(self, tag: str | None) -> LightState:
         """Return this state without one notification, or without any."""

@@ -18,7 +18,6 @@ from .traffic import Traffic
 
 MAX_REQUEST_BYTES = 1024
 MAX_BURST = 127  # An ESP8266's buffer, less the register.
-HEADER_BYTES = 3
 RESUME = 0x80
 DONE, NACK, UNLISTED = "0", "2", "u"
 BYTE_S = 9 / 400_000
