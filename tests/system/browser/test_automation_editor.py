@@ -52,8 +52,11 @@ def test_every_field_starts_valid(page, look, hass, strip, action):
     if action in OF_A_CHIP:
         step = {"data": {"device_id": strip.device_id, **TYPED.get(action, {})}}
     control = edit(page, hass, action, **step)
-    for closed in control.locator("ha-expansion-panel #summary").all():
-        closed.click()
+    # By name, since the target picker has such a panel too, and may load late.
+    for section in ACTIONS[action].get("sections", {}).values():
+        heading = control.get_by_role("button", name=section["name"])
+        heading.click()
+        expect(heading).to_have_attribute("aria-expanded", "true")
     fields = ACTIONS[action]["fields"].values()
     for field in fields:
         expect(control).to_contain_text(field["description"])
@@ -73,15 +76,17 @@ def test_every_field_starts_valid(page, look, hass, strip, action):
             refused.append((value.get("data"), str(error)))
 
     perform()
-    boxes = control.locator("ha-settings-row > ha-checkbox").all()
-    for box in boxes:
+    # An action that was just added has only its required fields.
+    boxes = control.locator("ha-settings-row > ha-checkbox")
+    expect(boxes).to_have_count(len(fields) - len(filled_in(control)["data"]))
+    for box in boxes.all():
         box.click()
+        expect(box).to_have_js_property("checked", True)
         perform()
         box.click()
+        expect(box).to_have_js_property("checked", False)
     look(action, control)
     assert refused == []
-    # An action that was just added has only its required fields.
-    assert len(boxes) + len(filled_in(control)["data"]) == len(fields)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +98,7 @@ def test_strip_actions_offer_only_strips(page, look, hass, strip, action, others
     box = page.locator("ha-picker-combo-box")
     expect(box.get_by_text("Ring strip").first).to_be_visible()
     look("targets", box)
-    assert min(box.get_by_text("Lamp light").count(), 1) == others
+    expect(box.get_by_text("Lamp light").first).to_have_count(others)
 
 
 def test_on_a_phone(page, look, hass, strip):
