@@ -141,6 +141,8 @@ class Driver:
         now = self._clock.now()
         for key, state in states.items():
             player = self.players[key]
+            if self._started and state is not player.state:
+                self.chip.note_command()
             player.take(state, now)
             player.given = state
             # Without timers or anything that ends, no light needs another look.

@@ -152,6 +152,9 @@ class Chip(ABC):
         """Raise unless a new connection is good enough for this chip."""
         self.probe()
 
+    def note_command(self) -> None:  # noqa: B027
+        """Take what is staged next to come from a command, and not from a frame."""
+
     @abstractmethod
     def stage(self, currents_ma: Mapping[int, float]) -> None:
         """Stage some channels' currents, rounded to the nearest within the limit."""
@@ -163,6 +166,10 @@ class Chip(ABC):
     @abstractmethod
     def check(self) -> None:
         """Restore a chip that lost power, and do not disturb one that did not."""
+
+    def verify(self) -> bool:
+        """Return whether reading shows all to be well. It may be written meanwhile."""
+        return False
 
     def forget(self) -> None:  # noqa: B027
         """Trust nothing that was sent: some of it may be lost, or yet to arrive."""

@@ -73,6 +73,7 @@ class SGM31360(I2CChip):
     owned = OWNED
     shared = SHARED
     buffered = slice(FIRST_PWM, LATCH)
+    readable = True
     latch_address = LATCH
     reset_address = SOFT_RESET.address
 

@@ -40,6 +40,8 @@ class ShadowedChip(Chip):
 
     buffered: ClassVar[slice] = slice(0, 0)
     """The registers that the outputs follow only at a latch."""
+    readable: ClassVar[bool] = False
+    """Whether `_recover` only reads."""
 
     def __init__(self, port: I2CPort, clock: Clock) -> None:
         super().__init__()
@@ -86,6 +88,11 @@ class ShadowedChip(Chip):
             self._refresh()
             self._must_latch |= self._shadow != self._image
         self.sync()
+
+    @override
+    def verify(self) -> bool:
+        written = bytes(self._shadow)
+        return self.readable and self._trusted and self._recover() == written
 
     @override
     def forget(self) -> None:
