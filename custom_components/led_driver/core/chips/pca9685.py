@@ -63,6 +63,7 @@ class PCA9685(DutyChip):
     registers = REGISTERS
     owned = OWNED
     shared = dict.fromkeys((SLEEP, INVRT, OUTDRV), range(CHANNELS))
+    readable = True
 
     def __init__(
         self,
