@@ -162,3 +162,13 @@ async def test_administrators_only(rig, hass, hass_read_only_user, action, data)
             context=Context(user_id=hass_read_only_user.id),
             return_response=action == "read_register",
         )
+
+
+async def test_a_masked_write_leaves_the_blink_of_another_light_on_its_timer(rig):
+    board = await rig.add("ktd2027", layout="rgb")
+    await rig.call("turn_on", board.light, effect="blink", rgb_color=(0, 0, 255))
+    await rig.advance(0.7)
+    await board.write("CHANNEL_CONTROL", 0x40, mask=0xC0)
+    await rig.advance(0.1)
+    assert rig.attributes(board.light)["program"]["reason"] == "fits"
+    assert board.sim.registers[4] == 0b01_10_00_00

@@ -274,3 +274,25 @@ def test_a_digital_reset_gets_its_time_even_if_its_acknowledge_is_lost(name):
         bench.write({0: 0b11110})
     bench.chip.sync()
     assert not bench.sim.violations
+
+
+@each_chip
+def test_sleep_does_not_let_a_channel_be_switched_on_above_its_limit(name):
+    """In mode 01 the chip is awake whenever SDA toggles."""
+    bench = Bench(name)
+    bench.write({6: 0xBF})
+    bench.chip.limits_ma = {0: 5}
+    bench.write({0: 0b01000})
+    with pytest.raises(InputError, match="over_limit"):
+        bench.write({4: 0b01})
+
+
+@each_chip
+def test_a_raw_burst_switches_off_before_it_wakes_or_raises(name):
+    bench, seen = Bench(name), []
+    bench.show({0: 1})
+    bench.write({0: 0b01000})
+    bench.sim.observers.append(lambda: seen.extend(bench.sim.peaks_ma()))
+    bench.chip.write(0, [0b11000, 0, 1, 1, 0, 0, 0xBF], force=False)
+    assert list(bench.sim.registers[:7]) == [0b11000, 0, 1, 1, 0, 0, 0xBF]
+    assert not any(seen)

@@ -5,33 +5,88 @@ They are treated as write-only, and take one register per transfer.
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from enum import IntEnum
 from typing import ClassVar, override
 
 from ..clock import Clock
 from ..errors import InputError, TransferError
 from ..ports.i2c import I2CPort
-from ..registers import Field, differing
+from ..ports.i2c_reads import read_each
+from ..registers import Field, Register
 from .base import Setting, SettingValue
 from .i2c import ROUNDING_MA, I2CChip, over_limit
-from .ktd202x_registers import (
-    CHANNEL_CONTROL,
-    EN_RST,
-    ENABLE_CONTROL,
-    ENABLE_MODES,
-    IOUT_RESET,
-    LED_ENABLE,
-    LED_IOUT,
-    SLEEP,
-    STEP_MA,
-    STEPS,
-    TEST_ONLY,
-    TIMER_CONTROL,
-    TIMING_REGISTERS,
-    current_ma,
-    declare,
+from .timers import (
+    FALL_TIME,
+    FLASH_PERIOD,
+    PWM1_TIMER,
+    PWM2_TIMER,
+    RAMP_LINEAR,
+    RAMP_SCALE,
+    RISE_TIME,
+    Timers,
+    Timing,
 )
-from .timers import PWM1_TIMER, PWM2_TIMER, Timers, Timing
+
+STEP_MA = 0.125
+STEPS = 192
+IOUT_MA = tuple(min(code + 1, STEPS) * STEP_MA for code in range(256))
+IOUT_RESET = 0x4F
+RESET_MA = IOUT_MA[IOUT_RESET]
+ENABLE_MODES = {"always_on": 0b11, "scl_high": 0b10, "scl_and_sda_high": 0b00}
+SLEEP = 0b01
+
+TIMER_CONTROL = Field(
+    "TIMER_CONTROL",
+    address=0,
+    width=3,
+    meaning=(
+        *(f"time slot {slot}" for slot in (1, 2, 3, 4)),
+        *("do nothing", "reset registers", "reset main digital", "reset chip"),
+    ),
+)
+ENABLE_CONTROL = Field(
+    "ENABLE_CONTROL",
+    address=0,
+    shift=3,
+    width=2,
+    meaning=("SCL and SDA high", "SDA toggling (sleep)", "SCL high", "always on"),
+)
+TEST_ONLY = Field("TEST_ONLY", 0, 7, 1)
+LED_ENABLE = tuple(
+    Field(f"LED{n + 1}_ENABLE", 4, 2 * n, 2, ("off", "on", "PWM1", "PWM2"))
+    for n in range(4)
+)
+LED_IOUT = tuple(
+    Field(f"LED{n + 1}_IOUT", 6 + n, meaning=lambda code, _: f"{IOUT_MA[code]:g} mA")
+    for n in range(4)
+)
+EN_RST, CHANNEL_CONTROL = TIMER_CONTROL.address, LED_ENABLE[0].address
+TIMING = FLASH_PERIOD.address, PWM2_TIMER.address, RISE_TIME.address
+
+
+def _declare(channels: int, timing: Timing) -> tuple[Register, ...]:
+    """Return the registers of a chip with these channels and these tables."""
+
+    def period(code: int, _: Sequence[int]) -> str:
+        return (
+            "one shot" if timing.is_one_shot(code) else f"{timing.period_s(code):g} s"
+        )
+
+    def ramp(code: int, image: Sequence[int]) -> str:
+        return f"{timing.ramp_s(code, RAMP_SCALE.get(image)) * 1000:g} ms"
+
+    return (
+        Register("EN_RST", (TIMER_CONTROL, ENABLE_CONTROL, RAMP_SCALE, TEST_ONLY)),
+        Register("FLASH_PERIOD", (replace(FLASH_PERIOD, meaning=period), RAMP_LINEAR)),
+        Register.of(PWM1_TIMER, reset=0x01),
+        Register.of(PWM2_TIMER, reset=0x01),
+        Register("CHANNEL_CONTROL", LED_ENABLE[:channels]),
+        Register(
+            "RAMP_RATE", tuple(replace(f, meaning=ramp) for f in (RISE_TIME, FALL_TIME))
+        ),
+        *(Register.of(field, reset=IOUT_RESET) for field in LED_IOUT[:channels]),
+    )
 
 
 class Mode(IntEnum):
@@ -64,6 +119,8 @@ class KTD202x(I2CChip):
     step_ma = STEP_MA
     timers: Timers
     owned: dict[Field, Sequence[int]]
+    _mode_when_lit: int
+    """The enable mode of the settings, or else of the last raw write."""
 
     def __init__(
         self, port: I2CPort, clock: Clock, resistor_ohm: float | None = None
@@ -77,8 +134,6 @@ class KTD202x(I2CChip):
         self.timers = Timers(self.timing, self._image)
         self._options = {setting.key: setting.default for setting in self.settings}
         self._reset_when_dark = True
-        self._raw_enable = False
-        """Whether a raw write chose the enable mode that the image has."""
         self._encode(())
 
     @classmethod
@@ -91,14 +146,10 @@ class KTD202x(I2CChip):
         self._options[key] = value
         self._encode(())
 
-    @property
-    def _enable_mode(self) -> int:
-        return ENABLE_MODES[str(self._options["enable_mode"])]
-
     @override
     def _encode(self, channels: Collection[int]) -> None:
         image = self._image
-        if ENABLE_CONTROL.get(image) == SLEEP:
+        if _sleeps(image):
             image[CHANNEL_CONTROL] = 0  # Waking must not light what a raw write left.
         for c in channels:
             steps = self._wanted_step(c)
@@ -107,14 +158,15 @@ class KTD202x(I2CChip):
             LED_ENABLE[c].set(image, mode if steps else Mode.OFF)
             if steps:
                 LED_IOUT[c].set(image, steps - 1)
+        self._mode_when_lit = ENABLE_MODES[str(self._options["enable_mode"])]
         sleep = self._options["sleep_when_dark"] and not image[CHANNEL_CONTROL]
-        ENABLE_CONTROL.set(image, SLEEP if sleep else self._enable_mode)
-        self._raw_enable = False
+        ENABLE_CONTROL.set(image, SLEEP if sleep else self._mode_when_lit)
+        self._must_latch |= self.timers.restart
 
     @override
     def _decode(self, image: Sequence[int]) -> list[float]:
         return [
-            current_ma(LED_IOUT[c].get(image)) if self._conducts(image, c) else 0
+            IOUT_MA[LED_IOUT[c].get(image)] if self._conducts(image, c) else 0
             for c in range(self.channels)
         ]
 
@@ -125,31 +177,10 @@ class KTD202x(I2CChip):
         blink = self.timing.blink(image, mode - Mode.PWM1)
         return blink.on_time > 0 and blink.phase < blink.period
 
-    def _lit(self, image: Sequence[int]) -> list[int]:
-        return [c for c in range(self.channels) if LED_ENABLE[c].get(image)]
-
     @override
     def probe(self) -> None:
         # There is nothing to read, and this register matters least to a lit chip.
         self._send_image([PWM2_TIMER.address])
-
-    @override
-    def forget(self) -> None:
-        super().forget()
-        self._reset_when_dark = True
-
-    def _reset_is_due(self) -> bool:
-        # A reset darkens the LEDs, so a chip that may be right keeps them for now.
-        return self.health.fell_silent or (
-            self._reset_when_dark and not self._lit(self._image)
-        )
-
-    @override
-    def sync(self) -> None:
-        if self._reset_is_due():
-            self.forget()
-        self._must_latch |= self.timers.restart
-        super().sync()
 
     @override
     def check(self) -> None:
@@ -164,12 +195,18 @@ class KTD202x(I2CChip):
 
     @override
     def _recover(self) -> bytearray:
-        image = self._image
-        if not self._reset_is_due():
-            self._write(image, doubted=range(len(image)))
-        if self._reset_is_due():  # A node may tell of its reboot during those writes.
-            self._reset_to(image, Command.RESET_CHIP)
-        return bytearray(image)
+        self._reset_when_dark |= not self._trusted
+        self._write_changes(range(len(self._image)))
+        return bytearray(self._image)
+
+    @override
+    def _write_changes(self, anyway: Iterable[int] = ()) -> None:
+        if not self.health.fell_silent:
+            self._write(self._image, anyway)
+        # A reset darkens the LEDs, so a chip that may be right keeps them for now.
+        dark = not self._image[CHANNEL_CONTROL]
+        if self.health.fell_silent or (self._reset_when_dark and dark):
+            self._reset_to(self._image, Command.RESET_CHIP)
 
     def _reset_to(self, image: bytearray, command: int) -> None:
         """Reset the chip and write every register, as a lost reset cannot be told."""
@@ -177,41 +214,39 @@ class KTD202x(I2CChip):
         self._send_byte(CHANNEL_CONTROL, 0)
         with suppress(TransferError):
             self._send_command(EN_RST, command)
-        self._write(image, doubted=range(len(image)))
+        self._write(image, range(len(image)))
         self._reset_when_dark = self.health.fell_silent = False
+        self._trusted = True
 
     @override
-    def _write_changes(self) -> None:
-        self._write(self._image)
+    def _send_reset(self, command: int) -> bytearray:
+        self._reset_to(defaults := self._reset_values(), command or Command.RESET_CHIP)
+        self.timers.users.clear()
+        return defaults
 
-    def _write(self, image: bytearray, doubted: Iterable[int] = ()) -> None:
-        """Write what differs or is doubted. No current overshoots, nor their sum."""
-        shadow, due, lit = self._shadow, set(doubted), self._lit(image)
-        if image[CHANNEL_CONTROL] != shadow[CHANNEL_CONTROL]:
-            due.update(self._at_risk(image))
+    def _write(self, image: bytearray, anyway: Iterable[int]) -> None:
+        """Write what differs, and some registers even if they do not."""
+        shadow, due = self._shadow, set(anyway)
+        lit = [c for c in range(self.channels) if LED_ENABLE[c].get(image)]
+        if CHANNEL_CONTROL in due or image[CHANNEL_CONTROL] != shadow[CHANNEL_CONTROL]:
+            # After an unseen loss of power, that would switch on the reset current.
+            due |= {LED_IOUT[c].address for c in lit if self.ceiling_ma(c) < RESET_MA}
 
         def put(address: int, value: int) -> None:
             if address in due or value != shadow[address]:
                 self._send_byte(address, value)
                 due.discard(address)
 
-        for c, address in zip(lit, _iouts(lit), strict=True):
-            # A channel that is lit already rises only after the others have fallen.
-            waits = LED_ENABLE[c].get(shadow) and image[address] > shadow[address]
-            put(address, shadow[address] if waits else image[address])
-        for address in TIMING_REGISTERS:
-            put(address, image[address])
+        for c in lit:
+            # One that is lit already rises last, so that the sum does not overshoot.
+            old, new = LED_IOUT[c].get(shadow), LED_IOUT[c].get(image)
+            put(LED_IOUT[c].address, min(old, new) if _mode(shadow, c) else new)
         # A new driver's shadow has 0, so a blink that ran on is left in its stride.
         if self.timers.restart and PWM1_TIMER.get(shadow):
             put(PWM1_TIMER.address, 0)
-        for address in (CHANNEL_CONTROL, *_iouts(lit), *range(len(image))):
+        for address in (*TIMING, CHANNEL_CONTROL, *range(len(image))):
             put(address, image[address])
         self.timers.restart = False
-
-    def _at_risk(self, image: Sequence[int]) -> list[int]:
-        """Return the lit currents that would pass their limit after a power cycle."""
-        unsafe = current_ma(IOUT_RESET)
-        return _iouts(c for c in self._lit(image) if self.ceiling_ma(c) < unsafe)
 
     @override
     def read(self, start: int, count: int, *, insist: bool) -> Sequence[int] | None:
@@ -219,7 +254,7 @@ class KTD202x(I2CChip):
             return None
         self.probe()
         try:
-            return [self._port.read(start + n, 1)[0] for n in range(count)]
+            return list(read_each(self._port, range(start, start + count)))
         except TransferError as error:
             raise InputError("write_only", field="source", chip=self.name) from error
 
@@ -236,68 +271,47 @@ class KTD202x(I2CChip):
         if TIMER_CONTROL.get(image) >= Command.NOTHING:
             # A command is not kept, or it would repeat.
             TIMER_CONTROL.set(image, TIMER_CONTROL.get(self._image))
-        asked = EN_RST in written or self._raw_enable
-        if ENABLE_CONTROL.get(image) == SLEEP and not asked and self._lit(image):
-            # Nobody asked for that sleep, and it would keep the write from showing.
-            ENABLE_CONTROL.set(image, self._enable_mode)
+        if _sleeps(image) and image[CHANNEL_CONTROL] and EN_RST not in written:
+            ENABLE_CONTROL.set(image, self._mode_when_lit)
 
     @override
     def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:
-        """Refuse to set, or to switch on, a current above its limit."""
+        """Refuse to set or switch on too much. Traffic wakes even a chip in sleep."""
         for c, limit in self.limits_ma.items():
-            current = current_ma(LED_IOUT[c].get(image))
-            switched_on = _mode(image, c) and not _mode(self._image, c)
-            if current > limit + ROUNDING_MA and (
-                switched_on or LED_IOUT[c].address in written
-            ):
+            current = IOUT_MA[LED_IOUT[c].get(image)]
+            comes_on = LED_ENABLE[c].get(image) and not _mode(self._image, c)
+            is_set = LED_IOUT[c].address in written
+            if (comes_on or is_set) and current > limit + ROUNDING_MA:
                 raise over_limit(c, current, limit)
 
     @override
     def _write_raw(self, written: Mapping[int, int], image: bytearray) -> None:
-        """Send raw values, the currents before whatever might switch them on."""
-        currents = [a for a in _iouts(range(self.channels)) if a in written]
-        if CHANNEL_CONTROL in written:
-            currents += self._at_risk(image)
-        for address in dict.fromkeys(
-            [*currents, *written, *differing(image, self._image)]
-        ):
-            if (value := written.get(address, image[address])) != image[address]:
-                # A command, and what it does to the time slot is not stated.
-                self._send_command(address, value)
-            self._send_byte(address, image[address])
+        if (command := written.get(EN_RST, image[EN_RST])) != image[EN_RST]:
+            # What it does to the time slot is not stated, so the register follows.
+            self._send_command(EN_RST, command)
+        self._write(image, (a for a in written if image[a] == self._shadow[a]))
 
     @override
     def _adopt(self, written: Collection[int], image: bytearray, mask: int) -> set[int]:
         touched = super()._adopt(written, image, mask)
-        self._raw_enable |= EN_RST in written
-        if EN_RST in written or CHANNEL_CONTROL in written:
-            modes = {c: _mode(image, c) for c in range(self.channels)}
-            self.timers.users = {
-                c: mode - Mode.PWM1 for c, mode in modes.items() if mode >= Mode.PWM1
-            }
-        if any(a in written for a in (*TIMING_REGISTERS, PWM1_TIMER.address)):
+        if EN_RST in written:
+            self._mode_when_lit = ENABLE_CONTROL.get(image)
+        if any(address in written for address in (*TIMING, PWM1_TIMER.address)):
             touched.update(self.timers.users)
+        self.timers.release(touched)
+        for c in touched:
+            if (mode := _mode(image, c)) >= Mode.PWM1:
+                self.timers.users[c] = mode - Mode.PWM1
         return touched
 
-    @override
-    def reset(self) -> None:
-        self._reset(Command.RESET_CHIP)
 
-    @override
-    def _send_reset(self, command: int) -> bytearray:
-        self._reset_to(defaults := self._reset_values(), command)
-        self.timers.users.clear()
-        return defaults
+def _sleeps(image: Sequence[int]) -> bool:
+    return ENABLE_CONTROL.get(image) == SLEEP
 
 
 def _mode(image: Sequence[int], channel: int) -> int:
     """Return what drives a channel. Nothing does while the chip sleeps."""
-    asleep = ENABLE_CONTROL.get(image) == SLEEP
-    return Mode.OFF if asleep else LED_ENABLE[channel].get(image)
-
-
-def _iouts(channels: Iterable[int]) -> list[int]:
-    return [LED_IOUT[channel].address for channel in channels]
+    return Mode.OFF if _sleeps(image) else LED_ENABLE[channel].get(image)
 
 
 class KTD2026(KTD202x):
@@ -308,7 +322,7 @@ class KTD2026(KTD202x):
     channels = 3
     addresses = (0x30, 0x31, 0x32)
     timing = Timing(ramp_step_s=0.128, fastest_ramp_s=0.002, has_one_shot=True)
-    registers = declare(4, timing)  # Its datasheet gives it all of the KTD2027's.
+    registers = _declare(4, timing)  # Its datasheet gives it all of the KTD2027's.
 
 
 class KTD2027(KTD202x):
@@ -330,4 +344,4 @@ class SGM31323(KTD202x):
     channels = 3
     addresses = (0x30,)
     timing = Timing(ramp_step_s=0.096, fastest_ramp_s=0.0015, has_one_shot=False)
-    registers = declare(channels, timing)
+    registers = _declare(channels, timing)
