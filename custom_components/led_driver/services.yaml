@@ -11,13 +11,9 @@ run_program:
     effect: &effect
       example: blink
       selector:
-        select:
-          translation_key: effect
-          custom_value: true
-          options:
-            [blink, blink_fast, blink_slow, breathe, beacon, heartbeat, candle, colorloop,
-             fire, aurora, confetti, sparkle, lightning, sunrise, sunset, rainbow, chase,
-             scanner, twinkle, comet, wipe, spinner, bounce, wave, ripple]
+        state:
+          attribute: effect
+          hide_states: [custom]
     rgb_color: &rgb_color
       example: [255, 128, 0]
       selector:

@@ -9,7 +9,7 @@ from scripts.lib.api import ApiError
 from scripts.lib.chips import add_simulated_chip
 from scripts.lib.project import DOMAIN, INTEGRATION
 
-from .ui import PHONE, press
+from .ui import PHONE, pick, press
 
 ACTIONS = json.loads((INTEGRATION / "translations/en.json").read_text())["services"]
 TYPED = {
@@ -106,3 +106,16 @@ def test_on_a_phone(page, look, hass, strip):
     control = edit(page, hass, "run_program", target={"entity_id": strip.lights})
     look("run_program", control, page.locator("body"))
     assert control.bounding_box()["width"] <= PHONE["width"]
+
+
+@pytest.mark.parametrize("action", ["run_program", "notify"])
+def test_saved_looks_are_among_the_effects(page, look, hass, strip, action):
+    hass.api.call("light.turn_on", entity_id=strip.lights, effect="fire")
+    hass.api.call(f"{DOMAIN}.save_look", entity_id=strip.lights, name="Hearth")
+    step = {"target": {"entity_id": strip.lights}, "data": {"effect": "blink_fast"}}
+    control = edit(page, hass, action, **step)
+    picker = control.locator("ha-selector-state")
+    expect(picker).to_contain_text("Blink fast")
+    pick(picker, "Hearth")
+    look("effect", control)
+    assert filled_in(control)["data"] == {"effect": "Hearth"}
