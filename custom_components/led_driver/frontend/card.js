@@ -21,7 +21,7 @@ export class Card extends HTMLElement {
   #status = element("p", { class: "status", role: "status" });
   #board = new Board((entityId) => this.#open(entityId));
   #notifications = new Notifications();
-  #controls = new Controls(this.#board.node, () => this.#show(this.#state, ["lights"]));
+  #controls = new Controls(this.#board.node, () => this.#redraw());
   #program = new Program((light, effect) => effectName(this.#hass, light, effect));
   #registers = new Registers(() => this.#listen());
   #observer = new IntersectionObserver((entries) => {
@@ -65,14 +65,16 @@ export class Card extends HTMLElement {
     }
     this.#config = config;
     this.#controls.configure(config);
-    this.#show(this.#state, Object.keys(this.#state));
+    this.#redraw();
     this.#listen();
   }
 
   set hass(hass) {
-    const first = !this.#hass;
+    const old = this.#hass;
     this.#hass = this.#notifications.actions.hass = this.#controls.hass = hass;
-    if (first) this.#listen();
+    if (!old) this.#listen();
+    // The effects' names may arrive after the chip's first news, or change their language.
+    else if (old.formatEntityAttributeValue !== hass.formatEntityAttributeValue) this.#redraw();
   }
 
   getCardSize() {
@@ -107,6 +109,10 @@ export class Card extends HTMLElement {
       ? new Subscription(this.#hass.connection, request, this.#show)
       : undefined;
   };
+
+  #redraw() {
+    this.#show(this.#state, Object.keys(this.#state));
+  }
 
   #show = (state, changed) => {
     this.#state = state;

@@ -11,11 +11,11 @@ export class Palette {
   #select = element("select");
   #sample = element("span", { class: "sample" });
   #inputs = element("span", { style: "display: contents" });
-  #add = button("+", () => this.#onChange([...this.#colors, COLORS.White]), {
+  #add = button("+", () => this.#change([...this.#colors, COLORS.White]), {
     class: "action round",
     "aria-label": "Add a colour",
   });
-  #remove = button("−", () => this.#onChange(this.#colors.slice(0, -1)), {
+  #remove = button("−", () => this.#change(this.#colors.slice(0, -1)), {
     class: "action round",
     "aria-label": "Remove the last colour",
   });
@@ -38,7 +38,7 @@ export class Palette {
       onChange(this.#select.value === OWN ? start : this.#select.value);
     });
     this.#inputs.addEventListener("change", () =>
-      onChange([...this.#inputs.children].map((input) => input.value)),
+      this.#change([...this.#inputs.children].map((input) => input.value)),
     );
   }
 
@@ -52,6 +52,13 @@ export class Palette {
     this.#sample.style.background = stops[0] ? `linear-gradient(90deg, ${stops})` : "";
     this.editor.hidden = this.node.hidden || !(own && enabled);
     if (own) this.#edit();
+  }
+
+  /** Show new colours at once, so that the next click builds on them. */
+  #change(colors) {
+    this.#colors = colors;
+    this.#edit();
+    this.#onChange(colors);
   }
 
   /** Keep the inputs that are there: one of them may have its picker open. */

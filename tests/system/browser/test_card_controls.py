@@ -1,6 +1,9 @@
 """The card in a living room: one light, its controls, the painter and the builder."""
 
 from collections import Counter
+from contextlib import contextmanager
+from functools import partial
+import json
 import math
 import re
 
@@ -92,6 +95,37 @@ def overflowing(node):
     )
 
 
+@contextmanager
+def held_back(page, words):
+    """Keep from the next page the answers to its requests that have these words."""
+    asked, answers, holding = set(), [], True
+
+    def relay(client):
+        def ask(frame):
+            if words in frame:
+                asked.add(json.loads(frame)["id"])
+            server.send(frame)
+
+        def answer(frame):
+            messages = json.loads(frame)
+            for message in messages if isinstance(messages, list) else [messages]:
+                send = partial(client.send, json.dumps(message))
+                if holding and message.get("id") in asked:
+                    answers.append(send)
+                else:
+                    send()
+
+        server = client.connect_to_server()
+        client.on_message(ask)
+        server.on_message(answer)
+
+    page.route_web_socket("**/api/websocket", relay)
+    yield
+    holding = False
+    for send in answers:
+        send()
+
+
 def test_pixels_are_painted_and_the_look_is_saved(page, look, strip, visit):
     node = visit(**PLAIN)
     press(node, "Paint")
@@ -168,6 +202,27 @@ def test_effect_speed_and_palette_are_chosen(page, look, hass, strip, visit):
     assert overflowing(node) == []
     node.get_by_role("switch", name="Power").uncheck()
     has(page, strip, brightness=None)
+
+
+def test_words_that_arrive_late_are_taken_up(page, hass, strip, visit):
+    hass.api.call("light.turn_on", entity_id=strip, effect="blink_slow")
+    with held_back(page, '"category":"entity"'):
+        node = visit()
+        effects = node.get_by_role("combobox", name="Effect")
+        expect(effects).to_contain_text("blink_slow")
+        expect(node.locator(".effect")).to_have_text("blink_slow")
+    expect(effects).to_contain_text("Blink slowly")
+    expect(node.locator(".effect")).to_have_text("Blink slowly")
+
+
+def test_colours_are_edited_quicker_than_the_answers_come(page, hass, strip, visit):
+    own = {"effect": "rainbow", "palette": ["red", "lime"]}
+    hass.api.call(f"{DOMAIN}.run_program", entity_id=strip, **own)
+    with held_back(page, '"call_service"'):
+        node = visit()
+        for button in ("Remove the last colour", "Add a colour", "Add a colour"):
+            press(node, button)
+    has(page, strip, palette=[[255, 0, 0], [255, 255, 255], [255, 255, 255]])
 
 
 def test_a_program_is_built_tried_and_saved(page, look, strip, visit):
