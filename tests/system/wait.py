@@ -6,8 +6,12 @@ import time
 TIMEOUT_S = 120
 
 
-def wait_until(condition: Callable[[], object]) -> None:
+def wait_for(read: Callable[[], object], expected: object) -> None:
     deadline = time.monotonic() + TIMEOUT_S
-    while not condition():
-        assert time.monotonic() < deadline, "It did not happen in time."
+    while (found := read()) != expected:
+        assert time.monotonic() < deadline, f"It stayed {found}, not {expected}."
         time.sleep(0.25)
+
+
+def wait_until(condition: Callable[[], object]) -> None:
+    wait_for(lambda: bool(condition()), True)

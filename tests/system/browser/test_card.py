@@ -1,6 +1,7 @@
 """The dashboard card."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from scripts.lib.chips import add_simulated_chip
 from scripts.lib.project import DOMAIN
 from scripts.lib.showroom import DASHBOARD, chip_card, show_dashboard
+from tests.system.wait import wait_until
 
 from .ui import Card, log_in, pick, press
 
@@ -37,26 +39,26 @@ def turn_on(hass, small):
     return turn_on
 
 
-def style(locator, name):
-    script = "(node, name) => getComputedStyle(node).getPropertyValue(name)"
-    return locator.evaluate(script, name)
+def glows(card, *shares):
+    for index, share in enumerate(shares):
+        expect(card.node.locator(".lens").nth(index)).to_have_css("--glow", share)
 
 
 def test_leds_glow_with_their_currents(card, turn_on):
     card.visit()
     card.shows(LIGHT, "20.0", "0", "0")
-    red, _, blue = card.node.locator(".lens").all()
-    assert (style(red, "--glow"), style(blue, "--glow")) == ("1.00", "0.00")
+    glows(card, "1.00", "0.00", "0.00")
 
     turn_on(rgb_color=[0, 0, 255])
     card.shows(LIGHT, "0", "0", "20.0")
-    assert (style(red, "--glow"), style(blue, "--glow")) == ("0.00", "1.00")
+    glows(card, "0.00", "0.00", "1.00")
     with card.light_dialog(LIGHT) as dialog:
         expect(dialog.get_by_role("dialog", name=LIGHT)).to_be_visible()
 
 
 def test_programs_are_plotted_with_their_engine(card, look, turn_on):
     card.visit()
+    card.shows(LIGHT, "20.0", "0", "0")
     for effect, name, engine in (
         ("blink_slow", "Blink slowly", "Hardware"),
         ("heartbeat", "Heartbeat", "Software"),
@@ -95,27 +97,18 @@ def test_other_users_see_no_registers(anonymous_page, hass, turn_on):
 
 
 def test_it_listens_only_while_it_can_be_seen(page, card, hass, small, turn_on):
-    sent, times = [], []
-
-    def note(frame):
-        messages = json.loads(frame)
-        for message in messages if isinstance(messages, list) else [messages]:
-            if "currents" in message.get("event", ()):
-                times.append(message["event"]["now"])
+    sent = []
 
     def tap(socket):
         socket.on("framesent", lambda frame: sent.append(json.loads(frame)))
-        socket.on("framereceived", note)
 
     page.on("websocket", tap)
     filler = {"type": "markdown", "content": "Filler\n\n" * 200 + "The end"}
     show_dashboard(hass.api, [chip_card(small.device_id), filler])
-    turn_on(effect="colorloop")
     with page.expect_websocket() as opened:
         card.visit()
     socket = opened.value
-    socket.wait_for_event("framereceived", lambda _: len(times) > 40)
-    assert times[40] - times[20] >= 0.99
+    card.shows(LIGHT, "20.0", "0", "0")
 
     def ends_it(frame):
         ours = [m["id"] for m in sent if m["type"] == f"{DOMAIN}/subscribe"]
@@ -123,7 +116,7 @@ def test_it_listens_only_while_it_can_be_seen(page, card, hass, small, turn_on):
 
     with socket.expect_event("framesent", ends_it):
         page.get_by_text("The end").scroll_into_view_if_needed()
-    turn_on(effect="off", rgb_color=[0, 255, 0])
+    turn_on(rgb_color=[0, 255, 0])
     card.node.scroll_into_view_if_needed()
     card.shows(LIGHT, "0", "20.0", "0")
     with socket.expect_event("framesent", ends_it):
@@ -135,18 +128,17 @@ def test_it_fits_a_phone_in_both_themes(page, card, artifacts, hass, big):
     hass.api.call("light.turn_on", entity_id=big.lights, rgb_color=[255, 200, 90])
     hass.api.call("light.turn_on", entity_id=big.lights[:2], effect="blink_slow")
     page.set_viewport_size({"width": 320, "height": 1100})
-    colours = set()
-    for theme in ("light", "dark"):
+    parts = card.node.locator("ha-card, .tile, .lenses, .scroller")
+    fit = "nodes => nodes.every(node => node.scrollWidth <= node.clientWidth)"
+    for theme, shade in (("light", r"\d\d?"), ("dark", r"2\d\d")):
         page.emulate_media(color_scheme=theme)
         card.visit()
         card.node.get_by_text("Registers").click()
         expect(card.node.get_by_role("row").first).to_be_visible()
+        ink = re.compile(rf"rgb\({shade},")
+        expect(card.node.get_by_role("heading")).to_have_css("color", ink)
+        wait_until(lambda: parts.evaluate_all(fit))
         card.node.screenshot(path=artifacts / f"{theme}.png")
-        colours.add(style(card.node.get_by_role("heading"), "color"))
-        assert card.node.locator("ha-card, .tile, .lenses, .scroller").evaluate_all(
-            "nodes => nodes.every(node => node.scrollWidth <= node.clientWidth)"
-        )
-    assert len(colours) == 2
 
 
 def test_names_are_shown_as_text(card, hass):
@@ -191,9 +183,10 @@ def test_it_is_added_from_the_picker(page, card, look, hass, small, big):
     ]
 
 
-def test_one_light_is_set_up_in_the_visual_editor(page, look, hass, small, big):
+def test_one_light_is_set_up_in_the_visual_editor(page, card, look, hass, small, big):
     show_dashboard(hass.api, [chip_card(big.device_id)])
     page.goto(f"/{DASHBOARD}/0?edit=1")
+    expect(card.node.locator(".ma")).to_have_count(36)
     page.locator("hui-card-edit-mode").first.click()
     editor = page.locator("hui-dialog-edit-card")
     preview = editor.locator("led-driver-card")

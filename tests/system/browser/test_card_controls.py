@@ -13,6 +13,7 @@ import pytest
 from scripts.lib.chips import add_simulated_chip
 from scripts.lib.project import DOMAIN
 from scripts.lib.showroom import chip_card, show_dashboard
+from tests.system.wait import wait_for
 
 from .ui import Card, log_in, press
 
@@ -23,6 +24,8 @@ CENTRES = """nodes => nodes.map(node => {
   const box = node.getBoundingClientRect();
   return [box.x + box.width / 2, box.y + box.height / 2];
 })"""
+OVERFLOWING = """nodes => nodes.filter(node => node.scrollWidth > node.clientWidth)
+  .map(node => [node.className, node.scrollWidth, node.clientWidth])"""
 
 
 @pytest.fixture(scope="module")
@@ -63,8 +66,8 @@ def centres(node):
     return node.locator(".lens").evaluate_all(CENTRES)
 
 
-def rows(node):
-    return list(Counter(round(y) for _, y in centres(node)).values())
+def has_rows(node, lengths):
+    wait_for(lambda: [*Counter(round(y) for _, y in centres(node)).values()], lengths)
 
 
 def shows(node, *colours):
@@ -88,11 +91,9 @@ def has(page, light, **attributes):
     )
 
 
-def overflowing(node):
-    return node.locator("ha-card, .tile, .bar, .swatches").evaluate_all(
-        """nodes => nodes.filter(node => node.scrollWidth > node.clientWidth)
-          .map(node => [node.className, node.scrollWidth, node.clientWidth])"""
-    )
+def fits(node):
+    parts = node.locator("ha-card, .tile, .bar, .swatches")
+    wait_for(lambda: parts.evaluate_all(OVERFLOWING), [])
 
 
 @contextmanager
@@ -130,8 +131,8 @@ def test_pixels_are_painted_and_the_look_is_saved(page, look, strip, visit):
     node = visit(**PLAIN)
     press(node, "Paint")
     expect(node.get_by_role("toolbar")).to_be_visible()
+    has_rows(node, [6, 6])
     at = centres(node)
-    assert rows(node) == [6, 6]
 
     page.mouse.move(*at[0])
     page.mouse.down()
@@ -155,7 +156,7 @@ def test_pixels_are_painted_and_the_look_is_saved(page, look, strip, visit):
     picture = [*["red"] * 4, "off", "off", *["blue"] * 3, "off", "green", "green"]
     shows(node, *picture)
     look("painter", node)
-    assert overflowing(node) == []
+    fits(node)
 
     press(node, "Save look")
     page.keyboard.type("Rainbow\n")
@@ -190,7 +191,9 @@ def test_effect_speed_and_palette_are_chosen(page, look, hass, strip, visit):
     expect(node.get_by_text(re.compile("mA|Registers|Period"))).to_be_hidden()
     at = centres(node)
     middle = [sum(part) / 12 for part in zip(*at, strict=True)]
-    assert len({round(math.dist(middle, pixel)) for pixel in at}) == 1
+    radii = [math.dist(middle, pixel) for pixel in at]
+    assert min(radii) > 50
+    assert max(radii) - min(radii) < 1
 
     hass.api.call(f"{DOMAIN}.run_program", entity_id=strip, palette=["red", "lime"])
     press(node, "Remove the last colour")
@@ -199,7 +202,7 @@ def test_effect_speed_and_palette_are_chosen(page, look, hass, strip, visit):
     node.get_by_label("Colour 2").fill("#0000ff")
     has(page, strip, palette=[[255, 0, 0], [0, 0, 255]])
     look("own colours", node)
-    assert overflowing(node) == []
+    fits(node)
     node.get_by_role("switch", name="Power").uncheck()
     has(page, strip, brightness=None)
 
@@ -238,7 +241,7 @@ def test_a_program_is_built_tried_and_saved(page, look, strip, visit):
     builder.get_by_role("radio", name="Off").check()
     expect(builder.get_by_text("3 s, for ever")).to_be_visible()
     look("builder", node)
-    assert overflowing(node) == []
+    fits(node)
 
     # Green first, and long enough to be seen on any machine.
     builder.get_by_role("radio", name="Green").check()
@@ -320,7 +323,7 @@ def test_nothing_moves_in_a_card_at_rest(page, hass, strip, visit):
     expect(node.locator(".engine")).to_be_hidden()
     expect(node.locator(".ma")).to_have_text(["20.0", "0", "0"] * 12)
     expect(node.get_by_role("combobox", name="Effect")).to_have_value("off")
-    assert node.evaluate(moving) == 0
+    wait_for(lambda: node.evaluate(moving), 0)
     assert (
         node.evaluate(
             """async (card) => {
@@ -374,10 +377,11 @@ def test_every_size_of_chip_is_laid_out_evenly(page, look, hass, chip):
     for width, expected in ((1000, [[12], [6], [8, 8]]), (320, [[6, 6], [6], [4] * 4])):
         page.set_viewport_size({"width": width, "height": 1600})
         for node, lengths in zip(cards, expected, strict=True):
-            expect(node.locator(".lenses")).to_have_css("--columns", str(lengths[0]))
+            node.scroll_into_view_if_needed()  # A card listens only while it is seen.
+            has_rows(node, lengths)
+            fits(node)
             look(f"{width}", node)
-            assert rows(node) == lengths
-            assert overflowing(node) == []
+    last.scroll_into_view_if_needed()
     expect(last.locator(".lens").first).to_have_css("--glow", "1.00")
     last.get_by_text("Controls").click()
     last.get_by_role("switch", name="Power").uncheck()

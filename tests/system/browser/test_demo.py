@@ -1,5 +1,6 @@
 """What a newcomer meets in the demo."""
 
+from contextlib import closing
 import os
 from pathlib import Path
 import re
@@ -13,7 +14,7 @@ from scripts.lib.living_room import HEARTH, RING, SENSOR, SHELF, WINDOW
 from scripts.lib.showroom import DASHBOARD, furnish
 from tests.system.currents import currents_ma
 from tests.system.log import complaints
-from tests.system.wait import wait_until
+from tests.system.wait import wait_for, wait_until
 
 from .ui import log_in
 
@@ -24,6 +25,14 @@ ROOM = (SHELF, WINDOW, HEARTH, RING)
 def chips(hass):
     furnish(hass.api)
     return {chip.title: chip for chip in find_chips(hass.api)}
+
+
+@pytest.fixture
+def room(page, card, chips):
+    """The living room, once its cards have grown to their size."""
+    card.visit()
+    expect(page.locator("led-driver-card .tile")).to_have_count(len(ROOM))
+    return page
 
 
 def lit_pixels(hass, chip):
@@ -41,45 +50,47 @@ def test_logging_in_leads_to_the_living_room(anonymous_page, hass, chips, look):
     look("living room", page.locator("hui-view"))
 
 
-def test_the_doorbell_covers_the_shelf_for_a_while(page, hass, chips, card):
-    def notification():
-        return hass.api.state(chips[SHELF].lights[0])["attributes"].get("notification")
+def test_the_doorbell_covers_the_shelf_for_a_while(room, hass, chips):
+    # Every change is heard, since a look now and then could miss its six seconds.
+    trigger = {
+        "trigger": "state",
+        "entity_id": chips[SHELF].lights,
+        "attribute": "notification",
+    }
+    with closing(hass.api.messages("subscribe_trigger", trigger=trigger)) as changes:
+        next(changes)
+        room.locator("hui-tile-card", has_text="Ring the doorbell").click()
+        for tag in ("doorbell", None):
+            state = next(changes)["event"]["variables"]["trigger"]["to_state"]
+            assert state["attributes"]["notification"] == tag
 
-    card.visit()
-    page.locator("hui-tile-card", has_text="Ring the doorbell").click()
-    wait_until(lambda: notification() == "doorbell")
-    wait_until(lambda: not notification())
 
-
-def test_the_sun_rises_again(page, hass, chips, card):
+def test_the_sun_rises_again(room, hass, chips):
     def total_ma():
         return sum(currents_ma(hass.api, chips[WINDOW]).values())
 
     wait_until(lambda: total_ma() > 200)
-    card.visit()
-    page.locator("hui-tile-card", has_text="Let the sun rise").click()
+    room.locator("hui-tile-card", has_text="Let the sun rise").click()
     wait_until(lambda: total_ma() < 200)
     wait_until(lambda: total_ma() > 200)
 
 
-def test_the_ring_follows_the_slider(page, hass, chips, card):
-    card.visit()
-    slider = page.locator("hui-tile-card", has_text="Carbon").get_by_role("slider")
+def test_the_ring_follows_the_slider(room, hass, chips):
+    slider = room.locator("hui-tile-card", has_text="Carbon").get_by_role("slider")
     slider.press("End")
     wait_until(lambda: lit_pixels(hass, chips[RING]) == 12)
     hass.api.call("input_number.set_value", entity_id=SENSOR, value=800)
     wait_until(lambda: lit_pixels(hass, chips[RING]) == 3)
 
 
-def test_the_bench_has_every_chip(page, hass, chips, card, look):
-    card.visit()
-    page.get_by_role("tab", name="Bench").click()
+def test_the_bench_has_every_chip(room, hass, card, look):
+    room.get_by_role("tab", name="Bench").click()
 
     kinds = chip_kinds(hass.api)
     assert {"ktd2026", "sgm3743", "pca9685", "sn3218", "linux_led"} <= set(kinds)
-    expect(page.locator("led-driver-card")).to_have_count(len(kinds))
+    expect(room.locator("led-driver-card")).to_have_count(len(kinds))
     expect(card.engine).to_have_text("Hardware")
-    look("bench", page.locator("hui-view"))
+    look("bench", room.locator("hui-view"))
 
 
 def test_every_light_is_lit_before_and_after_a_restart(hass, chips):
@@ -90,7 +101,7 @@ def test_every_light_is_lit_before_and_after_a_restart(hass, chips):
     before = states()
     assert {state for state, _ in before} == {"on"}
     hass.restart()
-    assert states() == before
+    wait_for(states, before)
     assert complaints(hass.log()) == []
 
 

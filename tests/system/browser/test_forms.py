@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import pytest
 
 from scripts.lib.chips import add_simulated_chip, find_chips
+from tests.system.wait import wait_for, wait_until
 
 from .ui import PHONE, press, raw_keys
 
@@ -175,7 +176,8 @@ def test_twelve_lights_become_four_and_a_strip(form, page, hass, size):
         form.read("needs 6 free channels, and 3 are left")
         form.type("Number of lights", "4")
         form.finish()
-        assert lights(hass, "Shelf") == [*shelf.lights[:4], "light.shelf_strip"]
+        wanted = [*shelf.lights[:4], "light.shelf_strip"]
+        wait_for(lambda: lights(hass, "Shelf"), wanted)
 
 
 @pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
@@ -226,9 +228,8 @@ def test_closing_the_guide_leaves_no_led_lit(form, hass):
         form.send()
         form.read("Channel 1 is lit")
         assert channel_1_is_on()
-        with form.page.expect_response(lambda r: r.request.method == "DELETE"):
-            press(form.dialog, "Close")
-        assert not channel_1_is_on()
+        press(form.dialog, "Close")
+        wait_until(lambda: not channel_1_is_on())
 
 
 def test_a_pulse_counted_chip(form, hass):

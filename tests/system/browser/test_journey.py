@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from scripts.lib.chips import find_chips
 from scripts.lib.showroom import chip_card, show_dashboard
 from tests.system.log import complaints
+from tests.system.wait import wait_for, wait_until
 
 from .ui import open_action, pick, press, search
 
@@ -47,7 +48,7 @@ def test_the_journey(page, form, card, look, hass):
     expect(response).to_contain_text("name: FLASH_PERIOD")
     expect(response).to_contain_text("source: cache")
 
-    restore_the_scene(page)
+    restore_the_scene(page, hass)
     card.visit()
     card.shows(LIGHT, *CYAN)
     expect(card.engine).to_be_hidden()
@@ -63,9 +64,9 @@ def test_the_journey(page, form, card, look, hass):
     # The page has stayed open.
     expect(card.engine).to_have_text("Hardware")
     card.blinks(LIGHT, "10.0")
-    assert hass.api.state(ENTITY_ID)["attributes"] == before
+    wait_for(lambda: hass.api.state(ENTITY_ID)["attributes"], before)
     assert [c.lights for c in find_chips(hass.api)] == [[ENTITY_ID]]
-    restore_the_scene(page)
+    restore_the_scene(page, hass)
     card.visit()
     card.shows(LIGHT, *CYAN)
     assert complaints(hass.log()) == []
@@ -104,21 +105,25 @@ def add_and_edit_a_light(form):
 
 
 def rename_the_entity(card):
+    old_tile = card.tile(LIGHT).element_handle()
     dialog = card.open(LIGHT)
     press(dialog, "Settings")
     dialog.get_by_role("textbox", name="Entity ID").fill(ENTITY_ID.split(".")[1])
     press(dialog, "Update")
     expect(dialog.get_by_role("dialog")).to_be_hidden()
+    old_tile.wait_for_element_state("hidden")  # It would open the old entity.
 
 
 def set_colour(card, across):
-    """Click on the colour wheel's horizontal diameter, which runs from cyan to red."""
+    """Drag along the colour wheel's diameter, which runs from cyan to red."""
     with card.light_dialog(LIGHT) as dialog:
         press(dialog, "Color")
         wheel = dialog.locator("ha-hs-color-picker")
         wheel.hover()  # Waits until the dialog has stopped growing.
-        size = wheel.bounding_box()["width"]
-        wheel.click(position={"x": size * across, "y": size / 2})
+        size = wheel.evaluate("wheel => wheel.offsetWidth")
+        # It would drop a click whose release came a quarter of a second late.
+        end = {"x": size * across, "y": size / 2}
+        wheel.drag_to(wheel, target_position=end, steps=3)
         expect(dialog.get_by_text("100%").first).to_be_visible()
 
 
@@ -141,17 +146,22 @@ def save_a_scene(page):
     expect(page).to_have_url(re.compile(r"/config/scene/edit/\d+"))
 
 
-def restore_the_scene(page):
+def restore_the_scene(page, hass):
+    def activated_at():
+        return hass.api.state("scene.evening")["state"]
+
     page.goto("/config/scene/dashboard")
-    page.get_by_role("row", name="Evening").get_by_role("button").last.click()
+    press(page.get_by_role("row", name="Evening"), "Overflow menu")
+    before = activated_at()
     page.get_by_role("menuitem", name=re.compile("Apply|Activate")).click()
-    expect(page.get_by_text("Activated scene Evening").first).to_be_visible()
+    wait_until(lambda: activated_at() != before)
 
 
 def read_register(page, register):
     control = open_action(page, "Read register")
     pick(control.locator("ha-device-picker"), CHIP)
-    control.get_by_role("checkbox", name="Register").check(force=True)
-    control.get_by_role("textbox").fill(register)
+    row = control.locator("ha-settings-row", has_text="Its name or number")
+    row.locator("> ha-checkbox").click()
+    row.get_by_role("textbox").fill(register)
     press(page, "Perform action")
     return page.locator("ha-card", has_text="Response").get_by_role("textbox")

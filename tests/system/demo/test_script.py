@@ -15,6 +15,7 @@ from scripts.lib.project import DOMAIN, INTEGRATION, ROOT
 from scripts.lib.showroom import DASHBOARD
 from tests.system.log import loud_records
 from tests.system.repository import Repository
+from tests.system.wait import wait_for
 
 DEMO = [ROOT / "scripts/demo"]
 
@@ -44,8 +45,8 @@ def running(command, state: Path, **options) -> Iterator[tuple[Api, list[str]]]:
 
 def furniture(api):
     chips = find_chips(api)
-    states = [api.state(light) for chip in chips for light in chip.lights]
-    assert {state["state"] for state in states} == {"on"}
+    lights = [light for chip in chips for light in chip.lights]
+    wait_for(lambda: {api.state(light)["state"] for light in lights}, {"on"})
     return chips, api.command("lovelace/config", url_path=DASHBOARD)
 
 
