@@ -38,11 +38,23 @@ class SGM3142(PulsedChip):
 
     def __init__(self, line: Line | Pin) -> None:
         super().__init__([level * STEP_MA for level in range(LEVELS + 1)], line)
+        self._commanded = False
 
     @classmethod
     def current_range_ma(cls, resistor_ohm: float | None) -> tuple[float, float]:
         """Return the lowest and the highest level."""
         return STEP_MA, LEVELS * STEP_MA
+
+    def note_command(self) -> None:
+        """Let the next step, if it is one up, undo a power cycle."""
+        self._commanded = True
+
+    def _send(self, code: int, held: int | None) -> None:
+        # Any way up passes the full current, so counting afresh does no more harm.
+        if self._commanded and held and code > held:
+            held = 0
+        self._commanded = False
+        super()._send(code, held)
 
     def _train(self, code: int, held: int | None) -> Train:
         """Count down to a level. A doubtful pulse leaves none that could be spared."""
