@@ -5,6 +5,7 @@ from itertools import pairwise
 import pytest
 
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
+from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743
 from homeassistant.config_entries import ConfigEntryState
 
 from .fake_pins import pins_fixture  # noqa: F401
@@ -316,3 +317,64 @@ async def test_a_gpio_chip_that_is_missing_at_start_is_retried(rig, pins):
     pins.add_gpio(4)
     await board.reload()
     assert board.entry.state is ConfigEntryState.LOADED
+
+
+@pytest.mark.parametrize("transition", [0, 1])
+async def test_a_brighter_command_undoes_an_sgm3142s_power_cycle(rig, transition):
+    board = await add(rig, "pulse", max_current=10)
+    await rig.call("turn_on", board.light, brightness=100)
+    board.sim.power_cycle()
+    since = board.sim.time
+    await rig.call("turn_on", board.light, brightness=255, transition=transition)
+    await sample(rig, board, 1.1)
+    assert board.ma() == [10]
+    assert [ma for at, ma in board.sim.history if at > since].count(0) == 1
+
+
+async def test_no_other_command_takes_an_sgm3142_through_its_full_current(rig):
+    board = await add(rig, "pulse", max_current=10)
+    await rig.call("turn_on", board.light, brightness=255)
+    since = board.sim.time
+    for brightness in 255, 200, 200, 1:
+        await rig.call("turn_on", board.light, brightness=brightness)
+    assert all(0 < ma < 10 for at, ma in board.sim.history if at > since)
+
+
+async def test_a_chip_that_has_never_acknowledged_is_soon_left_alone(rig):
+    board = await add(rig, "acknowledged", max_current=2.5)
+    board.sim.frames_to_miss = 10_000
+    await rig.call("turn_on", board.light, transition=1)
+    await sample(rig, board, 60, step=0.25)
+    since = board.sim.time
+    await sample(rig, board, 3600, step=10)
+    assert (rig.state(board.light), board.ma()) == ("unavailable", [0])
+    assert 0 < len(flashes(board, since)) <= 4
+    board.sim.frames_to_miss = 0
+    await board.reload()
+    assert (rig.state(board.light), board.ma()) == ("on", near([2.5], 0.04))
+
+
+async def test_one_that_has_is_back_within_10_s_of_its_power(rig):
+    board = await add(rig, "acknowledged", max_current=2.5)
+    await rig.call("turn_on", board.light)
+    board.sim.set_power(False)
+    await rig.health_check()
+    await sample(rig, board, 1500, step=10)
+    board.sim.set_power(True)
+    await rig.advance(10)
+    assert (rig.state(board.light), board.ma()) == ("on", near([2.5], 0.04))
+
+
+async def test_the_form_refuses_an_acknowledge_that_a_lit_chip_lacks(rig, hass, pins):
+    line = pins.add_gpio().lines[17]
+    led = line.wire(SimulatedSGM3743(pins.clock, 63_400, tied_high="PWM"))
+    line.sense = None  # A series resistor hides the acknowledge.
+    board = await add(rig, "one_wire", gpio_chip=PI, line="17", max_current=5)
+    await rig.call("turn_on", board.light)
+    context = {"source": "reconfigure", "entry_id": board.entry.entry_id}
+    result = await hass.config_entries.flow.async_init("led_driver", context=context)
+    typed = {"gpio_chip": PI, "line": "17", "acknowledge": True}
+    result = await fill(hass.config_entries.flow, result, typed)
+    await hass.async_block_till_done()
+    assert list(result["errors"].values()) == ["no_acknowledge"]
+    assert (rig.state(board.light), led.currents_ma()) == ("on", near([5], 0.04))

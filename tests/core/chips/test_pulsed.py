@@ -206,6 +206,7 @@ def test_a_reload_makes_no_edge(desk, reconfigured):
         desk.reload()
         if reconfigured:
             desk.chip.qualify()
+            edges += 50 * ("acknowledge" in desk.data)  # One frame asks for it.
             desk.reload()
         desk.show(2.5)
     assert (desk.led.edges, desk.changes) == (edges, [])

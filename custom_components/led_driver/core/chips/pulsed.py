@@ -40,7 +40,7 @@ class PulsedChip(Dimmer):
         self._gate = None if gate is None else _as_pin(gate)
         self._restart_on_check = False
         self._continued = True  # Whether the last train relied on the one before.
-        self._has_failed = False
+        self._has_failed = self._has_worked = False
 
     def configure(self, key: str, value: SettingValue) -> None:
         """Choose whether health checks restart a chip that cannot answer."""
@@ -118,7 +118,7 @@ class PulsedChip(Dimmer):
             result, level, missed = self._pin.send(train)
             self._record(code, result)
             if result is Result.SENT:
-                self._continued = train.continues
+                self._continued, self._has_worked = train.continues, True
                 return
             was_last = self._has_failed and not train.continues
             if result is Result.UNACKNOWLEDGED:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing
 import math
 
+from ..errors import PortError
 from ..ports.pins import HIGH, LOW, Line, Memory, Pwm
 from ..ports.trains import Phase, Pin, Result, Train
 from ..registers import Field, Register
@@ -28,6 +29,8 @@ PWM_OFFSET_MA = 0.03
 ADDRESS = 0x8F << 16
 RFA = 1 << 10
 FRAME_BITS = 24
+EAGER_CHECKS = 16
+"""After so many without an acknowledge, only the 32nd, the 64th and so on count."""
 
 # Each time that is aimed for leaves a margin for slow edges.
 T_EN_SD_US = 5200
@@ -114,6 +117,23 @@ class SGM3743OneWire(SGM3743, PulsedChip):
         currents_ma = [full_ma * (n / FULL_CODE) for n in range(FULL_CODE + 1)]
         super().__init__(currents_ma, line, pwm_line)
         self._acknowledge = acknowledge
+        self._silent_checks = 0
+
+    def qualify(self) -> None:
+        """Also ask a chip that is lit for the acknowledge. A dark one would flash."""
+        super().qualify()
+        if self._acknowledge and (held := self._recall(None)):
+            self._light(held, held)
+            self._held = held
+
+    def check(self) -> None:
+        """Try a chip that has never acknowledged ever more rarely: it may flash."""
+        silent = self._counters[Result.UNACKNOWLEDGED] and not self._has_worked
+        if silent and self._wanted:
+            self._silent_checks = count = self._silent_checks + 1
+            if count > EAGER_CHECKS and count.bit_count() > 1:
+                raise PortError("no_acknowledge", line=self._pin.label)
+        super().check()
 
     def _train(self, code: int, held: int | None) -> Train:
         """Return one frame, straight after the detection if the chip has to wake.
