@@ -126,7 +126,7 @@ async def test_a_program_is_an_effect_on_every_chip(rig, hass):
     assert other.ma()[0] == 0
     await home.subentry("program", key, period=8)
     assert rig.attributes(other.light)["program"]["period"] == 8
-    await hass.config_entries.async_remove(home.entry.entry_id)
+    hass.config_entries.async_remove_subentry(home.entry, key)
     await hass.async_block_till_done()
     assert "Calm" not in rig.attributes(other.light)["effect_list"]
     assert rig.attributes(other.light)["effect"] == "off"

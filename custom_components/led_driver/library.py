@@ -1,12 +1,13 @@
 """The programs and looks that users have saved. Each is an effect on every chip."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Self
 
 from homeassistant.components.light import EFFECT_OFF
-from homeassistant.config_entries import ConfigSubentry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import CONF_NAME
 from homeassistant.core import HomeAssistant
 
@@ -143,3 +144,17 @@ def store_look(
     )
     entries.async_add_subentry(entries.async_get_known_entry(entry_id), subentry)
     return name
+
+
+def hand_over(hass: HomeAssistant, removed: ConfigEntry) -> None:
+    """Move a deleted chip's programs and looks to another, since all chips use them."""
+    entries = hass.config_entries
+    if not (others := entries.async_entries(DOMAIN)):
+        return
+    heir = min(others, key=lambda entry: entry.disabled_by is not None)
+    for subentry in removed.subentries.values():
+        if subentry.subentry_type in (SUBENTRY_PROGRAM, SUBENTRY_LOOK):
+            # Under a name that is taken, it was an effect of its own chip alone.
+            with suppress(InputError):
+                free_name(hass, subentry.title)
+                entries.async_add_subentry(heir, subentry)
