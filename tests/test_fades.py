@@ -73,6 +73,10 @@ async def test_so_does_a_programs_first_step(rig):
         ({"hs_color": (240, 100), "transition": 45}, (0, 0, 1)),
         ({"effect": "off"}, (1, 1, 1)),
         ({"flash": "short"}, (1, 1, 1)),
+        ({"brightness_pct": 100}, (1, 1, 1)),
+        ({"brightness": 255, "rgb_color": RED, "transition": 45}, (1, 0, 0)),
+        ({"brightness": 255, "rgb_color": RED, "effect": "off"}, (1, 0, 0)),
+        (SUNRISE, (1, 1, 1)),
     ],
 )
 async def test_a_rise_goes_on_through_other_commands(rig, chip, command, mix):
@@ -86,20 +90,32 @@ async def test_a_rise_goes_on_through_other_commands(rig, chip, command, mix):
     assert board.ma(3) == near([20 * share for share in mix])
 
 
-async def test_a_colour_fade_goes_on_through_a_change_of_brightness(rig):
+@pytest.mark.parametrize("repeated", [{}, {"rgb_color": BLUE}])
+async def test_a_colour_fade_goes_on_through_a_change_of_brightness(rig, repeated):
     board = await rig.add("sgm31360")
     await rig.call("turn_on", board.light, rgb_color=RED)
     await rig.call("turn_on", board.light, rgb_color=BLUE, transition=100)
     await skip(rig, 25)
-    await rig.call("turn_on", board.light, brightness_pct=50)
+    await rig.call("turn_on", board.light, brightness_pct=50, **repeated)
     await skip(rig, 25)
     assert board.ma(3) == near([10 * HALF, 0, 10 * HALF], 0.03)
 
 
-async def test_a_brightness_that_is_named_comes_at_once(rig):
+@pytest.mark.parametrize(
+    ("action", "data", "report"),
+    [
+        ("turn_on", {"transition": 0}, False),
+        ("turn_on", {"effect": "blink"}, False),
+        ("run_program", {"period": 4}, False),
+        ("turn_on", {}, True),
+    ],
+)
+async def test_what_brings_a_fades_target_at_once(rig, action, data, report):
     board = await rig.add("ktd2026")
+    await board.edit_light(report_progress=report)
     await rig.call("turn_on", board.light, **SUNRISE)
-    await rig.call("turn_on", board.light, brightness=255)
+    await rig.call(action, board.light, brightness=255, **data)
+    await rig.advance(0.1)
     assert board.ma() == [20] * 3
     await rig.call("turn_off", board.light, transition=1800)
     await rig.call("turn_off", board.light)
@@ -118,12 +134,15 @@ async def test_colour_fades_under_an_effect(rig, chip, effect):
     assert red > 2
 
 
-async def test_a_light_goes_out_in_the_colours_that_it_had(rig):
+@pytest.mark.parametrize("new_speed", [False, True])
+async def test_a_light_goes_out_in_the_colours_that_it_had(rig, new_speed):
     board = await rig.add("sgm31360", layout="strip")
     await rig.call("turn_on", board.light, effect="rainbow")
     await rig.advance(1)
     before = board.ma()
     await rig.call("turn_off", board.light, transition=2)
+    if new_speed:
+        await rig.call("run_program", board.light, speed=2)
     await rig.advance(1)
     assert board.ma() == near([ma * HALF for ma in before], 0.3)
 

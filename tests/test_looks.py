@@ -17,7 +17,7 @@ async def strip(rig):
 
 
 @pytest.mark.parametrize("action", ["run_program", "notify"])
-@pytest.mark.parametrize("speed", [2, "2x", "200 %"])
+@pytest.mark.parametrize("speed", [2, "2x", "2 ×", "200 %"])
 async def test_a_faster_blink_runs_on_the_timers(rig, action, speed):
     board = await rig.add("ktd2026")
     await rig.call(action, board.light, effect="blink", speed=speed)
@@ -72,7 +72,20 @@ async def test_a_blink_on_the_timers_changes_speed_in_its_stride(rig):
     assert rig.attributes(board.light)["program"]["engine"] == "hardware"
 
 
-@pytest.mark.parametrize("palette", [["red", [255, 0, 0]], "red, #f00", "#ff0000"])
+@pytest.mark.parametrize(
+    "palette",
+    [
+        ["red", [255, 0, 0]],
+        [255, 0, 0],
+        "red, #f00",
+        "#ff0000 #f00",
+        "Red",
+        "255,0,0",
+        "[red; 'red']",
+        "[[255, 0, 0], [255,0,0]]",
+        "rgb(255, 0, 0), red",
+    ],
+)
 async def test_a_palette_of_ones_own(rig, strip, palette):
     await rig.call("run_program", strip.light, effect="rainbow", palette=palette)
     await rig.advance(1)
@@ -81,9 +94,13 @@ async def test_a_palette_of_ones_own(rig, strip, palette):
     assert rig.state(PALETTE) == "custom"
 
 
-async def test_a_colour_takes_the_place_of_a_palette(rig, strip):
-    await rig.call("run_program", strip.light, effect="chase", palette="lava")
-    await rig.call("turn_on", strip.light, rgb_color=(0, 0, 255))
+@pytest.mark.parametrize(
+    ("first", "then"), [("chase", {}), ("fire", {"effect": "Chase"})]
+)
+async def test_a_colour_takes_the_place_of_a_palette(rig, strip, first, then):
+    await rig.call("turn_on", strip.light, effect=first)
+    await rig.call("run_program", strip.light, palette="lava")
+    await rig.call("turn_on", strip.light, rgb_color=(0, 0, 255), **then)
     await rig.advance(1)
     assert not any(strip.ma()[0::3])
     assert rig.attributes(strip.light)["effect"] == "chase"
@@ -106,6 +123,11 @@ async def test_only_a_strip_starts_with_these_entities(rig, hass, strip):
         ({"palette": "lavva"}, "bad_choice"),
         ({"palette": ["red"] * 17}, "bad_list"),
         ({"palette": ["red", "blau"]}, "bad_color"),
+        ({"palette": "255, 0"}, "bad_color"),
+        ({"effect": "blink", "palette": "ice"}, "takes_no_palette"),
+        ({"effect": "heartbeat", "palette": "ice"}, "takes_no_palette"),
+        ({"brightness": 40, "palette": "ice"}, "takes_no_palette"),
+        ({"steps": [{"hold": 1}], "palette": "ice"}, "takes_no_palette"),
         ({"effect": "blink", "period": 2}, "conflict"),
         ({"effect": "fire", "count": 2}, "conflict"),
     ],
@@ -114,6 +136,46 @@ async def test_bad_styles(rig, strip, data, key):
     with refused(key, list(data)[-1]):
         await rig.call("run_program", strip.light, **data)
     assert not any(strip.ma())
+
+
+@pytest.mark.parametrize("action", ["run_program", "notify"])
+async def test_a_palette_must_show_on_one_of_the_lights(rig, strip, action):
+    single = await rig.add("ktd2026", layout="single")
+    with refused("lacks_palette", single.light):
+        await rig.call(action, single.light, effect="fire", palette="ice")
+    with refused("takes_no_palette"):
+        await rig.call(action, [single.light, strip.light], effect="off", palette="ice")
+    assert not any(single.ma() + strip.ma())
+    await rig.call(action, single.light, effect="blink", palette="default")
+    await rig.call(action, [single.light, strip.light], effect="candle", palette="blue")
+    assert single.ma()[0] > 0
+    assert strip.ma()[2] > strip.ma()[0] == 0
+
+
+async def test_a_palette_by_itself_waits_for_an_effect_that_takes_it(rig, strip):
+    await rig.call("turn_on", strip.light, effect="blink")
+    await rig.call("run_program", strip.light, palette="blue", speed=None, effect=None)
+    assert rig.attributes(strip.light)["effect"] == "blink"
+    await rig.call("turn_on", strip.light, effect="candle")
+    await rig.advance(0.5)
+    assert strip.ma()[2] > strip.ma()[0] == 0
+    with refused("takes_no_palette"):
+        await rig.call("notify", strip.light, palette="blue")
+
+
+async def test_a_speed_that_is_set_during_a_counted_run_stays(rig, strip):
+    await rig.call("turn_on", strip.light, effect="chase")
+    await rig.call("run_program", strip.light, period=1, count=2)
+    await rig.call("number.set_value", SPEED, value=2)
+    await rig.advance(1.1)
+    assert (rig.attributes(strip.light)["effect"], rig.state(SPEED)) == ("chase", "2.0")
+
+
+async def test_a_steady_look_cannot_be_counted(rig, strip):
+    await rig.call("turn_on", strip.light)
+    await rig.call("save_look", strip.light, name="Plain")
+    with refused("conflict", "count"):
+        await rig.call("run_program", strip.light, effect="Plain", count=2)
 
 
 async def test_an_effect_can_be_counted(rig):
@@ -213,6 +275,7 @@ async def test_what_cannot_be_saved(rig):
         ("Custom", "name_taken"),
         ("FIRE", "name_taken"),
         (" ", "bad_name"),
+        (None, "bad_name"),
     ):
         with refused(key):
             await rig.call("save_look", board.light, name=name)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 import math
-from typing import Any
 
 from homeassistant.components.light import (
     ATTR_EFFECT,
@@ -17,16 +16,14 @@ from homeassistant.components.light import (
 from . import looks, paint
 from .const import EFFECT_CUSTOM, MAX_NAME_LENGTH
 from .core import parse, transition
-from .core.errors import InputError
-from .core.lighting.color import Kind
 from .core.lighting.effects import BLINK, BLINK_FAST
 from .core.lighting.fade import NO_FADES
 from .core.lighting.identify import Identify
 from .core.lighting.program_data import BLINK_FIELDS, MAX_COUNT, MAX_STEPS, load_program
-from .core.lighting.programs import Blink, Pattern, Program, Steps
+from .core.lighting.programs import Program, Steps
 from .core.lighting.state import LightState, Look, Notification
 from .core.playback import Playing
-from .paint import Fields
+from .paint import Changes, Fields
 from .subentries import LightSpec
 
 FLASHES = {
@@ -35,7 +32,6 @@ FLASHES = {
 }
 DEFAULT_TAG = "default"
 MAX_PRIORITY = 1_000_000
-STYLE_FIELDS = ("speed", "palette")
 
 
 @dataclass(slots=True)
@@ -57,143 +53,79 @@ class Subject:
             self.spec.mixer, self.state.look, self.now
         )
 
+    def asked(self, fields: Fields) -> Changes:
+        """Return the brightness and the colour that some fields ask for."""
+        return paint.changes(self.spec, fields, self.brightness)
+
 
 type Command = Callable[[Subject, Fields], LightState]
 
 
-def _leftovers(light: LightSpec, look: Look) -> dict[str, Any]:
-    """Return how to undo what would leave a light on but dark, dim or uneven."""
-    changes: dict[str, Any] = {}
-    # A single colour has no control that could raise it again.
-    if max(look.color) < (255 if light.config.kind is Kind.SINGLE else 1):
-        changes["color"] = paint.default_look(light).color
-    if look.pixels and not (light.strip and (look.on or any(map(any, look.pixels)))):
-        changes["pixels"] = None
-    return changes
-
-
-def _painted(light: Subject, look: Look, fields: Fields) -> Look:
-    """Return a look lit, with the brightness and colour that some fields give it."""
-    changes = _leftovers(light.spec, look) | paint.color_of(light.spec, fields)
-    if brightness := paint.brightness_of(fields, light.brightness):
-        changes["brightness"] = brightness
-    return replace(look, on=True, **changes)
-
-
-def _with_effect(light: Subject, look: Look, fields: Fields, before: Look) -> Look:
-    """Return a look with the effect that some fields name, or else with its own."""
-    colored = bool(paint.one_of(fields, paint.COLOR_FIELDS))
-    if colored and look.palette:
-        # A palette takes the place of the light's colour, and the reverse.
-        picked = light.spec.effects.get(str(fields.get(ATTR_EFFECT)), look.program)
-        if isinstance(picked, Pattern) and not picked.colorful:
-            look = replace(look, palette=None, own_palette=None)
-    if (typed := fields.get(ATTR_EFFECT)) is not None:
-        name = looks.effect_name(light.spec, typed)
-        return looks.with_effect(light.spec, look, name, before, keep_color=colored)
-    if colored and look.program and look.program.has_colors:
-        return look.still()
-    return look
-
-
-def _styled(light: Subject, look: Look, fields: Fields, before: Look) -> Look:
-    """Return a look at the speed and in the palette of some fields.
-
-    A program that was running before goes on from where it is.
-    """
-    if (palette := fields.get("palette")) is not None:
-        look = replace(look, palette=paint.palette(palette))
-    speed = look.speed if fields.get("speed") is None else looks.speed(fields["speed"])
-    restyled = (speed, look.palette) != (before.speed, before.palette)
-    if restyled and _still_runs(before, look.source, light.now):
-        look = replace(
-            look, program=before.program, speed=before.speed, started=before.started
-        )
-    return looks.check_speed(transition.at_speed(look, speed, light.now, light.playing))
-
-
-def _still_runs(look: Look, source: Program | None, now: float) -> bool:
-    if look.program is None or look.started is None or look.source != source:
-        return False
-    return (
-        look.program.duration == math.inf and now < look.started + look.program.rests_s
-    )
-
-
 def _own(
-    light: Subject,
-    look: Look,
-    fields: Fields,
-    seconds: float = 0,
-    *,
-    dims: bool = False,
+    light: Subject, look: Look, asked: Changes, seconds: float | None
 ) -> LightState:
-    """Return the light's state with a new look of its own, joined to the old one."""
+    """Return the light's state with a new look of its own, joined to the old one.
+
+    What a command only repeats keeps its fade, unless the command is for at once or
+    for another program.
+    """
     before = light.state.look
+    insists = seconds == 0 or look.source != before.source
+    if seconds is None:
+        seconds = light.spec.transition
+    dims = "brightness" in asked and (
+        insists or asked["brightness"] != light.brightness or not look.on
+    )
     look = transition.following(
         light.spec.mixer,
         before if seconds else before.lasting(),
         looks.truly_named(light.spec, look),
         light.now,
         seconds,
-        dims=dims or bool(paint.one_of(fields, paint.BRIGHTNESS_FIELDS)),
-        recolors=bool(paint.one_of(fields, paint.COLOR_FIELDS)),
+        dims=dims,
+        recolors=insists and "color" in asked,
     )
     return LightState(look, light.state.notifications)
 
 
-def _seconds(light: Subject, fields: Fields) -> float:
-    if (seconds := fields.get(ATTR_TRANSITION)) is None:
-        return light.spec.transition
-    return parse.seconds(ATTR_TRANSITION, seconds)
+def _seconds(fields: Fields) -> float | None:
+    if ATTR_TRANSITION not in fields:
+        return None
+    return parse.seconds(ATTR_TRANSITION, fields[ATTR_TRANSITION])
 
 
 def turn_on(light: Subject, fields: Fields) -> LightState:
     """Return the state after `light.turn_on`."""
     if ATTR_FLASH in fields:
         return _flash(light, light.state, fields)
-    before = light.state.look
-    look = _painted(light, before.lasting(), fields)
-    if fields.get(ATTR_EFFECT) == EFFECT_CUSTOM:
-        look = _as_custom(look, light.custom, before)
+    before, asked = light.state.look, light.asked(fields)
+    effect, colored = fields.get(ATTR_EFFECT), "color" in asked
+    look = paint.lit(light.spec, before.lasting(), asked)
+    if effect == EFFECT_CUSTOM:
+        look = looks.as_custom(look, light.custom, before)
     else:
-        look = _with_effect(light, look, fields, before)
+        look = looks.chosen(light.spec, look, effect, before, colored=colored)
+    only_color = colored and effect is None and "brightness" not in asked
     if look.program:
-        look = _styled(light, look, {}, before)
-    elif not before.on and light.brightness and _only_colors(fields):
+        look = looks.styled(look, {}, before, light.now, light.playing)
+    elif only_color and not before.on and light.brightness:
         look = replace(look, on=False)  # It says on, but is on its way out.
-    return _own(light, look, fields, _seconds(light, fields))
-
-
-def _only_colors(fields: Fields) -> bool:
-    named = fields.keys() - {ATTR_TRANSITION}
-    return bool(named) and named <= set(paint.COLOR_FIELDS)
-
-
-def _as_custom(look: Look, custom: Look | None, before: Look) -> Look:
-    """Return the last nameless look, for a scene that was taken while it showed."""
-    look = replace(look.still(), effect=None, pixels=custom.pixels if custom else None)
-    if custom and custom.source:
-        look = replace(
-            look, speed=custom.speed, palette=custom.palette, styled_for=EFFECT_CUSTOM
-        )
-        return look.playing(custom.source, None, before)
-    return look
+    return _own(light, look, asked, _seconds(fields))
 
 
 def turn_off(light: Subject, fields: Fields) -> LightState:
     """Return the state after `light.turn_off`."""
     look = replace(light.state.look.lasting().still(), on=False)
-    state = _own(light, look, {}, _seconds(light, fields), dims=True).without_flash()
+    state = _own(light, look, {"brightness": 0}, _seconds(fields)).without_flash()
     return _flash(light, state, fields) if ATTR_FLASH in fields else state
 
 
 def _flash(light: Subject, state: LightState, fields: Fields) -> LightState:
-    look = _painted(light, state.look.still(), fields)
-    if light.spec.config.report_progress and not paint.brightness_of(fields, 0):
-        look = replace(look, brightness=light.brightness or look.brightness)
-    program = FLASHES[fields[ATTR_FLASH]]
-    return state.flashing(replace(look, effect=None, program=program, fades=NO_FADES))
+    asked = light.asked(fields)
+    if light.spec.config.report_progress and light.brightness:
+        asked.setdefault("brightness", light.brightness)
+    asked.update(effect=None, program=FLASHES[fields[ATTR_FLASH]], fades=NO_FADES)
+    return state.flashing(paint.lit(light.spec, state.look.still(), asked))
 
 
 def identify(light: Subject, fields: Fields) -> LightState:
@@ -204,40 +136,42 @@ def identify(light: Subject, fields: Fields) -> LightState:
 
 
 def restyle(light: Subject, fields: Fields) -> LightState:
-    """Return the state with another speed or palette, for this effect or the next."""
-    before = light.state.look
-    look = _styled(light, before, fields, before)
-    look = replace(look, **{f"own_{name}": getattr(look, name) for name in fields})
-    look = looks.truly_named(light.spec, look)
-    look = transition.following(light.spec.mixer, before, look, light.now, 0)
-    return LightState(look, light.state.notifications)
+    """Return the state with another speed or palette, for this effect and the next."""
+    style = looks.style(fields)
+    own = {f"own_{name}": value for name, value in style.items()}
+
+    def restyled(before: Look) -> Look:
+        look = looks.styled(before, style, before, light.now, light.playing)
+        look = replace(look, then=before.then and restyled(before.then), **own)
+        look = looks.truly_named(light.spec, look)
+        return transition.following(light.spec.mixer, before, look, light.now, 0)
+
+    return LightState(restyled(light.state.look), light.state.notifications)
 
 
 def run_program(light: Subject, fields: Fields) -> LightState:
     """Return the state after `run_program`."""
-    if fields and fields.keys() <= set(STYLE_FIELDS):
-        return restyle(light, fields)
-    before = light.state.look
-    look, shares = before.lasting(), False
-    if fields.get(ATTR_EFFECT) is None:
+    before, asked, style = light.state.look, light.asked(fields), looks.style(fields)
+    if (effect := fields.get(ATTR_EFFECT)) is None:
         program = _program(fields)
-        shares = isinstance(program, Steps) and any(
+        if isinstance(program, Steps) and any(
             "brightness" in step for step in fields["steps"]
-        )
-        # Times mean what they say, and the steps' brightness is a share of the light's.
-        look = replace(look, speed=1, brightness=255 if shares else look.brightness)
-        look = _painted(light, look, fields).playing(program, None, before)
+        ):
+            asked.setdefault("brightness", 255)  # The steps' is a share of it.
+        # Its times mean what they say, whatever the light's own speed.
+        look = paint.lit(light.spec, before.lasting(), asked | {"speed": 1})
+        look = look.playing(program, None, before)
     else:
-        paint.one_of(_without_defaults(fields), (ATTR_EFFECT, "steps", *BLINK_FIELDS))
-        look = _with_effect(light, _painted(light, look, fields), fields, before)
-        look = _counted(look, fields.get("count"), before)
-    if fields.keys() & STYLE_FIELDS or look.effect is None:
+        given = {field: value for field, value in fields.items() if value}
+        paint.one_of(given, (ATTR_EFFECT, "steps", *BLINK_FIELDS))
+        count = parse.integer("count", given.get("count", 0), 0, MAX_COUNT)
+        look = paint.lit(light.spec, before.lasting(), asked)
+        look = looks.chosen(light.spec, look, effect, before, colored="color" in asked)
+        look = looks.counted(look, count, before)
+    if style or look.effect is None:
         look = replace(look, styled_for=look.effect or EFFECT_CUSTOM)
-    return _own(light, _styled(light, look, fields, before), fields, dims=shares)
-
-
-def _without_defaults(fields: Fields) -> Fields:
-    return {field: value for field, value in fields.items() if value}
+    look = looks.styled(look, style, before, light.now, light.playing)
+    return _own(light, look, asked, 0)
 
 
 def _program(fields: Fields) -> Program:
@@ -255,22 +189,15 @@ def _with_rgb(field: str, step: object) -> object:
     return step
 
 
-def _counted(look: Look, typed: object, before: Look) -> Look:
-    """Return a look whose effect ends after so many periods, if any."""
-    count = parse.integer("count", typed or 0, 0, MAX_COUNT)
-    if not count or look.source is None:
-        return look
-    if not isinstance(look.source, Blink | Steps):
-        raise InputError("conflict", field="count", other=f"effect: {look.effect}")
-    return look.playing(replace(look.source, count=count), look.effect, before)
-
-
 def notify(light: Subject, fields: Fields) -> LightState:
     """Return the state after `notify`."""
     state, tag = light.state, _tag(fields) or DEFAULT_TAG
-    look = _painted(light, Look(color=state.look.color), fields)
+    asked, effect = light.asked(fields), fields.get(ATTR_EFFECT)
     old = next((item.look for item in state.notifications if item.tag == tag), None)
-    look = _styled(light, _with_effect(light, look, fields, look), fields, old or look)
+    look = paint.lit(light.spec, Look(color=state.look.color), asked)
+    look = looks.chosen(light.spec, look, effect, look, colored="color" in asked)
+    style = looks.style(fields)
+    look = looks.styled(look, style, old or look, light.now, light.playing)
     before = old or state.visible
     look = transition.following(
         light.spec.mixer, before, look, light.now, 0, dims=True, recolors=True
@@ -320,8 +247,9 @@ def set_pixels(light: Subject, fields: Fields) -> LightState:
         if not kind.has_color and isinstance(color, int | float):
             color = [parse.number(field, color, 0, 255)] * 3
         pixels[start + index] = kind.from_rgb(paint.rgb(field, color))
-    look = replace(_painted(light, look.still(), fields), pixels=tuple(pixels))
-    return _own(light, look, fields, _seconds(light, fields))
+    asked = light.asked(fields)
+    look = paint.lit(light.spec, look.still(), asked | {"pixels": tuple(pixels)})
+    return _own(light, look, asked, _seconds(fields))
 
 
 def show_level(light: Subject, fields: Fields) -> LightState:
@@ -329,12 +257,13 @@ def show_level(light: Subject, fields: Fields) -> LightState:
     count = light.spec.config.pixels
     level = parse.number("level", fields.get("level"), 0, 100, "%")
     lit = round(level * count / 100, 9)
-    look = _painted(light, light.state.look.lasting().still(), fields)
+    asked = light.asked(fields)
+    look = paint.lit(light.spec, light.state.look.lasting().still(), asked)
     pixels = tuple(
         tuple(part * min(max(lit - pixel, 0), 1) for part in look.color)
         for pixel in range(count)
     )
-    return _own(light, replace(look, pixels=pixels), fields, _seconds(light, fields))
+    return _own(light, replace(look, pixels=pixels), asked, _seconds(fields))
 
 
 def name_look(light: Subject, fields: Fields) -> LightState:

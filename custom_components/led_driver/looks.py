@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+import math
 
 from homeassistant.components.light import ATTR_EFFECT, EFFECT_OFF
 
 from . import paint
-from .core import parse
+from .const import EFFECT_CUSTOM
+from .core import parse, transition
 from .core.errors import InputError
 from .core.lighting.color import Kind
-from .core.lighting.programs import Blink, Program, Steps
+from .core.lighting.programs import Blink, Pattern, Program, Steps
 from .core.lighting.state import Look
+from .core.playback import Playing
 from .library import Effect, SavedLook
+from .paint import Changes, Fields
 from .subentries import LightSpec
 
 SPEEDS = 0.1, 10
@@ -23,11 +27,29 @@ def speed(value: object) -> float:
     """Return a speed: `2`, `"2x"` or `"200 %"`."""
     if isinstance(value, str) and "%" in value:
         return parse.number("speed", value, 100 * SPEEDS[0], 100 * SPEEDS[1], "%") / 100
-    return parse.number("speed", value, *SPEEDS, "x")
+    unit = "×" if isinstance(value, str) and "×" in value else "x"
+    return parse.number("speed", value, *SPEEDS, unit)
 
 
-def check_speed(look: Look) -> Look:
-    """Return a look, unless its program is too fast to be shown."""
+def style(fields: Fields) -> Changes:
+    """Return the speed and the palette among some fields."""
+    readers = {"speed": speed, "palette": paint.palette}
+    return {key: read(fields[key]) for key, read in readers.items() if key in fields}
+
+
+def styled(
+    look: Look, asked: Changes, before: Look, now: float, playing: Playing | None
+) -> Look:
+    """Return a look in a style. A program that ran before goes on from where it is."""
+    pace = asked.get("speed", look.speed)
+    if "palette" in asked:
+        look = replace(look, palette=asked["palette"])
+    restyled = (pace, look.palette) != (before.speed, before.palette)
+    if restyled and look.source == before.source and _moves_on(before, now):
+        look = replace(
+            look, program=before.program, speed=before.speed, started=before.started
+        )
+    look = transition.at_speed(look, pace, now, playing)
     program = look.program
     if isinstance(program, Blink | Steps) and program.period < SHORTEST_PERIOD_S:
         most = int(look.speed * program.period / SHORTEST_PERIOD_S * 10) / 10
@@ -35,7 +57,34 @@ def check_speed(look: Look) -> Look:
     return look
 
 
-def effect_name(light: LightSpec, typed: object) -> str:
+def _moves_on(look: Look, now: float) -> bool:
+    """Return whether a look's program has begun, has no end and does not rest yet."""
+    if look.program is None or look.started is None:
+        return False
+    endless = look.program.duration == math.inf
+    return endless and now < look.started + look.program.rests_s
+
+
+def chosen(
+    light: LightSpec, look: Look, typed: object, before: Look, *, colored: bool
+) -> Look:
+    """Return a look with the effect that was typed, if any, and perhaps a new colour.
+
+    A colour ends a program with colours of its own, and replaces any other's palette.
+    """
+    name = None if typed is None else _effect_name(light, typed)
+    if colored:
+        effect = look.program if name is None else light.effects.get(name)
+        if look.palette and isinstance(effect, Pattern) and not effect.colorful:
+            look = replace(look, palette=None, own_palette=None)
+        if name is None and look.program and look.program.has_colors:
+            return look.still()
+    if name is None:
+        return look
+    return with_effect(light, look, name, before, keep_color=colored)
+
+
+def _effect_name(light: LightSpec, typed: object) -> str:
     """Return the effect that was meant. One that only other lights can show is off."""
     if isinstance(typed, str) and typed in light.effects:
         return typed
@@ -60,12 +109,11 @@ def with_effect(
     if isinstance(effect := light.effects[name], Program):
         return look.playing(effect, name, before)
     kind = light.config.kind
-    if effect.kelvin and kind is not Kind.SINGLE and not keep_color:
-        look = paint.at_kelvin(light, look, effect.kelvin)
-    elif kind is not Kind.SINGLE and not keep_color:
-        look = replace(
-            look, color=kind.from_kind(effect.kind, effect.color), kelvin=None
-        )
+    if kind is not Kind.SINGLE and not keep_color:
+        color = kind.from_kind(effect.kind, effect.color)
+        look = replace(look, color=color, kelvin=None)
+        if effect.kelvin:
+            look = paint.at_kelvin(light, look, effect.kelvin)
     pixels = effect.pixels_for(kind, light.config.pixels)
     look = replace(look.still(), effect=name, pixels=pixels)
     if program := program_of(light, effect):
@@ -76,11 +124,37 @@ def with_effect(
     return look
 
 
+def as_custom(look: Look, custom: Look | None, before: Look) -> Look:
+    """Return the last nameless look, for a scene that was taken while it showed."""
+    look = replace(look.still(), effect=None, pixels=custom.pixels if custom else None)
+    if custom and custom.source:
+        look = replace(
+            look, speed=custom.speed, palette=custom.palette, styled_for=EFFECT_CUSTOM
+        )
+        return look.playing(custom.source, None, before)
+    return look
+
+
+def counted(look: Look, count: int, before: Look) -> Look:
+    """Return a look whose effect ends after so many periods."""
+    if not count or look.effect is None:
+        return look
+    if not isinstance(look.source, Blink | Steps):
+        raise InputError("conflict", field="count", other=f"effect: {look.effect}")
+    return look.playing(replace(look.source, count=count), look.effect, before)
+
+
 def program_of(light: LightSpec, effect: Effect | None) -> Program | None:
     """Return what moves a light under one of its effects, if anything does."""
     if not isinstance(effect, SavedLook):
         return effect
     return light.built_in[effect.effect] if effect.effect else effect.program
+
+
+def takes_palette(light: LightSpec, typed: object) -> bool:
+    """Return whether an effect shows a palette on a light."""
+    effect = light.effects.get(_effect_name(light, typed))
+    return isinstance(program_of(light, effect), Pattern)
 
 
 def truly_named(light: LightSpec, look: Look) -> Look:

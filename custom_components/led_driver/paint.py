@@ -31,9 +31,16 @@ from .core.lighting.state import Look
 from .subentries import COLOR_KELVINS, LightSpec
 
 MAX_PALETTE_COLORS = 16
+MAX_PALETTE_TEXT = 1000
 MAX_KELVIN = 100_000
+# Three numbers, a hexadecimal colour or a name. Brackets and quotes mean nothing.
+_TYPED_COLOR = re.compile(
+    r"(?:rgb\()?\d{1,3}(?:[\s,]+\d{1,3}\b){2}|#\w*|[^\s,;#()[\]'\"][^,;#()[\]'\"]*"
+)
 
 type Fields = Mapping[str, Any]
+type Changes = dict[str, Any]
+"""New values for the attributes of a look."""
 
 
 def default_look(light: LightSpec) -> Look:
@@ -46,15 +53,16 @@ def default_look(light: LightSpec) -> Look:
 
 def at_kelvin(light: LightSpec, look: Look, kelvin: float) -> Look:
     """Return a look in the white nearest to a colour temperature."""
-    return replace(look, **_white(light, kelvin), pixels=None)
+    return replace(look, **_white(light, kelvin))
 
 
-def _white(light: LightSpec, kelvin: float) -> dict[str, Any]:
+def _white(light: LightSpec, kelvin: float) -> Changes:
     kelvin = round(min(max(kelvin, light.kelvins[0]), light.kelvins[1]))
     if light.config.kind is Kind.CCT:
-        return {"color": mix_whites(kelvin, *light.kelvins), "kelvin": kelvin}
-    rgb = color_util.color_temperature_to_rgb(kelvin)
-    return {"color": light.config.kind.from_rgb(rgb), "kelvin": kelvin}
+        color = mix_whites(kelvin, *light.kelvins)
+    else:
+        color = light.config.kind.from_rgb(color_util.color_temperature_to_rgb(kelvin))
+    return {"color": color, "kelvin": kelvin, "pixels": None}
 
 
 def rgb(field: str, value: object) -> tuple[int, int, int]:
@@ -109,20 +117,37 @@ BRIGHTNESS_FIELDS = (
 
 def one_of(fields: Fields, names: Collection[str]) -> str | None:
     """Return the one of some fields that was given, since two would conflict."""
-    given = [name for name in fields if name in names and fields[name] is not None]
+    given = [name for name in fields if name in names]
     if len(given) > 1:
         raise InputError("conflict", field=given[1], other=given[0])
     return given[0] if given else None
 
 
-def color_of(light: LightSpec, fields: Fields) -> dict[str, Any]:
-    """Return what some fields change about a look's colour, which may be nothing."""
+def changes(light: LightSpec, fields: Fields, brightness: int) -> Changes:
+    """Return what some fields ask of a light that has a brightness."""
+    asked = _color(light, fields)
+    if wanted := _brightness(fields, brightness):
+        asked["brightness"] = wanted
+    return asked
+
+
+def lit(light: LightSpec, look: Look, asked: Changes) -> Look:
+    """Return a look lit and changed, without what would leave it dark or uneven."""
+    resets: Changes = {}
+    # A single colour has no control that could raise it again.
+    if max(look.color) < (255 if light.config.kind is Kind.SINGLE else 1):
+        resets["color"] = default_look(light).color
+    if look.pixels and not (light.strip and (look.on or any(map(any, look.pixels)))):
+        resets["pixels"] = None
+    return replace(look, on=True, **resets | asked)
+
+
+def _color(light: LightSpec, fields: Fields) -> Changes:
     if (field := one_of(fields, COLOR_FIELDS)) is None:
         return {}
     kind, value = light.config.kind, fields[field]
     if field == ATTR_COLOR_TEMP_KELVIN:
-        kelvin = parse.number(field, value, 0, MAX_KELVIN, "K")
-        return {**_white(light, kelvin), "pixels": None}
+        return _white(light, parse.number(field, value, 0, MAX_KELVIN, "K"))
     if field == ATTR_RGBW_COLOR:
         color = kind.from_kind(Kind.RGBW, tuple(_numbers(field, value, *[255] * 4)))
     else:
@@ -130,7 +155,7 @@ def color_of(light: LightSpec, fields: Fields) -> dict[str, Any]:
     return {"color": color, "kelvin": None, "pixels": None}
 
 
-def brightness_of(fields: Fields, current: int) -> int | None:
+def _brightness(fields: Fields, current: int) -> int | None:
     """Return the brightness that some fields ask for. No step goes below 1."""
     field = one_of(fields, BRIGHTNESS_FIELDS)
     if field is None:
@@ -152,14 +177,22 @@ def brightness_of(fields: Fields, current: int) -> int | None:
 
 def palette(value: object) -> Palette | None:
     """Return a palette: a name, or colours as a list or as `"red, #00f"`."""
-    if isinstance(value, str) and not re.search("[,;#]", value):
-        return PALETTES.get(
-            parse.choice("palette", value, [PALETTE_DEFAULT, *PALETTES])
-        )
     if isinstance(value, str):
-        value = re.split(r"\s*[,;]\s*|\s+(?=#)", value.strip(" ,;"), maxsplit=99)
+        typed = _TYPED_COLOR.findall(value) if len(value) <= MAX_PALETTE_TEXT else []
+        if len(typed) < 2 and not any(map(_is_color, typed)):
+            names = [PALETTE_DEFAULT, *PALETTES]
+            return PALETTES.get(parse.choice("palette", value, names))
+        value = typed
+    elif _is_color(value):
+        value = [value]
     listed = parse.items("palette", value, MAX_PALETTE_COLORS)
     return tuple(rgb(f"palette[{n}]", color) for n, color in enumerate(listed, 1))
+
+
+def _is_color(value: object) -> bool:
+    with suppress(InputError):
+        return bool(rgb("", value))
+    return False
 
 
 def palette_name(colors: Palette | None) -> str | None:

@@ -7,7 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import voluptuous as vol
 
-from homeassistant.components.light import ATTR_EFFECT, ATTR_PROFILE, DATA_PROFILES
+from homeassistant.components.light import (
+    ATTR_EFFECT,
+    ATTR_PROFILE,
+    DATA_PROFILES,
+    EFFECT_OFF,
+)
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
     HomeAssistant,
@@ -21,11 +26,12 @@ from homeassistant.helpers.entity_platform import async_get_platforms
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util.async_ import create_eager_task
 
-from . import commands, paint
+from . import commands, looks, paint
 from .const import DOMAIN
 from .coordinator import LedCoordinator
 from .core import parse, raw
 from .core.errors import InputError
+from .core.lighting.color import Kind
 from .core.lighting.program_data import BLINK_FIELDS
 from .errors import translate_errors
 from .paint import Fields
@@ -38,7 +44,8 @@ type LightAction = Callable[[list[LedLight], Fields], Awaitable[ServiceResponse]
 
 FLAGS = ("one_shot", "force")
 PAINT = (*paint.COLOR_FIELDS, *paint.BRIGHTNESS_FIELDS, ATTR_PROFILE)
-EFFECT = (ATTR_EFFECT, *commands.STYLE_FIELDS)
+STYLE = ("speed", "palette")
+EFFECT = (ATTR_EFFECT, *STYLE)
 
 
 def _fields(*names: str, required: tuple[str, ...] = ()) -> VolDictType:
@@ -51,23 +58,28 @@ def _fields(*names: str, required: tuple[str, ...] = ()) -> VolDictType:
 async def _on_lights(action: LightAction, call: ServiceCall) -> ServiceResponse:
     """Run an action on the lights that its target stands for."""
     lights = await async_find_lights(call)
-    fields = {k: v for k, v in call.data.items() if k not in cv.ENTITY_SERVICE_FIELDS}
-    if (profile := fields.pop(ATTR_PROFILE, None)) is not None:
-        paint.one_of(call.data, (ATTR_PROFILE, *paint.COLOR_FIELDS))
-        fields = _profile(call.hass, profile, fields) | fields
+    fields = {
+        field: value
+        for field, value in call.data.items()
+        if value is not None and field not in cv.ENTITY_SERVICE_FIELDS
+    }
+    if ATTR_PROFILE in fields:
+        fields = _profile(call.hass, fields) | fields
     for light in lights:
         light.async_set_context(call.context)
     response = await action(lights, fields)
     return response if call.return_response else None
 
 
-def _profile(hass: HomeAssistant, name: object, fields: Fields) -> dict[str, Any]:
-    """Return the fields that one of Home Assistant's light profiles stands for."""
+def _profile(hass: HomeAssistant, fields: Fields) -> dict[str, Any]:
+    """Return the fields that one of Home Assistant's light profiles adds."""
+    paint.one_of(fields, (ATTR_PROFILE, *paint.COLOR_FIELDS))
     profiles = hass.data[DATA_PROFILES].data
-    profile = profiles[parse.choice(ATTR_PROFILE, name, list(profiles))]
-    if paint.one_of(fields, paint.BRIGHTNESS_FIELDS):
-        return {"hs_color": profile.hs_color}
-    return {"hs_color": profile.hs_color, "brightness": profile.brightness}
+    profile = profiles[parse.choice(ATTR_PROFILE, fields[ATTR_PROFILE], list(profiles))]
+    added: dict[str, Any] = {"hs_color": profile.hs_color} if profile.hs_color else {}
+    if profile.brightness and not paint.one_of(fields, paint.BRIGHTNESS_FIELDS):
+        added["brightness"] = profile.brightness
+    return added
 
 
 async def _command(
@@ -75,16 +87,10 @@ async def _command(
 ) -> None:
     """Give a command to some lights, or to none if one of them refuses it."""
     states = [command(light.subject, fields) for light in lights]
-    if (effect := fields.get(ATTR_EFFECT)) is not None and all(
-        parse.slug(effect) in map(parse.slug, light.spec.lacks) for light in lights
-    ):
-        # Among others, a light without the effect is lit steadily. Alone it says so.
-        raise InputError(
-            "lacks_effect",
-            entity_id=lights[0].entity_id,
-            value=effect,
-            options=", ".join(lights[0].spec.effects),
-        )
+    if ATTR_EFFECT in fields:
+        _check_effect(lights, fields[ATTR_EFFECT])
+    if "palette" in fields and paint.palette(fields["palette"]):
+        _check_palette(lights, fields, waits=command is commands.restyle)
     # Eager, so that no other command comes between reading a state and replacing it.
     tasks = [
         create_eager_task(light.async_show(state))
@@ -93,8 +99,31 @@ async def _command(
     await asyncio.gather(*tasks)
 
 
+def _check_effect(lights: list[LedLight], effect: object) -> None:
+    """Refuse an effect that all lights lack. Among others, one is lit steadily."""
+    if all(parse.slug(effect) in map(parse.slug, x.spec.lacks) for x in lights):
+        raise InputError(
+            "lacks_effect",
+            entity_id=lights[0].entity_id,
+            value=effect,
+            options=", ".join(lights[0].spec.effects),
+        )
+
+
+def _check_palette(lights: list[LedLight], fields: Fields, *, waits: bool) -> None:
+    """Refuse a palette that no light would show, now or under its next effect."""
+    specs = [x.spec for x in lights if x.spec.config.kind is not Kind.SINGLE]
+    if not specs:
+        raise InputError("lacks_palette", entity_id=lights[0].entity_id)
+    effect = fields.get(ATTR_EFFECT, EFFECT_OFF)
+    if not (waits or any(looks.takes_palette(spec, effect) for spec in specs)):
+        raise InputError("takes_no_palette", field="palette")
+
+
 async def _run_program(lights: list[LedLight], fields: Fields) -> ServiceResponse:
-    await _command(commands.run_program, lights, fields)
+    only_style = fields and fields.keys() <= set(STYLE)
+    command = commands.restyle if only_style else commands.run_program
+    await _command(command, lights, fields)
     return {light.entity_id: light.program for light in lights}
 
 
@@ -111,7 +140,7 @@ async def _save_look(lights: list[LedLight], fields: Fields) -> None:
     if len({light.look_to_save() for light in lights}) > 1:
         raise InputError("looks_differ")
     for light in lights:
-        await light.async_save_look(fields["name"])
+        await light.async_save_look(fields.get("name"))
 
 
 async def _on_chip(action: Callable[..., Any], call: ServiceCall) -> ServiceResponse:

@@ -117,23 +117,36 @@ class Light:
             self.counts_until = now + LONGEST_COUNT_S
         elif action == "run_program":
             shares = {"brightness": 255} if "steps" in fields else {}
-            self._aim(True, shares | {"effect": "custom"}, now)
+            self._aim(True, shares | {"effect": "custom", "transition": 0}, now)
         elif action == "turn_off":
             self._aim(False, fields | {"effect": "off"}, now)
         else:
             self._aim(True, fields, now)
 
     def _aim(self, on, fields, now):
-        """Brightness and colour each fade anew only if a command is about them."""
+        """Brightness and colour fade anew if a command changes them, or insists."""
         seconds = fields.get("transition", 0) * self.dimmable
         shown, switches = self.brightness_at(now), not (on and self.on)
         color = fields.get("color_temp_kelvin") or fields.get("rgb_color")
         color = self.wiring.width > 1 and color
-        if switches or "brightness" in fields:
+        insists = (
+            fields.get("transition") == 0
+            or fields.get("effect", self.effect) != self.effect
+        )
+        dims = "brightness" in fields
+        if dims and not insists and fields["brightness"] == self.brightness:
+            dims = False
+            if now < self.counts_until:  # Only while it runs is this another program.
+                self._open_fades()
+        if switches or dims:
             self.fade = Fade(shown, now, seconds)
             self.dips_until = now + seconds if now < self.dips_until else 0
         if switches or color or self.uneven:
-            self.color_fade = Fade(None, now, seconds * (shown != 0))
+            old, new = self.color_fade, Fade(None, now, seconds * (shown != 0))
+            wanted = color and self._as_reported(color)
+            may_repeat = None in (wanted, self.color) or wanted == self.color
+            goes_on = may_repeat and not (switches or insists) and old.ends > new.ends
+            self.color_fade = old if goes_on else new
             if self.effect != "off" or now < self.dips_until:
                 self.dips_until = self.color_fade.ends
         if seconds and (now < self.counts_until or self.on is None):

@@ -44,35 +44,26 @@ def following(
 ) -> Look:
     """Return a look with the fades that lead to it from what another shows.
 
-    Brightness and colour each start anew if they change, or if the command names them
+    Brightness and colour each start anew if they change, or if the command insists
     (`dims`, `recolors`). Otherwise their running fade goes on.
     """
-    old, shown = look.fades, brightness_at(mixer, before, now)
+    old = look.fades
     brightness, colors = _running(old.brightness, now), _running(old.colors, now)
     if dims or look.target != before.target:
+        shown = brightness_at(mixer, before, now)
         moves = seconds and shown != look.target
         brightness = Course(shown, now, seconds) if moves else None
-    going_dark = dims and not look.on
+        # A fade from a program's dark moment is one of brightness, kept as colour.
+        brightens = colors is not None and _peak(colors.origin) < _peak(look.colors)
+        recolors = recolors or brightens or not (look.on and before.on)
     stops = seconds and before.program and not look.program
-    recolors = recolors or (look.pixels or look.color) != (
-        before.pixels or before.color
-    )
-    # A fade from a program's dark moment is one of brightness, though kept as colour.
-    brightens = dims and colors and _peak(colors.origin) < _peak(look.colors)
-    if recolors or going_dark or stops or brightens or not before.on:
-        colors = None
-        if seconds and shown:
-            origin = _colors_at(mixer, before.still() if look.program else before, now)
-            if origin != look.colors:
-                # A light on its way out keeps the colours that it had.
-                colors = Course(origin, now, math.inf if going_dark else seconds)
+    if recolors or stops or look.colors != before.colors:
+        colors = _color_course(mixer, before, look, now, seconds)
     palette, before_steps = _running(old.palette, now), None
-    goes_on = look.started is not None or (
-        look.source == before.source and before.then is None
-    )
-    if look.program and goes_on and look.palette != before.palette:
+    if look.program and look.palette != before.palette and _goes_on(before, look):
         palette = Course(before.palette, now, PALETTE_FADE_S)
     if isinstance(look.program, Steps) and look.program.steps[0].fade:
+        goes_on = _goes_on(before, look)
         before_steps = old.before_steps if goes_on else _shown(mixer, before, now)
     fades = NO_FADES
     if brightness or colors or palette or before_steps:
@@ -82,7 +73,28 @@ def following(
             palette=palette,
             before_steps=before_steps,
         )
-    return look if fades == look.fades else replace(look, fades=fades)
+    return look if fades == old else replace(look, fades=fades)
+
+
+def _color_course(
+    mixer: Mixer, before: Look, look: Look, now: float, seconds: float
+) -> Course[Pixels] | None:
+    """Return the way from the colours that show to those of a look, if there is one."""
+    if not (seconds and brightness_at(mixer, before, now)):
+        return None
+    origin = _colors_at(mixer, before.still() if look.program else before, now)
+    if origin == look.colors:
+        return None
+    # A light that is turned off goes out in the colours that it had.
+    held = not look.on and look.colors == before.lasting().colors
+    return Course(origin, now, math.inf if held else seconds)
+
+
+def _goes_on(before: Look, look: Look) -> bool:
+    """Return whether a look's program is the one that was running."""
+    return look.started is not None or (
+        look.source == before.source and before.then is None
+    )
 
 
 def at_speed(look: Look, speed: float, now: float, playing: Playing | None) -> Look:
