@@ -15,26 +15,29 @@ from .home import CountingClock, Home, Row, home
 FADE_S = 1800
 WINDOW_S = 5
 SETTLE_S = 0.5
+WHITE, AMBER = (255, 255, 255), (255, 190, 90)
 
 
 class FastClock(CountingClock, FakeClock):
     """Jumps from one wake-up to the next."""
 
 
-async def _slow_fade(name: str, color: tuple[int, int, int]) -> Row:
+async def _slow_fade(
+    chip: str, name: str, color: tuple[int, int, int], most: int | None = None
+) -> Row:
     async with home(FastClock()) as bench:
-        lights = await bench.add_bus(1, "ktd2026")
-        await bench.rig.call("turn_on", lights, rgb_color=color, transition=FADE_S)
+        light, *_ = await bench.add_bus(1, chip.lower())
+        await bench.rig.call("turn_on", light, rgb_color=color, transition=FADE_S)
         bench.wire.clear()
         before = bench.clock.wake_ups
         await bench.rig.advance(FADE_S + 1)
         wake_ups = bench.clock.wake_ups - before
         return Row(
-            f"A 30-minute fade to {name} on a KTD2026",
-            f"<= {FADE_S:,} wake-ups",
-            f"{wake_ups} wake-ups and {bench.wire.transfers} transfers, "
+            f"A 30-minute fade to {name}, {chip}",
+            f"<= {most:,} wake-ups" if most else "",
+            f"{wake_ups:,} wake-ups and {bench.wire.transfers:,} transfers, "
             f"against {FADE_S * 60:,} frames",
-            wake_ups <= FADE_S,
+            wake_ups <= most if most else None,
         )
 
 
@@ -72,6 +75,7 @@ async def _open_card() -> Row:
 
 async def measure() -> AsyncIterator[Row]:
     """Count wake-ups in a slow fade, and under a card."""
-    yield await _slow_fade("white", (255, 255, 255))
-    yield await _slow_fade("amber", (255, 190, 90))
+    yield await _slow_fade("KTD2026", "white", WHITE, most=FADE_S)
+    yield await _slow_fade("KTD2026", "amber", AMBER, most=FADE_S)
+    yield await _slow_fade("SGM31360", "amber", AMBER)
     yield await _open_card()

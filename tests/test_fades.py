@@ -290,6 +290,21 @@ async def test_a_slow_fade_wakes_the_worker_only_for_a_step(rig, action, data):
     assert board.entry.runtime_data.link.worker.frames <= 165
 
 
+@pytest.mark.parametrize("data", [SUNRISE, {"effect": "sunset", "speed": 0.1}])
+async def test_on_a_fine_chip_it_wakes_only_before_an_eye_could_tell(rig, data):
+    board = await rig.add("sgm31360")
+    await rig.call("run_program" if "speed" in data else "turn_on", board.light, **data)
+    worker, reds = board.entry.runtime_data.link.worker, []
+    await rig.advance(60)
+    frames = worker.frames
+    for _ in range(1740 * 4):
+        rig.clock.advance(0.25)
+        reds.append(board.ma()[0])
+    assert worker.frames - frames < 1740 * 60 / 10
+    assert max(reds) == near(20, 0.5)
+    assert max(abs(new / old - 1) for old, new in pairwise(reds)) < 0.01
+
+
 @pytest.mark.parametrize("effect", ["blink", "off"])
 async def test_a_colour_fade_goes_on_as_an_effect_starts_or_ends(rig, effect):
     board = await rig.add("sgm31360")

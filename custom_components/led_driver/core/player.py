@@ -9,6 +9,7 @@ from .lighting.fade import LONG_FADE_S, NO_FADES
 from .lighting.mixer import Mixer
 from .lighting.programs import Blink
 from .lighting.state import LightState, Look
+from .pace import Pace
 from .playback import Playback
 
 PROGRESS_S = 10
@@ -35,7 +36,7 @@ class Player:
         self.held_ma: Sequence[float] | None = None
         """What a raw write left on the channels. The light leaves them alone."""
         self.visible = self._own = Playback(mixer, self.state.look, mixer.dark, 0)
-        self._step_of = step_of
+        self._pace = Pace(step_of)
 
     def take(self, state: LightState, now: float) -> None:
         """Show another state. What it shares with the last one carries on."""
@@ -55,6 +56,7 @@ class Player:
         self.state = state
         self.held_ma = None
         self.due = now
+        self._pace.restart(now)
 
     def _next_progress(self, now: float, least_s: float) -> float:
         """Return when to report a long fade, counting back from its end."""
@@ -110,29 +112,8 @@ class Player:
     def render(self, now: float, frame_s: float) -> None:
         """Work out the currents to stage, and when they next change."""
         self.currents_ma, rest = self.visible.render(now, staged=True)
-        if not rest and self._step_of:
-            rest = self._until_next_step(self._step_of, now, frame_s)
-        self.due = now + (rest or frame_s)
-
-    def _until_next_step(
-        self, step_of: Callable[[float], int], now: float, frame_s: float
-    ) -> float:
-        """Return how long a slow move leaves the chip's registers as they are, or 0."""
-        if (limit := self.visible.glide_s(now)) <= 2 * frame_s:
-            return 0
-        steps = list(map(step_of, self.currents_ma))
-
-        def changed(seconds: float) -> bool:
-            currents, _ = self.visible.render(now + seconds, staged=True)
-            return list(map(step_of, currents)) != steps
-
-        same, other = 0.0, 2 * frame_s
-        while other < limit and not changed(other):
-            same, other = other, min(2 * other, limit)
-        while same and other - same > frame_s:
-            middle = (same + other) / 2
-            same, other = (same, middle) if changed(middle) else (middle, other)
-        return other if same else 0
+        rest = rest or self._pace.slack_s(self.visible, now, frame_s) or frame_s
+        self.due = now + rest
 
     @property
     def demand_ma(self) -> Sequence[float]:
