@@ -267,6 +267,29 @@ async def test_nor_does_one_that_timed_out(rig, hass, host, clock, raw):
     assert chip.currents_ma() == [0] * 3
 
 
+async def test_nor_does_one_whose_light_was_edited_meanwhile(rig, hass, host, clock):
+    host.attach(host.add_adapter(1), 0x30, chip := SimulatedKTD2026(clock))
+    board = await rig.add("ktd2026", bus="1")
+    await rig.call("turn_on", board.light, rgb_color=(255, 0, 0))
+    (light,) = board.entry.subentries.values()
+    release = threading.Event()
+    host.hook = lambda transfer: release.wait()
+    try:
+        command = asyncio.ensure_future(
+            rig.call("turn_on", board.light, rgb_color=(0, 0, 255))
+        )
+        await asyncio.wait([command], timeout=0.01)
+        lowered = {**light.data, "max_current": 5}
+        hass.config_entries.async_update_subentry(board.entry, light, data=lowered)
+        with refused("timeout"):
+            await time_out(hass, command)
+    finally:
+        release.set()
+    await rig.advance(0)
+    assert rig.attributes(board.light)["rgb_color"] == (255, 0, 0)
+    assert chip.currents_ma() == [5, 0, 0]
+
+
 @pytest.mark.parametrize("layout", ["rgb", "none"])
 async def test_nor_does_a_channel_that_a_form_asks_about(rig, layout):
     board = await rig.add("ktd2026", layout=layout)

@@ -122,13 +122,17 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         old, lights, now = self.lights, self._load_lights(), self.hub.clock.now()
         if lights == old:
             return
+
+        def edit(key: str, state: LightState) -> LightState:
+            return state_after_edit(old[key], lights[key], state, now)
+
         states, changed = {}, []
         for key, light in lights.items():
             if key not in old:
                 states[key] = LightState(default_look(light))
                 continue
             state = self.link.state(key)
-            edited = state_after_edit(old[key], light, state, now)
+            edited = edit(key, state)
             if edited is not state or light.config != old[key].config:
                 states[key] = edited
             if edited is not state or light.outline != old[key].outline:
@@ -137,7 +141,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         self.hub.started_lights.update(lights)
         with suppress(PortError):
             # A chip that is out of reach gets them when it returns.
-            sent = self.link.async_set_lights(self.configs, states)
+            sent = self.link.async_set_lights(self.configs, states, edit)
             sent.add_done_callback(lambda done: done.exception())
         self._async_tell([EDITS, *changed, ANYTHING])
 

@@ -108,16 +108,25 @@ class Link:
 
     @callback
     def async_set_lights(
-        self, lights: Mapping[str, LightConfig], states: Mapping[str, LightState]
+        self,
+        lights: Mapping[str, LightConfig],
+        states: Mapping[str, LightState],
+        edit: Callable[[str, LightState], LightState] | None = None,
     ) -> asyncio.Future[None]:
-        """Change the chip's lights for good, with a state for each that needs one."""
+        """Change the chip's lights for good, with a state for each that needs one.
+
+        If a command on its way fails, its light returns to the `edit` of its old state.
+        """
         self._check_open()
         self._hub.async_flush()
         self.worker.call(self.driver, partial(self.driver.set_lights, lights))
         for batch in self._sent:
-            for key in batch.states.keys() - (lights.keys() - states.keys()):
-                del batch.states[key]
-                batch.before.pop(key, None)
+            batch.states = {k: s for k, s in batch.states.items() if k in lights}
+            batch.before = {
+                key: edit(key, state) if edit else states.get(key, state)
+                for key, state in batch.before.items()
+                if key in lights
+            }
         waiter = self._loop.create_future()
         self._gathered = _Batch(dict(states), waiters=[waiter])
         self._hub.async_gather(self)
