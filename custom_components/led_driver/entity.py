@@ -192,6 +192,14 @@ class StyleEntity(LightPartEntity):
         super().__init__(coordinator, light)
         self._attr_entity_registry_enabled_default = light.strip
 
+    @callback
+    @override
+    def _async_changed(self) -> None:
+        """Write only a new value, since most commands leave it as it is."""
+        known = self.hass.states.get(self.entity_id)
+        if known is None or not self.available or known.state != str(self.state):
+            self.async_write_ha_state()
+
     @translate_errors
     async def async_apply(self, value: object) -> None:
         """Change the style of the running effect, and of those that follow."""
