@@ -21,6 +21,8 @@ from .core.catalogue import connect
 from .core.errors import DriverError
 from .flows.limit import async_keep_limit
 from .hub import async_get_hub
+from .library import hand_over
+from .memories import async_keep_memories
 from .missing import async_clear_repair
 from .nodes import async_watch_nodes
 from .services import async_setup_services
@@ -42,6 +44,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_services(hass)
     async_watch_nodes(hass)
     _async_follow_entries(hass)
+    await async_keep_memories(hass)
     await async_setup_card(hass)
     return True
 
@@ -115,6 +118,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool
 
 async def async_remove_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None:
     """Turn a removed chip's LEDs off, since nothing else could."""
+    hand_over(hass, entry)
     async_clear_repair(hass, entry)
     with suppress(DriverError):
         async with async_get_hub(hass).async_visit(entry.data) as link:
