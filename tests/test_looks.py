@@ -252,6 +252,14 @@ async def test_a_look_that_is_changed_loses_its_name(rig, strip):
     assert rig.attributes(strip.light)["effect"] == "custom"
 
 
+async def test_a_look_is_fitted_to_a_strip_that_gets_another_length(rig, strip):
+    await rig.call("show_level", strip.light, level=50, rgb_color="red")
+    await rig.call("save_look", strip.light, name="Half")
+    await strip.edit_light(channels="1-12")
+    assert strip.ma(12) == near([20, 0, 0] * 2 + [0] * 6)
+    assert rig.attributes(strip.light)["effect"] == "Half"
+
+
 async def test_a_deleted_look_leaves_its_pixels(rig, hass, strip):
     await rig.call("set_pixels", strip.light, colors=["red"])
     await rig.call("save_look", strip.light, name="Dot")

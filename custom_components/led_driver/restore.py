@@ -259,8 +259,9 @@ def _load_look(
             name = next((n for n, p in light.effects.items() if p == program), None)
         effect = light.effects[name] if name else None
         program = looks.program_of(light, effect)
-        if isinstance(effect, SavedLook) and program is None:
-            look = replace(look, effect=name)
+        if isinstance(effect, SavedLook):
+            fitted = effect.pixels_for(kind, light.config.pixels)
+            look = replace(look, pixels=fitted, effect=None if program else name)
     if look.on and program and program.duration == math.inf:
         started = part("started", lambda v: min(_time(v, epoch), now))
         look = replace(look.playing(program, name, look), started=started)
