@@ -370,3 +370,25 @@ async def test_a_sunrise_that_is_asked_for_again_starts_again(rig, strip):
     assert strip.ma()[0] > 3
     await rig.call("run_program", strip.light, effect="sunrise")
     assert max(strip.ma()) < 0.01
+
+
+async def test_looks_and_programs_outlive_the_chip_that_saved_them(rig, hass):
+    old, other = await rig.add("ktd2026"), await rig.add("sgm31360")
+    for board, name in ((old, "Knock"), (old, "Twin"), (other, "Its own")):
+        await board.subentry("program", kind="blink", name=name)
+    twin = [*other.entry.subentries.values()][-1]
+    hass.config_entries.async_update_subentry(other.entry, twin, title="twin")
+    await rig.call("run_program", old.light, effect="fire", palette="ice")
+    await rig.call("save_look", old.light, name="Frost")
+    await rig.call("turn_on", other.light, effect="Frost")
+    await rig.advance(1)
+    shown = other.ma()
+    await hass.config_entries.async_remove(old.entry.entry_id)
+    await hass.async_block_till_done()
+    assert other.ma() == near(shown, 0.5)
+    await other.restart()
+    attributes = rig.attributes(other.light)
+    assert attributes["effect"] == "Frost"
+    assert attributes["effect_list"][-3:] == ["twin", "Knock", "Frost"]
+    await hass.config_entries.async_remove(other.entry.entry_id)
+    assert not hass.config_entries.async_entries("led_driver")
