@@ -56,6 +56,18 @@ async def test_the_rest_fills_the_gaps(rig):
     assert board.lights == []
 
 
+async def test_new_lights_are_numbered_by_their_place(rig):
+    board = await rig.add("sgm31360", name="Shelf")
+    await board.rearrange(count=2)
+    await board.rearrange(layout="rgb", count=3, rest="strip")
+    assert titles(board) == [*(f"Shelf light {n}" for n in (1, 2, 3)), "Shelf strip"]
+
+    board = await rig.add("sgm31360", name="Ring", layout="strip")
+    await board.edit_light(channels="1-33")
+    await board.rearrange(rest="rgb")
+    assert titles(board) == ["Ring strip", "Ring light"]
+
+
 async def test_a_strip_of_other_pixels_is_another_light(rig):
     board = await rig.add("sgm31360", layout="none")
     await board.add_light("strip", "1-36", pixel="single")

@@ -74,6 +74,27 @@ async def test_a_section_that_is_left_out_keeps_its_values(rig):
     assert board.ma(1) == [4]
 
 
+@pytest.mark.parametrize("section", [{}, {"advanced": {}}], ids=str)
+@pytest.mark.parametrize(
+    ("kind", "own"),
+    [
+        ("cct", {"warm_kelvin": 2200, "constant_brightness": True, "balance_cold": 7}),
+        ("strip", {"pixel": "grb", "reverse": True, "balance_red": 40}),
+    ],
+)
+async def test_an_edit_loses_no_option(rig, hass, kind, own, section):
+    board = await rig.add("sgm31360", layout="none")
+    own = own | {"curve": "gamma", "gamma": 3, "transition": 2, "start": "on"}
+    stored = (await board.subentry("light", kind=kind, **own))["data"]
+    assert stored.items() >= own.items()
+    (light,) = board.entry.subentries.values()
+    form = await begin(board, "light", light.subentry_id)
+    send = partial(hass.config_entries.subentries.async_configure, form["flow_id"])
+    assert (await send({"channels": "99", **section}))["errors"]
+    await send(defaults(form) | {"name": "Door", **section})
+    assert (light.title, light.data) == ("Door", stored)
+
+
 @pytest.mark.parametrize("chip", ["ktd2026", "sgm3142"])
 @pytest.mark.parametrize("section", [{}, {"advanced": {}}], ids=str)
 async def test_a_script_may_answer_a_lights_fields_side_by_side(

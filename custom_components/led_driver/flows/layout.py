@@ -44,6 +44,12 @@ class Planned:
     """What its name adds to the chip's."""
     options: Data = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, light: ConfigSubentry) -> Planned:
+        """Return the plan to keep a light."""
+        kind, channels = light.data["kind"], light.data["channels"]
+        return cls(kind, channels, STRIP if kind == STRIP else "light", light.data)
+
     def is_like(self, light: ConfigSubentry) -> bool:
         """Return whether a light is this one, in whatever order it is wired."""
         return (
@@ -93,28 +99,30 @@ def new_lights(
     planned: Sequence[Planned],
     stem: str,
     max_ma: float,
+    existing: Sequence[ConfigSubentry] = (),
 ) -> list[ConfigSubentryData]:
-    """Return planned lights as subentries, named after their chip."""
-    names: list[str] = []
+    """Return the planned lights that do not exist, named after their chip and place."""
+    lights: list[ConfigSubentryData] = []
     for light in planned:
-        several = sum(other.noun == light.noun for other in planned) > 1
-        name = f"{stem} {light.noun}"
-        names.append(free_light_name(hass, name, 1 if several else None, names))
-    return [
-        ConfigSubentryData(
-            subentry_type=SUBENTRY_LIGHT,
-            title=name,
-            unique_id=None,
-            data={
-                "kind": light.kind,
-                "channels": list(light.channels),
-                CONF_MAX_CURRENT: max_ma,
-                **default_options(chip, light.kind),
-                **light.options,
-            },
+        if any(map(light.is_like, existing)):
+            continue
+        namesakes = [other for other in planned if other.noun == light.noun]
+        number = namesakes.index(light) + 1 if len(namesakes) > 1 else None
+        taken = [other["title"] for other in lights]
+        name = free_light_name(hass, f"{stem} {light.noun}", number, taken)
+        data = {
+            "kind": light.kind,
+            "channels": list(light.channels),
+            CONF_MAX_CURRENT: max_ma,
+            **default_options(chip, light.kind),
+            **light.options,
+        }
+        lights.append(
+            ConfigSubentryData(
+                subentry_type=SUBENTRY_LIGHT, title=name, unique_id=None, data=data
+            )
         )
-        for name, light in zip(names, planned, strict=True)
-    ]
+    return lights
 
 
 class LayoutFlow(OptionsFlow):
@@ -164,10 +172,7 @@ class LayoutFlow(OptionsFlow):
 
     def _plan(self, chip: Chip, typed: Data) -> list[Planned]:
         if typed[CONF_LAYOUT] == KEEP:
-            first = [
-                Planned(light.data["kind"], light.data["channels"], options=light.data)
-                for light in self._lights
-            ]
+            first = [Planned.of(light) for light in self._lights]
         else:
             first = plan(chip, typed[CONF_LAYOUT])
         if "count" in typed:
@@ -183,13 +188,11 @@ class LayoutFlow(OptionsFlow):
     def _rearrange(self, chip: Chip, planned: list[Planned], max_ma: float) -> None:
         """Delete the lights that are not planned, and then add those that lack."""
         entry, entries = self.config_entry, self.hass.config_entries
-        lights = self._lights
-        for light in lights:
+        for light in self._lights:
             if not any(wanted.is_like(light) for wanted in planned):
                 entries.async_remove_subentry(entry, light.subentry_id)
-        lacking = [wanted for wanted in planned if not any(map(wanted.is_like, lights))]
         stem = stem_of(self.hass, entry)
-        for new in new_lights(self.hass, chip, lacking, stem, max_ma):
+        for new in new_lights(self.hass, chip, planned, stem, max_ma, self._lights):
             subentry = ConfigSubentry(
                 data=MappingProxyType(dict(new["data"])),
                 subentry_type=SUBENTRY_LIGHT,

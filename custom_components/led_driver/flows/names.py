@@ -1,6 +1,6 @@
 """Names that the forms make up, which no two chips or lights have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, count
 
 from homeassistant.config_entries import ConfigEntry
@@ -18,9 +18,16 @@ MAX_STEM_LENGTH = MAX_NAME_LENGTH - 16
 """It leaves room for what a light adds to its chip's name."""
 
 
-def numbered(name: str) -> Iterator[str]:
-    """Yield "Desk", "Desk 2", "Desk 3" and so on."""
-    return chain([name], (f"{name} {number}" for number in count(2)))
+def _numbered(name: str, first: int | None = None) -> Iterator[str]:
+    """Yield "Desk", "Desk 2", "Desk 3" and so on, or count from a first number."""
+    if first is None:
+        yield name
+    yield from (f"{name} {number}" for number in count(first or 2))
+
+
+def _first_free(names: Iterable[str], taken: Iterable[str]) -> str:
+    slugs = set(map(parse.slug, taken))
+    return next(name for name in names if parse.slug(name) not in slugs)
 
 
 def _light_names(entry: ConfigEntry) -> list[str]:
@@ -41,7 +48,7 @@ def free_stem(hass: HomeAssistant, name: str, own: ConfigEntry | None = None) ->
     """Return a name for a chip's lights to begin with, numbered if another has it."""
     others = [e for e in hass.config_entries.async_entries(DOMAIN) if e is not own]
     return next(
-        stem for stem in numbered(name) if not any(_uses(e, stem) for e in others)
+        stem for stem in _numbered(name) if not any(_uses(e, stem) for e in others)
     )
 
 
@@ -66,13 +73,11 @@ def free_light_name(
 ) -> str:
     """Return a name that no light has, counted on from a number if it has one."""
     entries = hass.config_entries.async_entries(DOMAIN)
-    taken = set(map(parse.slug, chain(besides, *map(_light_names, entries))))
-    names = (f"{name} {n}" for n in count(number)) if number else numbered(name)
-    return next(name for name in names if parse.slug(name) not in taken)
+    taken = chain(besides, *map(_light_names, entries))
+    return _first_free(_numbered(name, number), taken)
 
 
 def free_effect_name(hass: HomeAssistant, noun: str) -> str:
     """Return the first name such as "Program 1" that no chip has saved."""
-    taken = {parse.slug(saved.name) for saved in load_library(hass).values()}
-    names = (f"{noun} {number}" for number in count(1))
-    return next(name for name in names if parse.slug(name) not in taken)
+    taken = (saved.name for saved in load_library(hass).values())
+    return _first_free(_numbered(noun, 1), taken)
