@@ -9,7 +9,7 @@ import voluptuous as vol
 
 from homeassistant.components import websocket_api
 from homeassistant.config_entries import ConfigEntryState, ConfigSubentry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.typing import VolDictType
 
 from .const import DOMAIN, SUBENTRY_PROGRAM
@@ -33,13 +33,6 @@ FIELDS: VolDictType = {
     vol.Required("steps"): list,
     vol.Optional("count", default=0): object,
 }
-
-
-@callback
-def async_setup_builder(hass: HomeAssistant) -> None:
-    """Register the commands."""
-    websocket_api.async_register_command(hass, preview_program)
-    websocket_api.async_register_command(hass, save_program)
 
 
 @websocket_api.require_admin

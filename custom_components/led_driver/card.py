@@ -3,13 +3,13 @@
 from hashlib import sha256
 from pathlib import Path
 
-from homeassistant.components import frontend
+from homeassistant.components import frontend, websocket_api
 from homeassistant.components.http import StaticPathConfig
 from homeassistant.core import HomeAssistant
 
-from .builder import async_setup_builder
+from .builder import preview_program, save_program
 from .const import DOMAIN
-from .websocket import async_setup_websocket
+from .websocket import subscribe
 
 FOLDER = Path(__file__).with_name("frontend")
 MAIN_MODULE = "led-driver-card.js"
@@ -17,8 +17,8 @@ MAIN_MODULE = "led-driver-card.js"
 
 async def async_setup_card(hass: HomeAssistant) -> None:
     """Register the card's commands and, where there is a frontend, its files."""
-    async_setup_websocket(hass)
-    async_setup_builder(hass)
+    for command in (subscribe, preview_program, save_program):
+        websocket_api.async_register_command(hass, command)
     if frontend.DOMAIN not in hass.config.components:
         return
     # In the path and not in a query, so that it covers what the modules import too.

@@ -35,12 +35,6 @@ LIVE = ("currents", "programs", "notifications")
 type Section = Mapping[Any, Any]
 
 
-@callback
-def async_setup_websocket(hass: HomeAssistant) -> None:
-    """Register the command."""
-    websocket_api.async_register_command(hass, subscribe)
-
-
 @websocket_api.websocket_command(
     vol.All(
         vol.Schema(

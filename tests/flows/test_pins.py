@@ -6,7 +6,7 @@ from custom_components.led_driver.core.errors import DriverError
 from custom_components.led_driver.flows.form import Site
 from custom_components.led_driver.flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
 from tests.fake_pins import pins_fixture  # noqa: F401
-from tests.helpers import fill
+from tests.helpers import fill, shown_error
 
 SITE = Site(SGM3743)
 PI = "pinctrl-bcm2711"
@@ -219,3 +219,8 @@ def test_refusals(host, form, typed, key, field):
     with pytest.raises(DriverError) as caught:
         form.parse(SITE, LINE | CHANNEL | typed)
     assert (caught.value.key, caught.value.placeholders["field"]) == (key, field)
+
+
+async def test_a_frequency_out_of_range_is_an_error_on_its_field(rig):
+    result = await rig.flow("sgm3743", interface="pwm", pwm_frequency=5)
+    assert "10 to 100" in shown_error(result, "pwm_frequency", "pwm_frequency_range")

@@ -95,9 +95,9 @@ def _bus_of(data: Data) -> Hashable:
 
 
 def _risks(site: Site, data: Data) -> list[Note]:
-    adapter = data.get("adapter")
-    risky = adapter and adapter["risky"]
-    return [Note("risky_bus", {"adapter": data["adapter"]["name"]})] if risky else []
+    if (adapter := data.get("adapter")) and adapter["risky"]:
+        return [Note("risky_bus", {"adapter": adapter["name"]})]
+    return []
 
 
 def _notes(site: Site) -> list[Note]:

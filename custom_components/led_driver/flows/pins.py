@@ -5,12 +5,7 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.helpers.selector import (
-    BooleanSelector,
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-)
+from homeassistant.helpers.selector import BooleanSelector
 
 from ..core.chips.sgm3743 import F_PWM_MAX_KHZ, F_PWM_MIN_KHZ
 from ..core.connection import SIMULATED
@@ -27,7 +22,7 @@ from ..core.ports.pin_devices import (
 )
 from ..core.ports.pulses_node import pins_of
 from . import lines
-from .fields import SIMULATED_OPTION, typeable, unanswered
+from .fields import SIMULATED_OPTION, box, typeable, unanswered
 from .form import ConnectionForm, Data, Note, Site
 
 LINE_FIELDS = ("line", "pwm_line")
@@ -104,13 +99,6 @@ def _pwm_fields(site: Site) -> dict[vol.Marker, Any]:
         for channel in map(str, range(device.size))
         if (name, channel) not in taken
     ] or [(SIMULATED, channel) for channel in lines.simulated_numbers(taken)]
-    frequency = NumberSelectorConfig(
-        min=F_PWM_MIN_KHZ,
-        max=F_PWM_MAX_KHZ,
-        step="any",
-        unit_of_measurement="kHz",
-        mode=NumberSelectorMode.BOX,
-    )
     return {
         vol.Required("pwm_chip", default=free[0][0]): typeable(
             _labelled(devices) | SIMULATED_OPTION
@@ -118,9 +106,7 @@ def _pwm_fields(site: Site) -> dict[vol.Marker, Any]:
         vol.Required("pwm_channel", default=free[0][1]): typeable(
             _plain(channel for _, channel in free)
         ),
-        vol.Optional("pwm_frequency", default=DEFAULT_FREQUENCY_KHZ): NumberSelector(
-            frequency
-        ),
+        vol.Optional("pwm_frequency", default=DEFAULT_FREQUENCY_KHZ): box("kHz"),
         vol.Optional("invert", default=False): BooleanSelector(),
         vol.Optional("gpio_chip"): typeable(
             _labelled(lines.offered_chips()) | SIMULATED_OPTION

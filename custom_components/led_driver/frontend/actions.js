@@ -40,5 +40,6 @@ export function explain(error) {
   return message
     .replace(/^Validation error: /, "")
     .replace(/^steps\[(\d+)\]\.?/, "Step $1: ")
+    .replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase())
     .replace(/[^.]$/, "$&.");
 }

@@ -27,7 +27,7 @@ export class Builder {
       { class: "tool", role: "group", "aria-label": "Program builder" },
       this.#preview.node,
       this.#steps.node,
-      element("div", { class: "bar" }, labelled("Repeats", this.#count), this.#try),
+      element("div", { class: "bar" }, labelled("Count", this.#count), this.#try),
       namingForm("Name of the program", async (name) => {
         if (await actions.command({ ...this.#message("save_program"), name })) onSaved(name);
       }),

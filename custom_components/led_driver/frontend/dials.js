@@ -3,7 +3,7 @@
 import { element, labelled, setOptions } from "./dom.js";
 import { Palette } from "./palette.js";
 import { PERCENT, SPEED, Slider } from "./slider.js";
-import { effectName, paletteName } from "./text.js";
+import { effectName, paletteName, percent } from "./text.js";
 
 export class Dials {
   #power = element("input", { type: "checkbox", role: "switch", "aria-label": "Power" });
@@ -46,7 +46,7 @@ export class Dials {
       entity.attributes;
     this.#power.checked = entity.state === "on";
     this.#brightness.node.hidden = Boolean(supported_color_modes?.includes("onoff"));
-    this.#brightness.value = brightness ? Math.round(brightness / 2.55) || 1 : undefined;
+    this.#brightness.value = brightness ? percent(brightness) : undefined;
     const effects = [...new Set([...(effect_list ?? []), effect ?? "off"])];
     const options = effects.map((name) => [name, effectName(hass, light, name)]);
     setOptions(this.#effect, options, effect ?? "off");

@@ -1,6 +1,6 @@
 // The card's options, and the visual editor's form for them.
 
-export const DOMAIN = "led_driver";
+const DOMAIN = "led_driver";
 
 const STRIP_LAYOUTS = { row: "Row", ring: "Ring" };
 const SWITCHES = {

@@ -2,7 +2,7 @@
 
 import { glow, mix } from "./color.js";
 import { element, playhead, setText } from "./dom.js";
-import { seconds } from "./text.js";
+import { percent, seconds } from "./text.js";
 
 export class Preview {
   #lamp = element("span", { class: "lamp" });
@@ -30,8 +30,7 @@ export class Preview {
     const ends = [{ ...moments[0], offset: 0 }, ...moments, { ...moments.at(-1), offset: 1 }];
     const stops = ends.map(({ color, offset }) => `${color} ${100 * offset}%`);
     const times = count ? `${count} ×` : "for ever";
-    const percent = Math.round(brightness / 2.55) || 1;
-    const as = `at the light's brightness (${percent} %) and speed (${speed} ×)`;
+    const as = `at the light's brightness (${percent(brightness)} %) and speed (${speed} ×)`;
     this.stop(`${seconds(plot.seconds)}, ${times}, ${as}.`);
     this.#band.style.backgroundImage = `linear-gradient(90deg, ${stops})`;
     this.#animations = [

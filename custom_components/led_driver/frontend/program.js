@@ -1,8 +1,8 @@
 // One light's program: who runs it, why, and a plot of one period.
 
 import { colorOf } from "./color.js";
-import { element, playhead } from "./dom.js";
-import { ENGINES, REASONS, seconds, timings } from "./text.js";
+import { element, playhead, setOptions } from "./dom.js";
+import { ENGINES, reasonText, seconds, timings } from "./text.js";
 
 const WIDTH = 400;
 const HEIGHT = 56;
@@ -31,10 +31,8 @@ export class Program {
   show(state) {
     this.#state = state;
     const keys = Object.keys(state.lights).filter((key) => key in state.programs);
-    const chosen = this.#picker.value;
-    this.#picker.replaceChildren(
-      ...keys.map((key) => new Option(state.lights[key].name, key, false, key === chosen)),
-    );
+    const options = keys.map((key) => [key, state.lights[key].name]);
+    setOptions(this.#picker, options, this.#picker.value);
     this.#picker.disabled = keys.length < 2;
     this.#picker.hidden = Object.keys(state.lights).length < 2;
     this.node.hidden = !keys.length;
@@ -55,7 +53,7 @@ export class Program {
   }
 
   #draw() {
-    const { lights, programs } = this.#state;
+    const { chip, lights, programs } = this.#state;
     const light = lights[this.#picker.value];
     const program = programs[this.#picker.value];
     const effect = program.effect ? this.#nameEffect(light, program.effect) : "Program";
@@ -76,7 +74,7 @@ export class Program {
         element("span", {}, seconds(program.plot.seconds)),
       ),
       element("p", { class: "facts" }, ...facts.map((fact) => element("span", {}, fact))),
-      element("p", { class: "reason" }, REASONS[program.reason] ?? ""),
+      element("p", { class: "reason" }, reasonText(program.reason, chip) ?? ""),
     );
     if (!program.plot.repeats) return;
     this.#playhead = playhead(picture, program.plot.seconds);

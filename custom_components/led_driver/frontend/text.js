@@ -12,17 +12,30 @@ export const STATUS = {
 
 export const ENGINES = { hardware: "Hardware", software: "Software" };
 
-export const REASONS = {
-  fits: "The chip's own timers run it, with no traffic on the bus.",
-  raw_write: "A register write put this light on the chip's timers.",
-  no_timers: "This chip has no timers, so Home Assistant runs it.",
-  not_a_blink: "Only a blink can run on a chip, so Home Assistant runs this.",
-  out_of_range: "The chip's timers cannot come within 10 % of these times.",
-  too_many_flashes: "The chip's timers cannot count so many flashes, so Home Assistant does.",
-  minimum_level: "The chip's ramps would go below this light's minimum level.",
-  timers_busy: "Other lights use the chip's timers. It moves there once they are free.",
-  next_period: "It moves to the chip's timers when its next period begins.",
-};
+/** Return why a program runs where it does. A Linux LED's timers are the kernel's. */
+export function reasonText(reason, { knows_current }) {
+  const [owner, spared] =
+    knows_current === false
+      ? ["kernel", "work for Home Assistant"]
+      : ["chip", "traffic on the bus"];
+  const timers = `${owner}'s timers`;
+  return {
+    fits: `The ${owner}'s own timers run it, with no ${spared}.`,
+    raw_write: `A register write put this light on the ${timers}.`,
+    no_timers: `The ${owner} has no timers for it, so Home Assistant runs it.`,
+    not_a_blink: `Only a blink can run on the ${timers}, so Home Assistant runs this.`,
+    out_of_range: `The ${timers} cannot come within 10 % of these times.`,
+    too_many_flashes: `The ${timers} cannot count so many flashes, so Home Assistant does.`,
+    minimum_level: `The ${owner}'s ramps would go below this light's minimum level.`,
+    timers_busy: `Other lights use the ${timers}. It moves there once they are free.`,
+    next_period: `It moves to the ${timers} when its next period begins.`,
+  }[reason];
+}
+
+/** Return a brightness of 1 to 255 in per cent. What is lit is never 0. */
+export function percent(brightness) {
+  return Math.round(brightness / 2.55) || 1;
+}
 
 /** Return a current in at most four characters below 100 mA. A lit LED is never 0. */
 export function milliamperes(value) {
