@@ -10,6 +10,7 @@ import voluptuous as vol
 from homeassistant.components import websocket_api
 from homeassistant.config_entries import ConfigEntryState, ConfigSubentry
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.typing import VolDictType
 
 from .const import DOMAIN, SUBENTRY_PROGRAM
@@ -20,7 +21,7 @@ from .core.lighting.program_data import dump_program
 from .core.lighting.programs import Canvas, Steps
 from .core.lighting.state import Look
 from .core.plot import plot
-from .errors import translate_errors
+from .errors import translate_errors, translated
 from .flows.program import load_steps
 from .library import free_name
 from .looks import with_effect
@@ -40,13 +41,19 @@ FIELDS: VolDictType = {
     {vol.Required("type"): f"{DOMAIN}/preview_program", **FIELDS}
 )
 @websocket_api.async_response
-@translate_errors
 async def preview_program(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
     """Answer with what a light would show if it ran some steps as an effect."""
-    entry, key = _light(hass, msg)
-    link, program = entry.runtime_data.link, load_steps(msg["steps"], msg["count"])
+    try:
+        entry, key = _light(hass, msg)
+        program = load_steps(msg["steps"], msg["count"])
+    except InputError as error:
+        # Raised, it would be logged at each key of a time that is being typed.
+        words = str(translated(HomeAssistantError, error))
+        connection.send_error(msg["id"], websocket_api.ERR_HOME_ASSISTANT_ERROR, words)
+        return
+    link = entry.runtime_data.link
     light = replace(entry.runtime_data.lights[key], effects={DRAFT: program})
     before = link.state(key).look
     look = with_effect(light, before.lasting(), DRAFT, before)

@@ -79,6 +79,14 @@ async def test_bad_program_is_refused_in_words(rig, open_card, fields, words):
     assert len(board.entry.subentries) == 1
 
 
+async def test_a_time_that_is_half_typed_is_not_logged(rig, open_card, caplog):
+    board = await rig.add("ktd2026")
+    card = await open_card(board.light)
+    answer = await ask(card, "preview", board.light, steps=[{"hold": "2 mi"}])
+    assert "hold must be a time" in answer["error"]["message"]
+    assert [r for r in caplog.records if r.levelname == "ERROR"] == []
+
+
 @pytest.mark.parametrize(
     ("command", "fields"), [("preview", {}), ("save", {"name": "A"})]
 )

@@ -47,6 +47,8 @@ option { background: var(--card-background-color); }
 .dials > * { flex: 1 1 100%; }
 .dials > .labelled:has(select) { flex-basis: 110px; }
 .dials > .bar { gap: 14px; }
+/* A light that only switches has no slider to say what the switch is for. */
+.dials > .bar:has(> [hidden])::before { content: "Power"; flex: 1; align-self: center; }
 [role="switch"] {
   flex: none;
   width: 48px;
