@@ -14,6 +14,7 @@ from scripts.lib.configuration import HOST, link_integration
 from scripts.lib.instance import Instance, free_port
 from scripts.lib.project import DOMAIN
 from tests.system.log import complaints
+from tests.system.wait import wait_for
 
 from .ui import Card, Form, raw_keys
 
@@ -91,8 +92,8 @@ def look(artifacts):
     def look(name: str, part: Locator, frame: Locator | None = None) -> None:
         name = re.sub(r"\W+", "-", name).strip("-")
         path = artifacts / f"{next(numbers):02}-{name}.png"
+        wait_for(lambda: raw_keys(part), [])  # Some translations load late.
         (frame or part).screenshot(path=path, animations="disabled")
-        assert raw_keys(part) == []
 
     return look
 

@@ -33,6 +33,10 @@ VISIBLE_TEXTS = """root => {
   };
   return texts(root);
 }"""
+WATCH_FOR_FORM = """() => addEventListener("after-show", (event) => {
+  const within = event.composedPath().map((node) => node.localName);
+  window.formShown ||= within.includes("dialog-data-entry-flow");
+}, true)"""
 
 
 def raw_keys(part: Locator) -> list[str]:
@@ -46,7 +50,9 @@ def raw_keys(part: Locator) -> list[str]:
 
 def log_in(page: Page, username: str, password: str) -> None:
     page.goto("/")
-    page.locator("input[name=username]").fill(username)
+    name = page.locator("input[name=username]")
+    expect(name).to_be_focused()  # Or that would happen while the password is typed.
+    name.fill(username)
     page.locator("input[name=password]").fill(password)
     page.keyboard.press("Enter")
 
@@ -79,9 +85,17 @@ class Form:
         self.dialog = page.locator("dialog-data-entry-flow")
         self._look = look
 
-    def add_chip(self, chip: str) -> None:
+    @contextmanager
+    def _opening(self) -> Iterator[Page]:
+        """Wait for the form to have opened, since it then takes the focus."""
         self.page.goto(INTEGRATION_PAGE)
-        press(self.page, "Add device")
+        self.page.evaluate(WATCH_FOR_FORM)
+        yield self.page
+        self.page.wait_for_function("window.formShown")
+
+    def add_chip(self, chip: str) -> None:
+        with self._opening() as page:
+            press(page, "Add device")
         self.begin(chip)
 
     def begin(self, chip: str) -> None:
@@ -91,24 +105,24 @@ class Form:
 
     def add_to_chip(self, button: str, chip: str | None = None) -> None:
         """Begin a light or a program. Among several chips it asks for which."""
-        self.page.goto(INTEGRATION_PAGE)
-        press(self.page, button)
-        if chip:
-            press(self.page.locator("dialog-pick-config-entry"), chip)
+        with self._opening() as page:
+            press(page, button)
+            if chip:
+                press(page.locator("dialog-pick-config-entry"), chip)
 
     def edit(self, button: str, name: str) -> None:
-        self.page.goto(INTEGRATION_PAGE)
-        press(self.page.locator("ha-config-sub-entry-row", has_text=name), button)
+        with self._opening() as page:
+            press(page.locator("ha-config-sub-entry-row", has_text=name), button)
 
     def reconfigure(self, chip: str) -> None:
-        self.page.goto(INTEGRATION_PAGE)
-        row = self.page.locator("ha-config-entry-row", has_text=chip)
-        row.get_by_role("button", name="Menu").first.click()
-        self.page.get_by_role("menuitem", name="Reconfigure").click()
+        with self._opening() as page:
+            row = page.locator("ha-config-entry-row", has_text=chip)
+            row.get_by_role("button", name="Menu").first.click()
+            page.get_by_role("menuitem", name="Reconfigure").click()
 
     def change_layout(self, chip: str) -> None:
-        self.page.goto(INTEGRATION_PAGE)
-        press(self.page.locator("ha-config-entry-row", has_text=chip), "Configure")
+        with self._opening() as page:
+            press(page.locator("ha-config-entry-row", has_text=chip), "Configure")
 
     def read(self, text: str | re.Pattern[str]) -> None:
         """Wait for a title or a message, and check the words around it."""
