@@ -73,7 +73,6 @@ async def test_so_does_a_programs_first_step(rig):
         ({"hs_color": (240, 100), "transition": 45}, (0, 0, 1)),
         ({"effect": "off"}, (1, 1, 1)),
         ({"flash": "short"}, (1, 1, 1)),
-        ({"brightness_pct": 100}, (1, 1, 1)),
         ({"brightness": 255, "rgb_color": RED, "transition": 45}, (1, 0, 0)),
         ({"brightness": 255, "rgb_color": RED, "effect": "off"}, (1, 0, 0)),
         (SUNRISE, (1, 1, 1)),
@@ -104,10 +103,12 @@ async def test_a_colour_fade_goes_on_through_a_change_of_brightness(rig, repeate
 @pytest.mark.parametrize(
     ("action", "data", "report"),
     [
-        ("turn_on", {"transition": 0}, False),
+        ("turn_on", {}, False),
+        ("turn_on", {"transition": 0.05}, False),
+        ("turn_on", {"rgb_color": (255, 255, 255), "transition": 0}, False),
         ("turn_on", {"effect": "blink"}, False),
         ("run_program", {"period": 4}, False),
-        ("turn_on", {}, True),
+        ("turn_on", {"rgb_color": (255, 255, 255)}, True),
     ],
 )
 async def test_what_brings_a_fades_target_at_once(rig, action, data, report):

@@ -67,14 +67,19 @@ def _own(
     """Return the light's state with a new look of its own, joined to the old one.
 
     What a command only repeats keeps its fade, unless the command is for at once or
-    for another program.
+    for another program, or asks for nothing but to have the brightness sooner.
     """
     before = light.state.look
     insists = seconds == 0 or look.source != before.source
     if seconds is None:
         seconds = light.spec.transition
+    rise = before.fades.brightness
+    hurries = rise is not None and light.now + seconds < rise.ends
     dims = "brightness" in asked and (
-        insists or asked["brightness"] != light.brightness or not look.on
+        insists
+        or asked["brightness"] != light.brightness
+        or not look.on
+        or (hurries and "color" not in asked)
     )
     look = transition.following(
         light.spec.mixer,

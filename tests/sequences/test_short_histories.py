@@ -82,5 +82,5 @@ def test_a_brightness_ends_a_fade_from_a_blinks_dark_moment(home, install):
     house.command(FIRST, ("run_program", {"period": 1, "on_time": 0.2, "count": 1}))
     home.wait(0.5)
     house.command(FIRST, ("turn_on", {"transition": 1800}))
-    house.command(FIRST, ("turn_on", {"brightness": 199}))
+    house.command(FIRST, ON)
     house.check()
