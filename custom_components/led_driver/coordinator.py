@@ -59,6 +59,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         self._stored = self._read_stored()
         self.lights = self._load_lights()
         self.link = Link(self.hub, connection, self._async_take_news)
+        self.link.driver.polled = not entry.pref_disable_polling
         self.async_spotlight = Spotlight(self).async_light
         self._reports: Mapping[str, Report] = {}
         self._currents_ma = 0.0, 0.0

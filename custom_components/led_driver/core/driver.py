@@ -73,6 +73,8 @@ class Driver:
         self.fault_since = 0.0
         self.due = math.inf
         """When the next frame is needed, or the next try after a fault."""
+        self.polled = True
+        """False if no health checks come, so that each command has to be one."""
         self.retries = 0
         self._clock = clock
         self._on_news = on_news
@@ -149,7 +151,7 @@ class Driver:
             if self._engines or min(self._next_event, player.next_end) < math.inf:
                 self._next_event = now
         self._started = True
-        self._update(self.chip.sync)
+        self._update(self.chip.sync if self.polled else self.chip.check)
 
     def configure(self, settings: Mapping[str, SettingValue]) -> None:
         """Change some settings."""

@@ -210,6 +210,12 @@ class I2CChip(ShadowedChip):
     def reset(self) -> None:
         self._reset(0)
 
+    @override
+    def hand_back(self) -> None:
+        # No light covers what a raw write lit, or a loss of power.
+        self.stage(dict.fromkeys(range(self.channels), 0))
+        self.check()
+
     def _reset(self, command: int) -> None:
         self.forget()
         self._image[:] = self._shadow = self._send_reset(command)
