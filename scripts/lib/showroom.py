@@ -58,7 +58,7 @@ def _chip_on_bench(api: Api, kind: str) -> Chip:
     for index, light in enumerate(chip.lights):
         hue = (315 + 360 * index / len(chip.lights)) % 360
         look = {"hs_color": [hue, 100], **LOOKS.get(kind, {})}
-        api.call("light.turn_on", entity_id=light, **look)
+        api.call("light.turn_on", response=False, entity_id=light, **look)
     return chip
 
 
