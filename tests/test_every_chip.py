@@ -4,6 +4,7 @@ import pytest
 
 from custom_components.led_driver.core.catalogue import MODELS, connect
 from custom_components.led_driver.core.connection import Bench
+from homeassistant.config_entries import ConfigEntryDisabler
 
 from .core.chips.readings import each_i2c_chip
 from .helpers import SMALL_CHIPS, near, refused
@@ -17,6 +18,13 @@ HALVES = {
     "sgm31360": [(0x01, [0x00, 0x80]), (0x49, [0])],
     "pca9685": [(0x06, [0x00, 0x00, 0x00, 0x08])],
     "sn3218": [(0x01, [111]), (0x16, [0])],
+}
+# And those that light the second LED beside it.
+LIGHTS_SECOND = {
+    **{key: [(0x04, [0b0101])] for key in SMALL_CHIPS},
+    "sgm31360": [(0x03, [0x00, 0x80]), (0x49, [0])],
+    "pca9685": [(0x0A, [0x00, 0x00, 0x00, 0x08])],
+    "sn3218": [(0x02, [111]), (0x16, [0])],
 }
 
 
@@ -125,3 +133,26 @@ async def test_a_reload_a_lower_limit_and_a_loss_of_power(rig, board):
         await rig.advance(0.3)
     assert (rig.state(light), board.ma(3)) == ("on", about([0, 4, 0]))
     assert max(map(sum, seen)) <= 4
+
+
+async def test_without_polling_a_command_undoes_a_loss_of_power(rig, hass, board):
+    light = await board.add_light("rgb", "1-3")
+    hass.config_entries.async_update_entry(board.entry, pref_disable_polling=True)
+    await board.reload()
+    await rig.call("turn_on", light, rgb_color=RED)
+    board.sim.power_cycle()
+    await rig.call("turn_on", light, rgb_color=(255, 255, 0))
+    assert board.ma(3) == about([20, 20, 0])
+
+
+async def test_disabling_darkens_a_channel_without_a_light(rig, hass, board, name):
+    light = await board.add_light("single", "1")
+    await rig.call("turn_on", light)
+    for register, value in LIGHTS_SECOND[name]:
+        await board.write(register, value)
+    assert board.ma()[1]
+    await hass.config_entries.async_set_disabled_by(
+        board.entry.entry_id, ConfigEntryDisabler.USER
+    )
+    await hass.async_block_till_done()
+    assert not any(board.ma())

@@ -378,3 +378,17 @@ async def test_the_form_refuses_an_acknowledge_that_a_lit_chip_lacks(rig, hass, 
     await hass.async_block_till_done()
     assert list(result["errors"].values()) == ["no_acknowledge"]
     assert (rig.state(board.light), led.currents_ma()) == ("on", near([5], 0.04))
+
+
+async def test_a_command_always_tries_a_chip_that_never_acknowledged(rig, hass):
+    board = await add(rig, "acknowledged", max_current=2.5)
+    hass.config_entries.async_update_entry(board.entry, pref_disable_polling=True)
+    await board.reload()
+    board.sim.frames_to_miss = 10_000
+    for _ in range(20):
+        with refused("no_acknowledge"):
+            await rig.call("turn_on", board.light)
+        await rig.advance(1)
+    board.sim.frames_to_miss = 0
+    await rig.call("turn_on", board.light)
+    assert board.ma() == near([2.5], 0.04)

@@ -184,3 +184,14 @@ async def test_the_peak_sensor_tells_what_the_supply_must_carry(rig, chip):
     peak_ma = float(rig.state(board.entity("sensor", "peak_current")))
     assert peak_ma == near(sum(board.sim.peaks_ma()))
     assert peak_ma >= sum(board.ma()) > 0
+
+
+async def test_without_polling_or_rewrites_a_blink_still_starts_anew(rig, hass):
+    board = await rig.add("ktd2026")
+    hass.config_entries.async_update_entry(board.entry, pref_disable_polling=True)
+    await board.set("rewrite_blinks", False)
+    for period in 2.048, 2.05:  # They have the same codes.
+        await rig.call("run_program", board.light, period=period, on_time=0.512)
+        await rig.advance(0.1)
+        assert any(board.ma())
+        await rig.advance(1)

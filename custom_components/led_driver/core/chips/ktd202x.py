@@ -184,10 +184,10 @@ class KTD202x(I2CChip):
 
     @override
     def check(self) -> None:
-        blinks = self.timers.users and self._trusted and self._shadow == self._image
-        if self._options["rewrite_blinks"] or not blinks:
+        if self._options["rewrite_blinks"] or not (self.timers.users and self._trusted):
             super().check()
             return
+        self.sync()
         try:
             self._send_image([LED_IOUT[0].address])  # It cannot stir the timers.
         finally:

@@ -126,6 +126,10 @@ class SGM3743OneWire(SGM3743, PulsedChip):
             self._light(held, held)
             self._held = held
 
+    def note_command(self) -> None:
+        """Try at once, since the wiring may have been mended."""
+        self._silent_checks = 0
+
     def check(self) -> None:
         """Try a chip that has never acknowledged ever more rarely: it may flash."""
         silent = self._counters[Result.UNACKNOWLEDGED] and not self._has_worked
