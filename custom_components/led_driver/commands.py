@@ -74,12 +74,12 @@ def _own(
     if seconds is None:
         seconds = light.spec.transition
     rise = before.fades.brightness
-    hurries = rise is not None and light.now + seconds < rise.ends
+    in_time = rise is not None and light.now < rise.ends <= light.now + seconds
     dims = "brightness" in asked and (
         insists
         or asked["brightness"] != light.brightness
         or not look.on
-        or (hurries and "color" not in asked)
+        or not (in_time or "color" in asked)
     )
     look = transition.following(
         light.spec.mixer,

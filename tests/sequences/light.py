@@ -135,7 +135,7 @@ class Light:
         )
         dims = "brightness" in fields
         if dims and not insists and fields["brightness"] == self.brightness:
-            dims = not color and now + seconds < self.fade.ends
+            dims = not (color or now < self.fade.ends <= now + seconds)
             if now < self.counts_until:  # Only while it runs is this another program.
                 self._open_fades()
         if switches or dims:
