@@ -132,6 +132,9 @@ class FakeNode:
             self.firmware.actions.clear()
         self.mac = "02:00:" + zlib.crc32(name.encode()).to_bytes(4).hex(":")
         self.round_trip_s = 0
+        self.bus_takes_time = False
+        """Whether a request also takes its time at the bus, and the next ones wait."""
+        self.most_under_way = 0
         self.frozen = False
         """Requests pile up, as TCP has them, and all arrive once it is cleared."""
         self.lose_requests = self.lose_answers = 0
@@ -139,7 +142,7 @@ class FakeNode:
         self.requests = []
         """Every request that was sent, but for greetings and heartbeats."""
         self._outward, self._homeward, self._strays = deque(), deque(), []
-        self._vanished_at = -math.inf
+        self._vanished_at = self._bus_free_at = -math.inf
         self.entry = None
         self.add(name)
 
@@ -277,15 +280,21 @@ class FakeNode:
         else:
             arrives = self.clock.now() + self.round_trip_s / 2
             self._outward.append(Packet(service.name, dict(data), arrives, future))
+            self.most_under_way = max(self.most_under_way, self.under_way)
             self._deliver()
         return await future
 
     def _deliver(self):
         now = self.clock.now() + 1e-9
-        while self._outward and self._outward[0].arrives <= now and not self.frozen:
+        while self._outward and not self.frozen:
+            if (start := max(self._outward[0].arrives, self._bus_free_at)) > now:
+                break
             packet = self._outward.popleft()
             packet.answer = self.firmware.run(packet.action, **packet.arguments)
-            packet.arrives = self.clock.now() + self.round_trip_s / 2
+            done = self.clock.now()
+            if self.bus_takes_time:
+                done = self._bus_free_at = start + packet.answer.get("busy_us", 0) / 1e6
+            packet.arrives = done + self.round_trip_s / 2
             if self.lose_answers:
                 self.lose_answers -= 1
                 self._vanished_at = self.clock.now()
@@ -321,7 +330,7 @@ async def nodes(rig):
 
     yield add
     for node in made:
-        node.frozen, node.round_trip_s = False, 0
+        node.frozen, node.round_trip_s, node.bus_takes_time = False, 0, False
         node.lose_requests = node.lose_answers = 0
     for node in made:
         await node.advance(3.5, 0.5)

@@ -41,6 +41,27 @@ async def test_lights_are_right_within_a_second(
     assert max(seen) <= 4
 
 
+@pytest.mark.parametrize(("count", "away_s"), [(8, 0), (16, 2), (62, 0)])
+async def test_a_full_bus_is_right_within_a_second(rig, node, add, show, count, away_s):
+    boards = [await add("ktd2026"), await add(address=0x31), await add("sn3218")]
+    free = [address for address in range(0x40, 0x80) if address not in (0x54, 0x70)]
+    node.firmware.listed.update(free)
+    boards += [await add("pca9685", address) for address in free[:count]]
+    await show([board.light for board in boards])
+    node.round_trip_s, node.bus_takes_time = ROUND_TRIP_S, True
+    node.reboot(power_cycle=True)
+    await node.advance(away_s, 0.25)
+    node.connect()
+    began = rig.clock.now()
+    while any((b.ma(3), rig.state(b.light)) != (RED, "on") for b in boards):
+        assert rig.clock.now() - began < 12
+        await node.advance(0.02, 0.005)
+    took_s = rig.clock.now() - began
+    print(f"{count} PCA9685 and three others: {took_s:.2f} s")
+    assert took_s < 1
+    assert node.most_under_way <= 12  # A node drops the answers that it cannot queue.
+
+
 @pytest.mark.parametrize("skip", range(16))
 async def test_a_transfer_that_fails_on_the_way_back_is_made_up_for(
     rig, node, add, show, skip

@@ -68,6 +68,37 @@ async def test_a_command_does_not_wait_for_another_chip(rig, node, add, show, ch
     await node.during(checking)
 
 
+@pytest.mark.parametrize("chip", ["ktd2026", "sgm31360", "pca9685"])
+@pytest.mark.parametrize("after_s", [0, 0.03, 0.06])
+async def test_a_command_does_not_wait_for_its_own_chips_check(
+    rig, node, add, show, chip, after_s
+):
+    board = await add(chip)
+    await show(board.light)
+    node.round_trip_s = 0.04
+    checking = check(board)
+    await node.advance(after_s)
+    showing = asyncio.create_task(show(board.light, (0, 255, 0)))
+    began, moments = rig.clock.now(), []
+    board.sim.observers.append(lambda: moments.append((rig.clock.now(), board.ma(3))))
+    await showing
+    await node.during(checking)
+    assert next(at for at, ma in moments if ma == GREEN) - began == near(0.02)
+    assert (board.ma(3), rig.state(board.light)) == (GREEN, "on")
+
+
+@pytest.mark.parametrize("chip", ["sgm31360", "pca9685"])
+async def test_a_fade_goes_on_through_its_own_chips_check(node, add, fade, chip):
+    board = await add(chip)
+    moments = await fade(board)
+    with board.watch() as seen:
+        for _ in range(4):
+            await node.during(check(board))
+            await node.advance(0.045)
+    assert longest_gap(moments) < 2 * FRAME_S
+    assert seen[0][0] < seen[-1][0]
+
+
 @pytest.mark.parametrize("chip", OTHERS)
 async def test_commands_follow_their_own_chips_check(node, add, show, chip):
     board = await add(chip)

@@ -1,6 +1,7 @@
 """The worker of a node, which goes on while its requests are under way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 import math
@@ -10,14 +11,11 @@ from .connection import Connection
 from .driver import Driver
 from .errors import TransferError
 from .ports.node_session import NodePort, Outcome, Session
+from .strands import Strands
 from .worker import Call, Job, Worker, Workers
 
 FRAMES_IN_FLIGHT = 3
 """Enough for 60 frames a second at a round trip of 50 ms. Beyond it, frames drop."""
-REQUESTS_IN_FLIGHT = 8
-"""Beyond this, commands wait here, where a later one replaces an earlier."""
-CHIPS_AWAITED = 8
-"""Each wait runs within the one before, so beyond this one holds up every chip."""
 
 
 def attach(pool: Workers, connection: Connection, driver: Driver) -> Worker:
@@ -41,6 +39,8 @@ class _Chip:
     identity: str
     doubted: bool = False
     """Whether a write may be missing that its driver took for done."""
+    examined: bool = False
+    """Whether it is being checked or repaired. Its jobs end only after that."""
     last_repair: Outcome | None = None
     """The last write of its last repair, if that did not wait."""
 
@@ -80,17 +80,20 @@ class _SentJob:
 class NodeWorker(Worker):
     """Sends what a turn has written as one request, and ends jobs on its answer.
 
-    While one chip's driver waits for an answer, the other chips get their turns
-    within that wait. Any call of a driver may therefore run `_turn` again.
+    While a driver waits for an answer, the turns go on without its chip. They then
+    run on strands, so that any number of chips can wait at once.
     """
 
     def __init__(self, pool: Workers, wire: str, session: Session) -> None:
         self._session = session
         self._chips: dict[Driver, _Chip] = {}
-        self._awaited: set[str] = set()
-        """The chips that wait, by identity: a form's probe is a second driver."""
+        self._busy: set[str] = set()
+        """The chips amid a call, by identity: a form's probe is a second driver."""
         self._sent_jobs: list[_SentJob] = []
-        session.begin(self._ring, self._doubt_all)
+        self._strands = Strands(f"strand of led_driver {wire}")
+        self._blocked = False
+        """Whether the worker's own thread is in a driver's wait."""
+        session.begin(self._ring, self._doubt_all, self._wait)
         super().__init__(pool, wire)
 
     # From other threads.
@@ -99,12 +102,11 @@ class NodeWorker(Worker):
         """Take the port of a driver that has just been attached."""
         chip = self._chips[driver] = _Chip(driver, port, identity)
         port.on_doubt = chip.doubt
-        port.wait = partial(self._serve_others, identity)
-        self._session.may_be_back = True  # A chip starts when its node connects.
+        self.call_node()  # A chip starts when its node connects.
 
     def call_node(self) -> None:
         """Find out now what has become of a node that has just connected."""
-        self._session.call_wanted = True
+        self._session.may_be_back = True
         self._ring()
 
     # Turns.
@@ -112,33 +114,67 @@ class NodeWorker(Worker):
     @override
     def _turn(self) -> float:
         self._session.tend()
-        self._follow_answers()
-        super()._turn()
+        self._end_answered_jobs()
+        self._strands.resume()
+        if not self._blocked:
+            self._work()
+        else:
+            while any(map(self._is_free, self.drivers)):
+                if not self._strands.start(self._work):
+                    break
         if self._retired:  # The session may have its next worker already.
             return math.inf
-        self._follow_answers()
+        self._end_answered_jobs()
         self._session.flush()
         return min(self._wake(), self._session.due)
 
-    def _serve_others(self, identity: str, is_done: Callable[[], object]) -> None:
-        """Take turns without one chip, until the node's answers make something true."""
-        if len(self._awaited) >= CHIPS_AWAITED:
-            self._session.wait(is_done)
+    def _work(self) -> None:
+        """Give the chips their repairs, jobs and frames. Any of these may wait."""
+        for driver in self.drivers:
+            chip = self._ready(driver)
+            if chip and chip.doubted and not chip.examined:
+                with self._examining(chip), self._using(chip):
+                    chip.repair()
+                    self._extend_jobs(chip)
+        super()._turn()
+
+    def _wait(self, is_done: Callable[[], object]) -> None:
+        """Hold up one driver, and no other, until something is true."""
+        if is_done():
             return
-        self._awaited.add(identity)
-        try:
+        if self._strands.running:
+            self._strands.pause(is_done)
+        else:
+            self._blocked = True
             while not is_done():
                 wake = self._turn()
                 if not is_done():
                     self._clock.wait(self._bell, wake)
                     self._session.tend()
-        finally:
-            self._awaited.remove(identity)
-            self._ring()  # For what the chip has missed.
+            self._blocked = False
+        self._ring()  # For what the chip has missed.
+
+    @contextmanager
+    def _using(self, chip: _Chip) -> Iterator[None]:
+        self._busy.add(chip.identity)
+        yield
+        self._busy.remove(chip.identity)
+
+    @contextmanager
+    def _examining(self, chip: _Chip) -> Iterator[None]:
+        chip.examined = True
+        yield
+        chip.examined = False
 
     def _is_free(self, driver: Driver) -> bool:
         chip = self._chips.get(driver)
-        return chip is None or chip.identity not in self._awaited
+        return chip is None or chip.identity not in self._busy
+
+    def _ready(self, driver: Driver) -> _Chip | None:
+        """Return a driver's chip, if it may begin something."""
+        if self._session.has_room and self._is_free(driver):
+            return self._chips.get(driver)
+        return None
 
     # Frames.
 
@@ -155,16 +191,15 @@ class NodeWorker(Worker):
 
     @override
     def _run_frame(self, driver: Driver) -> None:
-        if (chip := self._chips.get(driver)) and self._is_free(driver):
-            chip.prepare()
-            driver.frame()
+        if chip := self._ready(driver):
+            with self._using(chip):
+                chip.prepare()
+                driver.frame()
 
     # Jobs.
 
     @override
     def _run_jobs(self) -> None:
-        if self._session.in_flight >= REQUESTS_IN_FLIGHT:
-            return
         with self._pool.lock:
             waiting = len(self._jobs)
         while waiting and (job := self._take_job()):
@@ -172,28 +207,51 @@ class NodeWorker(Worker):
             self._run_job(job)
 
     def _take_job(self) -> Job | None:
-        """Return the oldest job of a chip that is free."""
+        """Return the oldest job that can begin. Only commands pass a chip's check."""
+        held = set()
         with self._pool.lock:
             for at, job in enumerate(self._jobs):
-                if self._is_free(job.driver):
+                chip = None if job.driver in held else self._ready(job.driver)
+                if chip and not (chip.examined and isinstance(job, Call)):
                     del self._jobs[at]
                     return job
+                held.add(job.driver)
         return None
 
     @override
     def _run_job(self, job: Job) -> None:
-        if chip := self._chips.get(job.driver):
-            # A probe or a raw write must fail where it stands if the chip is not there.
-            chip.prepare(await_first=isinstance(job, Call))
-        error = job.run()
+        chip = self._chips[job.driver]
+        if isinstance(job, Call) and job.job == job.driver.check:
+            with self._examining(chip):
+                error = self._check(chip, job)
+        else:
+            with self._using(chip):
+                # A probe or a raw write must fail at once if the chip is not there.
+                chip.prepare(await_first=isinstance(job, Call))
+                error = job.run()
         if job.driver not in self.drivers:  # The job has detached it.
-            self._chips.pop(job.driver, None)
-            self._follow_answers()
+            del self._chips[job.driver]
+            self._end_answered_jobs()
             job.finish(error)
-        elif chip and chip.port.last_write and not error:
+        elif chip.port.last_write and not error:
             self._sent_jobs.append(_SentJob(job, chip.port.last_write))
         else:
             job.finish(error)
+
+    def _check(self, chip: _Chip, job: Call) -> Exception | None:
+        """Run a health check. While it only reads, the chip's lights go on."""
+        driver, is_well = chip.driver, False
+        with suppress(Exception):  # The full check will meet it again.
+            is_well = driver.chip.verify()
+        self._wait(lambda: self._is_free(driver))
+        if is_well:
+            job.job = partial(driver.show, {})  # Only its report is left to do.
+        with self._using(chip):
+            chip.prepare()
+            error = job.run()
+        if not is_well:
+            self._extend_jobs(chip)
+        return error
 
     # Answers.
 
@@ -202,12 +260,13 @@ class NodeWorker(Worker):
             if chip := self._chips.get(driver):
                 chip.doubt()
 
-    def _follow_answers(self) -> None:
-        """Make up for the writes that failed, and end the jobs that are answered."""
-        for driver in self.drivers:
-            chip = self._chips.get(driver)
-            if chip and chip.doubted and self._is_free(driver):
-                self._repair(chip)
+    def _extend_jobs(self, chip: _Chip) -> None:
+        """Let a chip's jobs end with the writes that have just put it right."""
+        for sent in self._sent_jobs:
+            if sent.job.driver is chip.driver:
+                sent.write = chip.port.last_write or sent.write
+
+    def _end_answered_jobs(self) -> None:
         unsettled = []
         for sent in self._sent_jobs:
             if self._is_settled(sent):
@@ -216,18 +275,10 @@ class NodeWorker(Worker):
                 unsettled.append(sent)
         self._sent_jobs = unsettled
 
-    def _repair(self, chip: _Chip) -> None:
-        """Repair a chip. Its jobs whose writes were lost then end with the repair's."""
-        chip.repair()
-        if chip.last_repair:
-            for sent in self._sent_jobs:
-                if sent.job.driver is chip.driver and not sent.write.succeeded:
-                    sent.write = chip.last_repair
-
     def _is_settled(self, sent: _SentJob) -> bool:
         """Return whether a job is answered, and no repair can change its result."""
         driver = sent.job.driver
-        if (chip := self._chips.get(driver)) and chip.doubted:
+        if (chip := self._chips.get(driver)) and (chip.doubted or chip.examined):
             return False
         return sent.write.succeeded or (sent.write.done and self._is_free(driver))
 

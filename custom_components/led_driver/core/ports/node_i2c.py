@@ -17,6 +17,7 @@ from .node_session import NodePort, Outcome, Session
 from .traffic import Traffic
 
 MAX_REQUEST_BYTES = 1024
+MAX_ANSWER_BYTES = 128
 MAX_BURST = 127  # An ESP8266's buffer, less the register.
 RESUME = 0x80
 DONE, NACK, UNLISTED = "0", "2", "u"
@@ -43,18 +44,22 @@ class NodeBus(Session):
     def __init__(self, node: Node, action: str, clock: Clock) -> None:
         super().__init__(node, action, clock)
         self._batch: list[_Transfer] = []
-        self._size = 0
+        self._size = self._answer_size = 0
         self._byte_s = BYTE_S
         self._sent_s = 0.0
 
     def queue(self, transfer: _Transfer) -> None:
         """Add a transfer to the batch of an open session."""
-        if self._size + len(transfer.encoded) > MAX_REQUEST_BYTES:
+        if (
+            self._size + len(transfer.encoded) > MAX_REQUEST_BYTES
+            or self._answer_size + transfer.count > MAX_ANSWER_BYTES
+        ):
             overflow_s = self._queued_s
             self.flush()
             self._sent_s = overflow_s
         self._batch.append(transfer)
         self._size += len(transfer.encoded)
+        self._answer_size += transfer.count
 
     @property
     def _queued_s(self) -> float:
@@ -71,7 +76,8 @@ class NodeBus(Session):
             self.post(request.hex(), partial(self._settle, batch))
 
     def _take_batch(self) -> list[_Transfer]:
-        batch, self._batch, self._size, self._sent_s = self._batch, [], 0, 0
+        batch, self._batch = self._batch, []
+        self._sent_s = self._size = self._answer_size = 0
         return batch
 
     @override
@@ -145,7 +151,7 @@ class NodeI2CPort(NodePort):
         if last is None:
             return
         last.awaited = awaited
-        self._await(last)
+        self.session.wait(lambda: last.done)
         if last.error:
             self.writes_to_await = max(self.writes_to_await, 1)
             raise last.error
@@ -153,12 +159,8 @@ class NodeI2CPort(NodePort):
 
     def close(self) -> None:
         """Let the last writes arrive, if they can."""
-        if self._last:
-            self._await(self._last)
-
-    def _await(self, transfer: _Transfer) -> None:
-        self.session.flush()
-        self.wait(lambda: transfer.done)
+        if last := self._last:
+            self.session.wait(lambda: last.done)
 
     def diagnostics(self) -> dict[str, object]:
         """Return the node's state, the counters and the last transfers."""
@@ -211,8 +213,8 @@ class NodeI2CPort(NodePort):
             # The node skips all that was queued behind this, until we resume.
             self._failures += 1
             self._resume = True
-            self._last = None
-            if not transfer.awaited:
+            behind, self._last = self._last, None
+            if behind or not transfer.awaited:
                 self.on_doubt()
 
 

@@ -24,11 +24,15 @@ LIFETIME_S = 2.5
 HEARTBEAT_S = 0.5
 """How long a node may go uncalled."""
 RETRY_S = 0.25
+REQUESTS_IN_FLIGHT = 8
+"""Beyond this, no chip begins anything, and a later command replaces an earlier."""
 OVERTAKEN_S = 0.05
 """How long an answer may trail a later one. A node drops those that it cannot send."""
 MILLIS_WRAP_S = 2**32 / 1000
 STALE = 2
 """The `error` for a wrong ticket or a past deadline. No error leaves anything done."""
+
+type Wait = Callable[[Callable[[], object]], None]
 
 
 @dataclass(slots=True)
@@ -42,6 +46,9 @@ class _Request:
 class Session:
     """Keeps requests in order, and watches the node. Only its worker calls it."""
 
+    wait: Wait
+    """The worker's way to wait until the answers have made something true."""
+
     def __init__(self, node: Node, action: str, clock: Clock) -> None:
         self.node = node
         self.action = action
@@ -49,15 +56,12 @@ class Session:
         self.error: PortError | None = None
         """Why the node is lost. Until it is back, every request fails at once."""
         self.may_be_back = False
-        """Whether the next request is to try a lost node all the same."""
-        self.call_wanted = False
-        """Whether to call as soon as nothing is in flight. Any thread may set it."""
+        """Whether to call the node now, even a lost one. Any thread may set it."""
         self.calls = 0
         self.round_trip_s = 0.0
         self.on_reboot: dict[str, Callable[[], None]] = {}
         """By a chip's identity, who is told that the node's clock began anew."""
         self._requests: deque[_Request] = deque()
-        self._bell = clock.bell()
         self._ring: Callable[[], None] = lambda: None
         self._on_doubt: Callable[[], None] = lambda: None
         self._ticket = 0
@@ -67,9 +71,11 @@ class Session:
         self._clock_offset_s = 0.0
         self._next_call = -math.inf
 
-    def begin(self, ring: Callable[[], None], on_doubt: Callable[[], None]) -> None:
+    def begin(
+        self, ring: Callable[[], None], on_doubt: Callable[[], None], wait: Wait
+    ) -> None:
         """Start afresh for a worker, to be told of answers and of broken series."""
-        self._ring, self._on_doubt = ring, on_doubt
+        self._ring, self._on_doubt, self.wait = ring, on_doubt, wait
         self._requests.clear()
         self._ticket, self.error, self._next_call = 0, None, math.inf
 
@@ -79,11 +85,15 @@ class Session:
         return len(self._requests)
 
     @property
+    def has_room(self) -> bool:
+        """Return whether a chip may begin something, be it only to fail."""
+        is_opening = not (self._ticket or self.error)
+        return self.in_flight < (1 if is_opening else REQUESTS_IN_FLIGHT)
+
+    @property
     def due(self) -> float:
         """Return when to `tend`, unless an answer comes first."""
-        if self._requests:
-            return self._give_up_at
-        return -math.inf if self.call_wanted else self._next_call
+        return self._give_up_at if self._requests else self._next_call
 
     @property
     def _give_up_at(self) -> float:
@@ -107,47 +117,42 @@ class Session:
     def call(self, request: str) -> Mapping[str, Any]:
         """Return the node's answer to a request, or raise."""
         self.open()
-        return self._await(partial(self.post, request))
+        answers: list[Answer] = []
+        self.post(request, answers.append)
+        self.wait(lambda: answers)
+        if isinstance(answer := answers[0], PortError):
+            raise answer
+        return answer
 
     def open(self) -> None:
         """See that there is a series of tickets, or raise."""
-        try_anyway, self.may_be_back = self.may_be_back, False
-        if self.error and try_anyway and self._requests:
-            # If the greeting that is under way times out, there is no time for another.
-            try_anyway = self._ends_in_time()
-        if self.error and not try_anyway:
-            raise self.error.with_traceback(None)
         if not self._ticket:
-            self._await(self._greet)
-
-    def _ends_in_time(self) -> bool:
-        """Wait for what is in flight, and return whether it beat its timeout."""
-        timeout = self._give_up_at
-        self.wait(lambda: not self._requests)
-        return self.clock.now() < timeout
+            if not self.error:
+                self._next_call = -math.inf
+            self.tend()
+            self.wait(lambda: self._ticket or self.error)
+        if self.error:
+            raise self.error.with_traceback(None)
 
     def post(self, request: str, on_answer: Callable[[Answer], None]) -> None:
-        """Send a request of an open session. `tend` and `wait` call back."""
+        """Send a request of an open session. `tend` calls back."""
         ticket, self._ticket = self._ticket, self._ticket % LAST_TICKET + 1
         self._send(ticket, request, on_answer)
 
-    def wait(self, is_done: Callable[[], object]) -> None:
-        """Block until the answers to what is in flight have made something true."""
-        self._take_answers()
-        while not is_done():
-            self.clock.wait(self._bell, self.due)
-            self._take_answers()
-
     def tend(self) -> None:
         """Take the answers that have come, and call on a node that has been quiet."""
-        self._take_answers()
-        if self._requests or self.clock.now() < self.due:
+        if may_be_back := self.may_be_back:
+            self.may_be_back = False
+        self._take_answers()  # Failures from before the news must not outlast it.
+        if may_be_back:
+            self._next_call = -math.inf
+            self._forget_error()
+        if self._requests or self.clock.now() < self._next_call:
             return
-        self.call_wanted = False
         if self._ticket:
             self.post("", lambda answer: None)
         else:
-            self._greet(lambda answer: None)
+            self._send(0, "", self._take_greeting)
 
     def diagnostics(self) -> dict[str, object]:
         """Return the state of the conversation."""
@@ -157,26 +162,15 @@ class Session:
             "lost": self.error and self.error.key,
         }
 
-    def _await(
-        self, send: Callable[[Callable[[Answer], None]], None]
-    ) -> Mapping[str, Any]:
-        answers: list[Answer] = []
-        send(answers.append)
-        self.wait(lambda: answers)
-        if isinstance(answer := answers[0], PortError):
-            raise answer
-        return answer
+    def _take_greeting(self, answer: Answer) -> None:
+        if not isinstance(answer, PortError):
+            self._ticket, self._series_works = answer["ticket"], False
+            self._forget_error()
 
-    def _greet(self, on_answer: Callable[[Answer], None]) -> None:
-        def greeted(answer: Answer) -> None:
-            if not isinstance(answer, PortError):
-                self._ticket, self._series_works = answer["ticket"], False
-                if self.error:
-                    self.error = None
-                    self._on_doubt()
-            on_answer(answer)
-
-        self._send(0, "", greeted)
+    def _forget_error(self) -> None:
+        if self.error:
+            self.error = None
+            self._on_doubt()
 
     def _send(
         self, ticket: int, request: str, on_answer: Callable[[Answer], None]
@@ -198,8 +192,6 @@ class Session:
         """Leave an answer for the worker. This alone runs on other threads."""
         request.answered = self.clock.now()
         request.answer = answer
-        if self._bell.empty():
-            self._bell.put(None)
         self._ring()
 
     def _take_answers(self) -> None:
@@ -248,9 +240,9 @@ class Session:
         self._ticket = 0
         self._next_call = self.clock.now() + RETRY_S
         # A new series may mend a refusal at once, unless this one never worked.
-        may_mend = self._series_works and isinstance(error, TransferError)
-        if not may_mend:
+        if not (self._series_works and isinstance(error, TransferError)):
             self.error = error
+        self._series_works = False
         while self._requests:
             self._requests.popleft().on_answer(error)
         if known is None or known.key != error.key:
@@ -266,8 +258,6 @@ class NodePort:
         """How many more writes must wait for their answer instead of a batch."""
         self.on_doubt: Callable[[], None] = lambda: None
         """Called when a write has failed that the chip's driver took for done."""
-        self.wait: Callable[[Callable[[], object]], None] = session.wait
-        """How to wait for an answer. The worker's way lets other chips go on."""
         self.last_write: Outcome | None = None
         """The last write that did not wait. If it succeeds, all before it have."""
 
