@@ -13,7 +13,7 @@ import tracemalloc
 from typing import Any
 from unittest.mock import patch
 
-from custom_components.led_driver.core.driver import Driver
+from custom_components.led_driver.core.driver import FRAME_S, Driver
 
 from .home import Home, Row, home, workers_cpu
 from .plain import against_plain
@@ -125,6 +125,11 @@ async def measure() -> AsyncIterator[Row]:
             partial(_waking_ms, bench, lights),
         )
         yield await against_plain(bench, name, waking_ms, None, rounds=1)
+        name, rushed_ms = (
+            "Both without the sleep between frames",
+            partial(_rushed_ms, bench, lights),
+        )
+        yield await against_plain(bench, name, rushed_ms, None, ROUNDS, sleeps=False)
     async with home() as bench:
         fade_ms = partial(_fade_ms, bench, await bench.add_bus(layout="strip"))
         yield await against_plain(
@@ -144,6 +149,23 @@ async def _waking_ms(bench: Home, lights: list[str]) -> float:
         frames, cpu = bench.worker.frames, workers_cpu()
         await asyncio.sleep(WINDOW_S)
         return 1000 * (workers_cpu() - cpu) / (bench.worker.frames - frames)
+
+
+async def _rushed_ms(bench: Home, lights: list[str]) -> float:
+    """Return the CPU for a frame that follows the last at once, on warm caches."""
+    await _start_fade(bench, lights)
+    drivers, frames = bench.worker.drivers, round(WINDOW_S / FRAME_S)
+
+    def rush() -> float:
+        now, cpu = bench.clock.now(), time.thread_time()
+        with patch.object(bench.clock, "now", lambda: now):
+            for _ in range(frames):
+                now += FRAME_S
+                for driver in drivers:
+                    driver.frame()
+        return 1000 * (time.thread_time() - cpu) / frames
+
+    return await asyncio.wrap_future(bench.worker.call(drivers[0], rush))
 
 
 async def _four_pca9685() -> Row:

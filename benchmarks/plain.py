@@ -14,7 +14,7 @@ FRAME_S = 1 / 60
 FRAMES = 40
 
 
-def _frame_ms() -> float:
+def _frame_ms(*, sleeps: bool = True) -> float:
     """Return the plain driver's CPU for a frame of four SGM31360."""
     with SMBus(0) as bus:
         cpu = time.thread_time()
@@ -25,7 +25,8 @@ def _frame_ms() -> float:
                     bus.write_byte_data(address, 1 + 2 * channel, duty & 0xFF)
                     bus.write_byte_data(address, 2 + 2 * channel, duty >> 8)
                 bus.write_byte_data(address, LATCH, 0)
-            time.sleep(FRAME_S)
+            if sleeps:
+                time.sleep(FRAME_S)
         return 1000 * (time.thread_time() - cpu) / FRAMES
 
 
@@ -35,13 +36,15 @@ async def against_plain(
     frame_ms: Callable[[], Awaitable[float]],
     most: float | None,
     rounds: int,
+    *,
+    sleeps: bool = True,
 ) -> Row:
     """Measure our CPU per frame and the plain driver's in turns, and compare them."""
     ours, plain = [], []
     for _ in range(rounds):
         ours.append(await frame_ms())
         await bench.rig.call("turn_off", "all")
-        plain.append(await asyncio.to_thread(_frame_ms))
+        plain.append(await asyncio.to_thread(_frame_ms, sleeps=sleeps))
     ratio = median(ours) / median(plain)
     result = f"{median(ours):.2f} ms against {median(plain):.2f} ms: {ratio:.2f}"
     if most is None:
