@@ -127,11 +127,22 @@ export class Controls {
     };
     if (tool === "paint") return new Painter(light, this.actions, this.#board);
     if (tool === "build") return new Builder(light, this.actions, saved);
-    const node = namingForm("Name of the look", async (name) => {
+    const save = async (name) => {
       if (await this.actions.call("led_driver.save_look", light, { name })) saved(name);
-    });
-    return { node };
+    };
+    return { node: namingForm("Name of the look", save, (name) => this.#isSaved(name)) };
   }
+
+  /** Return whether the light has an effect of the user's by that name. Ours are translated. */
+  #isSaved(name) {
+    const entity = this.#entity;
+    const found = entity?.attributes.effect_list?.find((effect) => slug(effect) === slug(name));
+    return found && found === this.actions.hass.formatEntityAttributeValue(entity, "effect", found);
+  }
+}
+
+function slug(name) {
+  return name.trim().toLowerCase().replace(/[\s_-]+/g, "_");
 }
 
 /** Return what a tool relies on. It closes if that changes. */

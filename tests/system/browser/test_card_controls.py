@@ -174,6 +174,11 @@ def test_pixels_are_painted_and_the_look_is_saved(page, look, strip, visit):
     shows(node, *picture)
     has(page, strip, effect=MARKUP)
 
+    press(node, "Save look")
+    for name, label in ((MARKUP.upper(), "Replace"), ("fire", "Save")):
+        node.get_by_role("textbox", name="Name of the look").fill(name)
+        expect(node.locator("form button")).to_have_text(label)
+
 
 def test_effect_speed_and_palette_are_chosen(page, look, hass, strip, visit):
     node = visit(strip_layout="ring", **PLAIN)
