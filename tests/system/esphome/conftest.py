@@ -51,6 +51,7 @@ def bus(built):
     bus.chips.clear()
     bus.addressed.clear()
     yield bus
+    bus.drain()
     assert not [v for chip in bus.chips.values() for v in chip.violations]
 
 

@@ -81,6 +81,7 @@ class Bus:
     def __init__(self):
         self.chips = {}
         self.addressed = set()
+        self._in_use = threading.Lock()
         shim = CACHE / "i2c_shim.so"
         command = ["gcc", "-shared", "-fPIC", "-o", shim, HERE / "i2c_shim.c"]
         subprocess.run(command, check=True)
@@ -90,10 +91,14 @@ class Bus:
         self._server.listen()
         threading.Thread(target=self._serve, daemon=True).start()
 
+    def drain(self):
+        """Wait for the last transfer of a node that has been killed."""
+        until(lambda: not self._in_use.locked())
+
     def _serve(self):
         while True:
             connection, _ = self._server.accept()
-            with connection, suppress(ConnectionError):
+            with self._in_use, connection, suppress(ConnectionError):
                 while request := connection.recv(512):
                     connection.send(self._transfer(*request))
 

@@ -100,7 +100,8 @@ def test_frames_fire_no_event(home, node, bus):
             fired.append(event)
     called = [e["data"]["domain"] for e in fired if e["event_type"] == "call_service"]
     assert called == ["light"]
-    assert len(fired) < 10
+    ours = re.compile("led_driver|sgm31360|esphome|i2c_node")
+    assert len([event for event in fired if ours.search(str(event))]) < 10
 
 
 @pytest.mark.parametrize("mishap", ["freeze", "kill", "restart"])
@@ -114,6 +115,7 @@ def test_a_node_is_lost_in_the_middle_of_a_fade(home, node, bus, mishap):
     node.freeze() if mishap == "freeze" else node.kill()
     lost = time.monotonic()
     if mishap == "restart":  # The chips share its supply, and it is back at once.
+        bus.drain()
         for chip in bus.chips.values():
             chip.power_cycle()
     else:

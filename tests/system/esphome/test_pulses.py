@@ -44,7 +44,7 @@ class Pins:
                     self.time += (now_us - (last_us or now_us)) % 2**32 * 1e-6
                     last_us = now_us
                     connection.send(struct.pack("I", self._access(*access)))
-            for chip in self.chips.values():  # The pull-down takes over.
+            for chip in list(self.chips.values()):  # The pull-down takes over.
                 chip.set_en(False, self.time)
             self.time += 1
 
@@ -86,6 +86,7 @@ def settled_ma(chip):
 
 
 def reaches(chip, current_ma):
+    """Wait for a current. Amid a health check's train, a low looks like a shutdown."""
     until(lambda: settled_ma(chip) == pytest.approx(current_ma, abs=0.04))
 
 
@@ -105,7 +106,7 @@ def test_from_the_form_to_the_led_through_every_mishap(home, pins, node, wiring)
         home.api.call("light.turn_on", entity_id=light, **data)
 
     turn_on(brightness=255)
-    assert settled_ma(led) == pytest.approx(10, abs=0.04)
+    reaches(led, 10)
     assert pins.open_drain.get(pin, False) == (wiring == "acknowledged")
     turn_on(brightness=1, transition=0.5)
     reaches(led, 1.25 if answers["chip"] == "sgm3142" else 0.04)
@@ -122,7 +123,7 @@ def test_from_the_form_to_the_led_through_every_mishap(home, pins, node, wiring)
         led.stalls.extend([stall_s] * 2)
         turn_on(brightness=255)
         assert not led.stalls
-        assert settled_ma(led) == pytest.approx(10, abs=0.04)
+        reaches(led, 10)
 
     for mishap in node.freeze, node.kill:
         turn_on(brightness=100)

@@ -47,6 +47,8 @@ def move_in(api):
         name = entity_id.removeprefix("light.").title()
         add_subentry(api, big, "light", answers | {"name": name})
         wait_for_light(api, entity_id)
+    for entity_id in PORCH, SHELF:  # The last light has reloaded them too.
+        wait_for_light(api, entity_id)
     api.call("light.turn_on", entity_id=PORCH, rgb_color=[255, 128, 9], brightness=200)
     api.call("light.turn_on", entity_id=SHELF, color_temp_kelvin=3000)
     api.call(f"{DOMAIN}.set_pixels", entity_id=RING, start=2, colors=["red", "cyan"])
@@ -69,7 +71,8 @@ def move_in(api):
         {"kind": "steps", "name": "Police"},
     ):
         add_subentry(api, timers, "program", answers)
-        wait_for_light(api, POLICE, answers["name"])
+        for entity_id in PULSE, POLICE:
+            wait_for_light(api, entity_id, answers["name"])
     api.call("light.turn_on", entity_id=PULSE, effect="Slow pulse")
     api.call("light.turn_on", entity_id=POLICE, effect="Police")
 
@@ -130,6 +133,9 @@ def check_all_is_as_it_was(hass, before):
     hass.restart()
 
     assert panel.open_page(api)["status"] == "installed"
+    for chip in find_chips(api):
+        for entity_id in chip.lights:
+            wait_for_light(api, entity_id)
     after = everything(api)
     assert {key: after.get(key, "missing") for key in before} == before
     assert after[PULSE, "program"]["engine"] == "hardware"

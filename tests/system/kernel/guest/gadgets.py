@@ -28,6 +28,12 @@ def until(condition):
     return result
 
 
+def settle() -> None:
+    """Let the kernel deliver. One long sleep could pass while the host stalls QEMU."""
+    for _ in range(15):
+        time.sleep(0.02)
+
+
 class Gadget(ABC):
     """One of a gadget's LEDs, with everything that it has shown."""
 

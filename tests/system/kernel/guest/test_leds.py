@@ -1,14 +1,12 @@
 """The LED class and its triggers, with the kernel's drivers for USB gadgets."""
 
-import time
-
 import pytest
 
 from custom_components.led_driver.core.led_connection import describe_led
 from custom_components.led_driver.core.lighting.programs import Blink
 
 from .drivers import driver, raises, show
-from .gadgets import Dimmable, Multicolour, OnOff, until
+from .gadgets import Dimmable, Multicolour, OnOff, settle, until
 from .hardware import busybox
 
 TRIGGERS = "ledtrig-heartbeat", "ledtrig-pattern", "ledtrig-timer"
@@ -19,7 +17,6 @@ LOOKS = {
 }
 """For each kind, some per cents and what the gadget makes of them."""
 HEARTBEATS = {OnOff: 1, Dimmable: 255, Multicolour: 0x00FF00}
-SETTLE_S = 0.3
 KINDS = pytest.mark.parametrize("led", LOOKS, indirect=True)
 ON_EITHER_TRIGGER = pytest.mark.parametrize("trigger", ["timer", "pattern"])
 
@@ -46,7 +43,8 @@ def offer_only(trigger):
 def darken(chip, led):
     """Take the LED, and forget what it has shown."""
     show(chip, dict.fromkeys(led.currents, 0))
-    time.sleep(SETTLE_S)
+    settle()
+    led.shows(0)
     led.shown[:-1] = []
 
 
@@ -65,7 +63,7 @@ def test_an_led_is_taken_kept_and_given_back(led):
     with driver(**led.data) as chip:
         show(chip, led.currents)
         chip.check()
-        time.sleep(SETTLE_S)
+        settle()
         assert led.shown == [0, led.lit]
         assert chip.read(0, len(chip.registers), insist=True) == chip.cached()
 
@@ -108,16 +106,16 @@ def test_a_blink_begins_with_its_flash_and_is_never_restarted(led, trigger, inve
             chip.timers.release([0])
             show(chip, {0: before})
             blink(chip, led.currents, period=2000, on_time=1000)
-            time.sleep(SETTLE_S)
+            settle()
             led.shows(lit)
         blink(chip, led.currents, period=2000, on_time=0.1)
-        time.sleep(SETTLE_S)
+        settle()
         led.shows(dark)
     led.shown[:-1] = []
     with driver(**led.data, invert=invert) as chip:
         blink(chip, led.currents, period=2000, on_time=0.1)
         chip.check()
-    time.sleep(SETTLE_S)
+    settle()
     assert led.shown == [dark]
 
 
@@ -141,7 +139,7 @@ def test_a_blink_takes_a_new_level_and_none_from_the_last_blink(led, trigger):
 def test_the_longest_ramps_fit_in_a_pattern(led):
     with driver(**led.data) as chip:
         darken(chip, led)
-        blink(chip, {0: 100}, period=1000, on_time=4.1, rise=4, fall=4, linear=True)
+        blink(chip, {0: 100}, period=1000, on_time=6, rise=4, fall=4, linear=True)
         until(lambda: 255 in led.shown)
         led.shows(0)
         chip.check()
