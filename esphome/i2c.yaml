@@ -13,6 +13,10 @@
 # The answer's `error` is 1 for a malformed request and 2 for a stale one. Nothing of
 # either is done. Otherwise `results` has a character for each transfer: 0 done,
 # 2 not acknowledged, another digit for a fault of the bus, u unlisted, s skipped.
+substitutions:
+  # The addresses as a C++ array, be they text, a number or a list.
+  led_listed: LISTED[] = {${ led_addresses | string | trim("[]") | replace("'", "") }}
+
 api:
   actions:
     - action: led_driver_i2c
@@ -25,7 +29,7 @@ api:
       then:
         - api.respond:
             data: |-
-              static const uint8_t LISTED[] = {${led_addresses}};
+              static const uint8_t ${led_listed};
               static int32_t next_ticket = 0;
               static bool failed[128];
               static uint8_t bytes[1024];

@@ -1,6 +1,6 @@
 # A node for this machine. Its bus leads to the simulators, through i2c_shim.c.
 substitutions:
-  led_addresses: 0x30, 0x31, 0x32, 0x33, 0x40, 0x54
+  led_addresses: [0x30, 0x31, 0x32, 0x33, 0x40, "0x54"]
 
 packages:
   led_driver_i2c: !include ../../../esphome/i2c.yaml
