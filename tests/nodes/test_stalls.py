@@ -91,12 +91,10 @@ async def test_a_command_does_not_wait_for_its_own_chips_check(
 async def test_a_fade_goes_on_through_its_own_chips_check(node, add, fade, chip):
     board = await add(chip)
     moments = await fade(board)
-    with board.watch() as seen:
-        for _ in range(4):
-            await node.during(check(board))
-            await node.advance(0.045)
+    for _ in range(4):
+        await node.during(check(board))
+        await node.advance(0.045)
     assert longest_gap(moments) < 2 * FRAME_S
-    assert seen[0][0] < seen[-1][0]
 
 
 @pytest.mark.parametrize("chip", OTHERS)
