@@ -43,7 +43,7 @@ from .inputs import (
     TURN_OFF,
     TURN_ON,
 )
-from .installation import Installation
+from .installation import TIMEOUT_S, Installation
 from .sheets import BYTE, SHEETS
 from .wires import WIRES, Node
 from .wiring import WIDTHS, Wiring
@@ -195,6 +195,8 @@ class History(Installation, RuleBasedStateMachine):
     def stall(self, seconds):
         with self.step(touching=[]):
             self.home.stall(seconds)
+            if self.faults and self.home.node:  # Its timeouts begin only now.
+                self.home.wait(TIMEOUT_S, 0.25)
 
     # Their edits.
 
