@@ -161,11 +161,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             return job()
 
         try:
-            return await self.link.async_call(run)
-        except PortError:
-            with suppress(PortError):  # The job may have got far, or may yet.
-                self.link.async_post(partial(driver.give_back, before))
-            raise
+            return await self.link.async_call(run, partial(driver.give_back, before))
         finally:
             self._async_take_news()
             self._async_tell([ANYTHING])

@@ -194,16 +194,26 @@ class Link:
         done = self.worker.call(self.driver, job)
         done.add_done_callback(lambda _: self._on_loop(self._on_news, ()))
 
-    async def async_call[T](self, job: Callable[[], T]) -> T:
-        """Run a job on the worker, after every command that came before it."""
+    async def async_call[T](
+        self, job: Callable[[], T], undo: Callable[[], object] | None = None
+    ) -> T:
+        """Run a job on the worker, after every command that came before it.
+
+        If it fails, `undo` runs next, since the job may have got far, or may yet.
+        """
         self._check_open()
         if self.unsent:
             self._hub.async_flush()
         try:
             async with asyncio.timeout(TIMEOUT_S):
                 return await asyncio.wrap_future(self.worker.call(self.driver, job))
-        except TimeoutError:
-            raise self._time_out() from None
+        except (TimeoutError, PortError) as error:
+            if undo:
+                with suppress(PortError):
+                    self.async_post(undo)
+            if isinstance(error, TimeoutError):
+                raise self._time_out() from None
+            raise
 
     async def async_close(self) -> None:
         """Close the driver. A worker that hangs does that whenever it comes back."""
