@@ -207,6 +207,8 @@ class Installation:
                 board.reload() if downtime is None else board.restart(downtime)
             )
         for light in chip.lights:
+            if light.raw and self.faults:  # An unseen latch may have shown the write.
+                light.yield_to_raw_write()
             light.restart(self.home.clock.now())
         chip.raw &= bool(self.faults)
         self.confirm(chip)

@@ -71,6 +71,10 @@ class Light:
         """Return when all is over that the entity does not tell of."""
         return max(self.flashes_until, self.leads_in_until)
 
+    @property
+    def _fades_end(self):
+        return max(self.fade.ends, self.color_fade.ends)
+
     def brightness_at(self, now):
         fade, target = self.fade, self.target
         if now >= fade.ends:
@@ -133,6 +137,10 @@ class Light:
             fields.get("transition") == 0
             or fields.get("effect", self.effect) != self.effect
         )
+        if self.effect is None and "effect" in fields and now < self._fades_end:
+            # It may name the same effect or another, so the fades go on or begin anew.
+            seconds = max(seconds, self._fades_end - now)
+            shown = None
         dims = "brightness" in fields
         if dims and not insists and fields["brightness"] == self.brightness:
             dims = not (color or now < self.fade.ends <= now + seconds)
@@ -150,7 +158,7 @@ class Light:
             if self.effect != "off" or now < self.dips_until:
                 self.dips_until = self.color_fade.ends
         if seconds and (now < self.counts_until or self.on is None):
-            ends = max(now + seconds, self.fade.ends, self.color_fade.ends)
+            ends = max(now + seconds, self._fades_end)
             self.fade = self.color_fade = Fade(None, now, max(ends - now, LONG_FADE_S))
         self.on, self.raw, self.counts_until = on, False, 0
         if self.dimmable:
