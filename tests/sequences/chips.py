@@ -269,7 +269,8 @@ class Chip:
             and program["reason"] not in ("raw_write", "covered")
             and not (has_an_end(program) or self.budget_ma)
             and light.rests(self.home.clock.now())
-            and self.wired(light).full_ma * light.wiring.level(light.brightness)
+            and self.wired(light).full_ma
+            * (light.wiring.level(light.brightness) - light.wiring.min_level / 100)
             > 8 * self.sheet.step_ma * light.dimmable / self._gain(2)
             and light.wiring.min_level < 50
         ]
@@ -280,6 +281,8 @@ class PinChip(Chip):
 
     mistimed = False
     """Whether edges were held up, to which the simulator rightly objects."""
+    amid_a_frame = False
+    """Whether one may have been abandoned, which only the next frame shows."""
 
     def _watch(self):
         self.sim.history = deque([self.sim.history[-1]])
@@ -291,6 +294,7 @@ class PinChip(Chip):
     def confirm(self):
         if self.limits_ma:
             self.check_limits()
+        self.amid_a_frame |= self.mistimed
         self.mistimed = False
         super().confirm()
 
@@ -316,6 +320,9 @@ class PinChip(Chip):
                 self._judge([max(run)[0]], history)
         if self.out_of_hand or self.mistimed:
             self.sim.violations.clear()
+        if self.amid_a_frame and self.sim.violations:
+            self.amid_a_frame = False
+            assert self.sim.violations.pop(0).startswith("A frame stopped")
         super().check_limits()
 
     def check_leds(self, lag_s):
