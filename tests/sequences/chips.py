@@ -298,6 +298,11 @@ class PinChip(Chip):
         self.mistimed = False
         super().confirm()
 
+    def lose_power(self, *, noticed=False):
+        super().lose_power(noticed=noticed)
+        # On a clock that stands still, the next train would meet it waking.
+        self.sim.advance(self.sim.time + 200e-6)
+
     def help_recover(self):
         """A loss of power takes a health check that is acknowledged, or restarts."""
         if self.out_of_hand and self.sheet.answers.get("acknowledge"):
