@@ -1,5 +1,6 @@
 """The PCA9685, from an action to its LEDs."""
 
+import asyncio
 from itertools import permutations
 
 import pytest
@@ -308,3 +309,17 @@ async def test_a_raw_open_drain_turns_leds_to_ground_off(rig):
     assert (rig.state(board.light), board.ma(3)) == ("off", [0] * 3)
     await rig.call("turn_on", board.light, rgb_color=(255, 0, 0))
     assert board.ma(3) == near([20, 0, 0])
+
+
+async def test_a_scene_in_two_transfers_stays_within_the_budget(rig, host, clock):
+    adapter = host.add_adapter(1, kind="cp2112")
+    sim = host.attach(adapter, 0x40, SimulatedPCA9685(clock))
+    board = await rig.add("pca9685", bus="1", layout="single")
+    first, *_, last = board.lights
+    await board.set("current_budget", 20)
+    await rig.call("turn_on", last)
+    totals = []
+    sim.observers.append(lambda: totals.append(sum(sim.currents_ma())))
+    await asyncio.gather(rig.call("turn_on", first), rig.call("turn_off", last))
+    assert sim.currents_ma()[::15] == [20, 0]
+    assert max(totals) == 20

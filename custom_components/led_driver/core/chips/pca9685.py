@@ -1,6 +1,6 @@
 """The PCA9685: 16 PWM outputs of 12 bits, which do not regulate their current."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 import math
 import struct
 from typing import Any, override
@@ -216,14 +216,30 @@ class PCA9685(DutyChip):
         if start in LEDS:
             start -= (start - LEDS.start) % WIDTH
         stop = last + 1 + (LEDS.start - last - 1) % WIDTH
+        parts = list(self._parts(start, stop))
+        if len(parts) > 1 and start in LEDS and self._port.max_burst >= WIDTH:
+            # What darkens most goes first, so that the sum passes no budget.
+            parts.sort(key=lambda part: self._sum_with(image, part))
+        for part in parts:
+            is_half = part.start in LEDS[::WIDTH] and part.stop - part.start < WIDTH
+            if is_half and not OCH.get(image):  # OCH waits for all.
+                self._hide_halves(image, slice(part.start, part.start + WIDTH))
+            self._send(part.start, bytes(image[part]))
+
+    def _parts(self, start: int, stop: int) -> Iterator[slice]:
+        """Yield what each transfer carries: whole outputs, if the adapter can."""
         while start < stop:
             end = min(stop, start + self._port.max_burst)
             if (whole := end - (end - LEDS.start) % WIDTH) > start:
                 end = whole
-            elif start in LEDS[::WIDTH] and not OCH.get(image):  # OCH waits for all.
-                self._hide_halves(image, slice(start, start + WIDTH))
-            self._send(start, bytes(image[start:end]))
+            yield slice(start, end)
             start = end
+
+    def _sum_with(self, image: bytearray, part: slice) -> float:
+        """Return the total current once only a part of an image is written."""
+        meanwhile = bytearray(self._shadow)
+        meanwhile[part] = image[part]
+        return sum(self._decode(meanwhile))
 
     def _hide_halves(self, image: bytearray, output: slice) -> None:
         """Switch an output off until its last byte, if it would show half a value."""
