@@ -137,8 +137,9 @@ class Light:
             fields.get("transition") == 0
             or fields.get("effect", self.effect) != self.effect
         )
-        if self.effect is None and "effect" in fields and now < self._fades_end:
-            # It may name the same effect or another, so the fades go on or begin anew.
+        unsure = self.on is None or (self.effect is None and "effect" in fields)
+        if on and unsure and now < self._fades_end:
+            # It may repeat what is, or not, so the fades go on or begin anew.
             seconds = max(seconds, self._fades_end - now)
             shown = None
         dims = "brightness" in fields
