@@ -1,4 +1,5 @@
 import errno
+import gc
 import os
 
 import pytest
@@ -28,3 +29,17 @@ def test_the_real_call_leaves_the_thread_as_it_was():
     with realtime.realtime():
         pass
     assert os.sched_getscheduler(0) == os.SCHED_OTHER
+
+
+def test_garbage_waits_for_the_end_of_a_train():
+    collections = []
+    gc.callbacks.append(note := lambda phase, info: collections.append(phase))
+    try:
+        with realtime.no_collection():
+            collections.clear()
+            kept = [[] for _ in range(10 * gc.get_threshold()[0])]
+            assert collections == []
+        kept += [[] for _ in kept]
+        assert collections
+    finally:
+        gc.callbacks.remove(note)

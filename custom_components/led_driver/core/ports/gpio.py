@@ -20,7 +20,7 @@ from ..clock import Clock
 from ..errors import PortError, PortMissingError, TransferError
 from .pin_devices import GPIOD_ERRORS, find_gpio_chip
 from .pins import HIGH
-from .realtime import realtime
+from .realtime import no_collection, realtime
 
 CONSUMER = "led_driver"
 GPIO_V2_LINE_GET_VALUES_IOCTL = ctypes.c_ulong(0xC010B40E)
@@ -109,7 +109,8 @@ class GpioLine:
         """Rest, and then keep the processor as far as possible, for up to 4 ms."""
         with realtime():
             self.rest(after_us)
-            yield
+            with no_collection():
+                yield
 
     def drive(self, level: bool, after_us: float = 0) -> float:
         """Set the level, and return the most µs that the last one may have lasted."""

@@ -1,8 +1,9 @@
-"""Real-time priority for a few milliseconds, where the host grants it."""
+"""Keeps a thread from being held up, for the few milliseconds of a pulse train."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 import ctypes
+import gc
 import os
 import threading
 
@@ -22,6 +23,18 @@ def realtime() -> Iterator[None]:
         if not refused:
             # Whoever was kept waiting runs now, and must not find us holding the GIL.
             schedule_releasing_gil(thread, os.SCHED_OTHER, _priority(0))
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Put off garbage collection, which can take 100 ms on whichever thread it hits."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _priority(priority: int) -> object:
