@@ -6,6 +6,7 @@ import { Dials } from "./dials.js";
 import { button, element, labelled, setOptions } from "./dom.js";
 import { namingForm } from "./naming.js";
 import { Painter } from "./painter.js";
+import { effectName } from "./text.js";
 
 export class Controls {
   actions = new Actions();
@@ -130,14 +131,14 @@ export class Controls {
     const save = async (name) => {
       if (await this.actions.call("led_driver.save_look", light, { name })) saved(name);
     };
-    return { node: namingForm("Name of the look", save, (name) => this.#isSaved(name)) };
+    return { node: namingForm("Name of the look", save, (name) => this.#isSaved(light, name)) };
   }
 
   /** Return whether the light has an effect of the user's by that name. Ours are translated. */
-  #isSaved(name) {
-    const entity = this.#entity;
-    const found = entity?.attributes.effect_list?.find((effect) => slug(effect) === slug(name));
-    return found && found === this.actions.hass.formatEntityAttributeValue(entity, "effect", found);
+  #isSaved(light, name) {
+    const effects = this.#entity?.attributes.effect_list ?? [];
+    const found = effects.find((effect) => slug(effect) === slug(name));
+    return found && found === effectName(this.actions.hass, light, found);
   }
 }
 
