@@ -20,8 +20,8 @@ from custom_components.led_driver.hub import HUB, Hub
 from homeassistant import loader
 from homeassistant.core import HomeAssistant
 from homeassistant.setup import async_setup_component
-from tests.fake_i2c import FakeI2CHost
-from tests.helpers import Rig
+from tests.support.fake_i2c import FakeI2CHost
+from tests.support.helpers import Rig
 
 from .wire import Wire
 

@@ -14,7 +14,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from custom_components.led_driver.const import DOMAIN
-from tests.fake_node import FakeNode
+from tests.support.fake_node import FakeNode
 
 from .home import Home, Row, home
 from .wire import DEVICE_ID, LATCH

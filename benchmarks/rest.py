@@ -8,7 +8,7 @@ from typing import Any
 from pytest_homeassistant_custom_component.common import MockUser
 
 from homeassistant.components.websocket_api import ActiveConnection
-from tests.clock import FakeClock
+from tests.support.clock import FakeClock
 
 from .home import CountingClock, Home, Row, home
 

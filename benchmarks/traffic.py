@@ -6,7 +6,7 @@ import random
 from typing import Any, NamedTuple
 
 from custom_components.led_driver.core.ports.i2c import ON_BOARD_COST, USB_COST
-from tests.fewest_bytes import fewest_bytes
+from tests.support.fewest_bytes import fewest_bytes
 
 from .home import Home, Row, home
 

@@ -5,11 +5,10 @@ import pytest
 
 from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.hub import HUB, Hub
-
-from .clock import FakeClock
-from .fake_i2c import FakeI2CHost
-from .fake_node import nodes  # noqa: F401
-from .helpers import Rig
+from tests.support.clock import FakeClock
+from tests.support.fake_i2c import FakeI2CHost
+from tests.support.fake_node import nodes  # noqa: F401
+from tests.support.helpers import Rig
 
 settings.register_profile(
     "seeded",

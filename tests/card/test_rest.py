@@ -6,7 +6,7 @@ import pytest
 
 from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.feed import FEEDS, Feed
-from tests.helpers import near
+from tests.support.helpers import near
 
 from .card import RED, jobs_of
 

@@ -13,7 +13,7 @@ from homeassistant.components import frontend
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
-from tests.helpers import I2C_CHIPS, near
+from tests.support.helpers import I2C_CHIPS, near
 
 from .card import FRAME_S, RED, jobs_of
 

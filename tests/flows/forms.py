@@ -2,7 +2,7 @@
 
 from custom_components.led_driver.const import DOMAIN
 from homeassistant.data_entry_flow import section
-from tests.helpers import fill
+from tests.support.helpers import fill
 
 
 def options(result, field):

@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.led_driver.core.simulator.pca9685 import SimulatedPCA9685
-from tests.helpers import near, shown_error
+from tests.support.helpers import near, shown_error
 
 from .forms import (
     begin,

@@ -9,8 +9,8 @@ from custom_components.led_driver.core.errors import PortError
 from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
 from custom_components.led_driver.core.simulator.sgm31360 import SimulatedSGM31360
 from homeassistant.config_entries import ConfigEntryState
-from tests.fake_pins import pins_fixture  # noqa: F401
-from tests.helpers import fill, near, shown_error
+from tests.support.fake_pins import pins_fixture  # noqa: F401
+from tests.support.helpers import fill, near, shown_error
 
 from .forms import connection_form, defaults, options, reconfigure, suggested
 

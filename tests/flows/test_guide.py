@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.helpers import STRINGS, shown_error
+from tests.support.helpers import STRINGS, shown_error
 
 from .forms import begin, defaults, options
 from .test_words import read

@@ -5,7 +5,7 @@ import pytest
 
 from custom_components.led_driver.core.chips.sgm31360 import SGM31360
 from custom_components.led_driver.flows.layout import plan
-from tests.helpers import near, shown_error
+from tests.support.helpers import near, shown_error
 
 from .forms import titles
 

@@ -1,6 +1,6 @@
 """Saving and renaming a look."""
 
-from tests.helpers import STRINGS, shown_error
+from tests.support.helpers import STRINGS, shown_error
 
 from .forms import begin, defaults, titles
 from .test_words import read

@@ -1,6 +1,6 @@
 """Lights take their chip's name, and two chips never give the same."""
 
-from tests.helpers import shown_error
+from tests.support.helpers import shown_error
 
 from .forms import titles
 

@@ -1,7 +1,7 @@
 """Choosing an ESPHome node as a chip's bus."""
 
 from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
-from tests.helpers import shown_error
+from tests.support.helpers import shown_error
 
 from .forms import connection_form, defaults, reconfigure, suggested
 

@@ -5,8 +5,8 @@ from custom_components.led_driver.core.chips.sgm3743 import SGM3743
 from custom_components.led_driver.core.errors import DriverError
 from custom_components.led_driver.flows.form import Site
 from custom_components.led_driver.flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
-from tests.fake_pins import pins_fixture  # noqa: F401
-from tests.helpers import fill, shown_error
+from tests.support.fake_pins import pins_fixture  # noqa: F401
+from tests.support.helpers import fill, shown_error
 
 SITE = Site(SGM3743)
 PI = "pinctrl-bcm2711"

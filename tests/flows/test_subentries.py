@@ -6,7 +6,7 @@ import pytest
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.data_entry_flow import InvalidData
-from tests.helpers import near, shown_error
+from tests.support.helpers import near, shown_error
 
 from .forms import begin, defaults, fields
 

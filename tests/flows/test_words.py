@@ -7,7 +7,7 @@ import pytest
 from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.catalogue import MODELS
 from homeassistant.data_entry_flow import section
-from tests.helpers import ANSWERS, BUS_CHIPS, STRINGS, answers_for
+from tests.support.helpers import ANSWERS, BUS_CHIPS, STRINGS, answers_for
 
 from .forms import begin, fields, reconfigure
 

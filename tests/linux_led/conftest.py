@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.fake_leds import FakeLedHost
+from tests.support.fake_leds import FakeLedHost
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from custom_components.led_driver.core.catalogue import connect
 from custom_components.led_driver.core.connection import Bench
 from custom_components.led_driver.core.led_connection import describe_led
 from custom_components.led_driver.core.lighting.programs import Blink
-from tests.clock import FakeClock
-from tests.helpers import near
+from tests.support.clock import FakeClock
+from tests.support.helpers import near
 
 ON_OFF, DIMMABLE, RGB = (1,), (255,), (255, "blue green red")
 KINDS = pytest.mark.parametrize("kind", [ON_OFF, DIMMABLE, RGB], ids=str)

@@ -3,7 +3,7 @@
 import pytest
 
 from homeassistant.helpers import entity_registry as er
-from tests.helpers import near, refused
+from tests.support.helpers import near, refused
 
 RGB = 255, "green blue red"
 

@@ -11,7 +11,7 @@ from custom_components.led_driver.core.led_connection import describe_led
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import issue_registry as ir
 from tests.flows.forms import connection_form, reconfigure
-from tests.helpers import refused, shown_error
+from tests.support.helpers import refused, shown_error
 
 RGB = 255, "red green blue"
 

@@ -8,8 +8,7 @@ from custom_components.led_driver.core.simulator import (
     sgm31360,
     sn3218,
 )
-
-from ..helpers import near
+from tests.support.helpers import near
 
 TWINS = {
     "ktd2026": (0x30, ktd202x.SimulatedKTD2026),

@@ -19,8 +19,8 @@ from custom_components.led_driver.core.simulator import (
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
+from tests.support.helpers import BUS_CHIPS, near, refused
 
-from ..helpers import BUS_CHIPS, near, refused
 from .conftest import DARK, FRAME_S, GREEN, RED
 
 

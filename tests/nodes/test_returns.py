@@ -2,7 +2,8 @@
 
 import pytest
 
-from ..helpers import refused
+from tests.support.helpers import refused
+
 from .conftest import RED, TWINS
 
 ROUND_TRIP_S = 0.04

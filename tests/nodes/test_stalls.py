@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import pytest
 
-from ..helpers import near
+from tests.support.helpers import near
+
 from .conftest import FRAME_S, GREEN, RED
 
 ROUND_TRIP_S = 0.03

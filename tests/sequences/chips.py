@@ -8,8 +8,8 @@ import math
 
 from custom_components.led_driver.const import DOMAIN
 from homeassistant.helpers import entity_registry as er
+from tests.support.helpers import near
 
-from ..helpers import near
 from .fitting import Picture
 from .inputs import LONGEST_PERIOD_S, NEED_DIMMING, NOTIFICATIONS
 from .light import Light, brightness_of, color_of, has_an_end

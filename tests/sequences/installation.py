@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import count
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from tests.support.helpers import fill
 
-from ..helpers import fill
 from .inputs import LONGEST_PERIOD_S, NEED_DIMMING
 from .light import Light
 from .wiring import WIDTHS

@@ -7,7 +7,8 @@ import math
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from ..helpers import I2C_CHIPS, near
+from tests.support.helpers import I2C_CHIPS, near
+
 from .wiring import Wiring
 from .wishes import TICK_S, TOLERANCE, Flashes, Wish, Wishes
 

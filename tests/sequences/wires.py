@@ -4,9 +4,9 @@ import errno
 
 from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.hub import HUB
+from tests.support.fake_node import FakeNode
+from tests.support.fake_pulses import FakePulses
 
-from ..fake_node import FakeNode
-from ..fake_pulses import FakePulses
 from .chips import Chip, PinChip
 
 FRAME_S = 0.02

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 import math
 
-from ..helpers import near
+from tests.support.helpers import near
 
 TICK_S = 0.02
 TOLERANCE = 0.1

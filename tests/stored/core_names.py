@@ -3,7 +3,7 @@
 from importlib import import_module
 import inspect
 
-from tests.helpers import SOURCE
+from tests.support.helpers import SOURCE
 
 
 def core_names():

@@ -9,8 +9,8 @@ from pathlib import Path
 from custom_components.led_driver.const import DOMAIN
 from homeassistant.helpers import entity_registry as er, restore_state
 from homeassistant.helpers.json import json_dumps
-from tests.fake_pins import pins_fixture  # noqa: F401
-from tests.helpers import SOURCE, Board
+from tests.support.fake_pins import pins_fixture  # noqa: F401
+from tests.support.helpers import SOURCE, Board
 
 from .core_names import core_names
 from .hardware import plug_in

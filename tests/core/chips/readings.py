@@ -4,9 +4,8 @@ import pytest
 
 from custom_components.led_driver.core.catalogue import MODELS, connect
 from custom_components.led_driver.core.connection import Bench
-
-from ...clock import FakeClock
-from ...helpers import BUS_CHIPS, SMALL_CHIPS
+from tests.support.clock import FakeClock
+from tests.support.helpers import BUS_CHIPS, SMALL_CHIPS
 
 SMALL = {
     "oscillator": 1.1,

@@ -5,8 +5,7 @@ import pytest
 from custom_components.led_driver.core.chips import ktd202x
 from custom_components.led_driver.core.simulator import ktd202x as simulators
 from custom_components.led_driver.core.simulator.i2c import SimulatedI2CPort
-
-from ...clock import FakeClock
+from tests.support.clock import FakeClock
 
 each_chip = pytest.mark.parametrize("name", ["KTD2026", "KTD2027", "SGM31323"])
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings, strategies as st
 import pytest
 
 from custom_components.led_driver.core.errors import InputError, TransferError
+from tests.support.helpers import near
 
-from ...helpers import near
 from .readings import Wired, each_i2c_chip, each_reading
 
 pytestmark = [each_i2c_chip, each_reading]

@@ -6,8 +6,8 @@ from hypothesis import example, given, strategies as st
 import pytest
 
 from custom_components.led_driver.core.errors import InputError, TransferError
+from tests.support.helpers import near
 
-from ...helpers import near
 from .datasheet_tables import CURRENTS_MA, duties_percent, periods_s, ramps_ms
 from .small_chips import Bench, each_chip
 

@@ -9,8 +9,8 @@ from custom_components.led_driver.core.connection import Bench
 from custom_components.led_driver.core.errors import PortError
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743
-from tests.clock import FakeClock
-from tests.fake_pins import pins_fixture  # noqa: F401
+from tests.support.clock import FakeClock
+from tests.support.fake_pins import pins_fixture  # noqa: F401
 
 ONE_WIRE = {"chip": "sgm3743", "interface": "one_wire", "resistor": 63_400}
 WIRINGS = {

@@ -8,9 +8,8 @@ from custom_components.led_driver.core.chips.sgm31360 import SGM31360
 from custom_components.led_driver.core.errors import PortError, TransferError
 from custom_components.led_driver.core.simulator.i2c import SimulatedI2CPort
 from custom_components.led_driver.core.simulator.sgm31360 import SimulatedSGM31360
-
-from ...clock import FakeClock
-from ...helpers import near
+from tests.support.clock import FakeClock
+from tests.support.helpers import near
 
 # Table 1: a row for each PWM_RES, and a column for each OSC_FRQ.
 BITS = (8, 10, 12, 16)

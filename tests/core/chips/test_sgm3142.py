@@ -15,8 +15,8 @@ from custom_components.led_driver.core.errors import (
 from custom_components.led_driver.core.ports.gpio import GpioLine
 from custom_components.led_driver.core.simulator.pins import SimulatedLine
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
-from tests.clock import FakeClock
-from tests.fake_pins import pins_fixture  # noqa: F401
+from tests.support.clock import FakeClock
+from tests.support.fake_pins import pins_fixture  # noqa: F401
 
 
 @pytest.fixture

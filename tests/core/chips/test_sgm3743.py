@@ -14,8 +14,8 @@ from custom_components.led_driver.core.pin_connection import (
 from custom_components.led_driver.core.ports import gpio
 from custom_components.led_driver.core.simulator.pins import SimulatedLine
 from custom_components.led_driver.core.simulator.sgm3743 import Mode, SimulatedSGM3743
-from tests.clock import FakeClock
-from tests.fake_pins import pins_fixture  # noqa: F401
+from tests.support.clock import FakeClock
+from tests.support.fake_pins import pins_fixture  # noqa: F401
 
 FULL_MA = 20.0891  # Equation 1, with 63.4 kΩ.
 LINE = {"gpio_chip": "pinctrl-bcm2711", "line": "17", "resistor": 63_400}

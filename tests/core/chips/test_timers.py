@@ -6,8 +6,8 @@ from hypothesis import given, strategies as st
 import pytest
 
 from custom_components.led_driver.core.lighting.programs import Blink
+from tests.support.helpers import near
 
-from ...helpers import near
 from .datasheet_tables import duties_percent, periods_s, ramps_ms
 from .small_chips import Bench, each_chip
 

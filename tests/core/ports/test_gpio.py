@@ -15,7 +15,7 @@ from custom_components.led_driver.core.errors import (
 from custom_components.led_driver.core.ports import gpio
 from custom_components.led_driver.core.ports.gpio import GpioLine
 from custom_components.led_driver.core.ports.pin_devices import gpio_chips, gpio_lines
-from tests.fake_pins import pins_fixture  # noqa: F401
+from tests.support.fake_pins import pins_fixture  # noqa: F401
 
 PI = "pinctrl-bcm2711"
 

@@ -16,7 +16,7 @@ from custom_components.led_driver.core.ports.i2c_adapters import (
     list_adapters,
     locate,
 )
-from tests.fake_i2c import KINDS, FakeI2CHost
+from tests.support.fake_i2c import KINDS, FakeI2CHost
 
 
 @pytest.fixture

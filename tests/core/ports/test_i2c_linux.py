@@ -20,8 +20,8 @@ from custom_components.led_driver.core.ports import i2c_linux
 from custom_components.led_driver.core.ports.i2c_adapters import find_adapter
 from custom_components.led_driver.core.ports.i2c_linux import LinuxI2CPort
 from custom_components.led_driver.core.simulator.sgm31360 import SimulatedSGM31360
-from tests.clock import FakeClock
-from tests.fake_i2c import FULL_I2C, KINDS, FakeI2CHost
+from tests.support.clock import FakeClock
+from tests.support.fake_i2c import FULL_I2C, KINDS, FakeI2CHost
 
 FRAME = bytes(range(1, 73))
 WHERE = {"address": "0x30", "bus": "/dev/i2c-1"}

@@ -9,7 +9,7 @@ from custom_components.led_driver.core.errors import (
     TransferError,
 )
 from custom_components.led_driver.core.ports.pwm import SysfsPwm
-from tests.fake_pins import pins_fixture  # noqa: F401
+from tests.support.fake_pins import pins_fixture  # noqa: F401
 
 NAME = "fe20c000.pwm"
 

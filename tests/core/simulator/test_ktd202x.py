@@ -8,7 +8,7 @@ from custom_components.led_driver.core.simulator.ktd202x import (
     SimulatedKTD2027,
     SimulatedSGM31323,
 )
-from tests.clock import FakeClock
+from tests.support.clock import FakeClock
 
 MODELS = [SimulatedKTD2026, SimulatedKTD2027, SimulatedSGM31323]
 LINEAR = 0x80
