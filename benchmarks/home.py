@@ -16,7 +16,7 @@ from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.core.clock import Clock
 from custom_components.led_driver.core.worker import Worker
-from custom_components.led_driver.hub import HUB, Hub
+from custom_components.led_driver.runtime.hub import HUB, Hub
 from homeassistant import loader
 from homeassistant.core import HomeAssistant
 from homeassistant.setup import async_setup_component

@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, settings
 import pytest
 
 from custom_components.led_driver.const import DOMAIN
-from custom_components.led_driver.hub import HUB, Hub
+from custom_components.led_driver.runtime.hub import HUB, Hub
 from tests.support.clock import FakeClock
 from tests.support.fake_i2c import FakeI2CHost
 from tests.support.fake_node import nodes  # noqa: F401

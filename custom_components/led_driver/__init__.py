@@ -14,19 +14,19 @@ from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 
-from .card import async_setup_card
+from .card.registration import async_setup_card
 from .const import DOMAIN
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.catalogue import connect
 from .core.errors import DriverError
-from .flows.limit import async_keep_limit
-from .hub import async_get_hub
-from .library import hand_over
-from .memories import async_keep_memories
-from .missing import async_clear_repair
-from .nodes import async_watch_nodes
+from .flows.lights.limit import async_keep_limit
+from .runtime.hub import async_get_hub
+from .runtime.missing_bus import async_clear_repair
+from .runtime.nodes import async_watch_nodes
 from .services import async_setup_services
-from .settings import load_settings, stored_value
+from .storage.library import hand_over
+from .storage.pulse_codes import async_keep_memories
+from .storage.settings import load_settings, stored_value
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [

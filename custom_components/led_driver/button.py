@@ -7,10 +7,10 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from . import commands
 from .coordinator import LedConfigEntry
 from .entity import LedEntity, LightPartEntity, async_add_for_lights
 from .errors import translate_errors
+from .model import commands
 from .targets import all_lights
 
 PARALLEL_UPDATES = 0

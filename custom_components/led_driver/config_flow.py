@@ -30,7 +30,7 @@ from .const import (
 from .core import parse
 from .core.catalogue import MODELS, Model
 from .core.errors import DriverError, InputError
-from .flows.board import (
+from .flows.connection.board import (
     board_fields,
     board_placeholders,
     check_lights_stay_lit,
@@ -38,20 +38,20 @@ from .flows.board import (
     parse_board,
     preview,
 )
+from .flows.connection.i2c import I2C_FORM
+from .flows.connection.led import LED_FORM
+from .flows.connection.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
+from .flows.effects.look import LookFlow
+from .flows.effects.program import ProgramFlow
 from .flows.fields import async_word, dropdown, show_form, unanswered
 from .flows.form import Data, Note, Site
-from .flows.i2c import I2C_FORM
-from .flows.layout import LayoutFlow, layouts, new_lights, plan
-from .flows.led import LED_FORM
-from .flows.light import LightFlow
-from .flows.limit import CurrentLimit
-from .flows.look import LookFlow
+from .flows.lights.layout import LayoutFlow, layouts, new_lights, plan
+from .flows.lights.light import LightFlow
+from .flows.lights.limit import CurrentLimit
+from .flows.lights.options import is_finished_led, is_prewired
 from .flows.names import MAX_STEM_LENGTH, free_stem, usual_name
-from .flows.options import is_finished_led, is_prewired
-from .flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
-from .flows.program import ProgramFlow
-from .hub import async_get_hub
-from .nodes import async_list_nodes
+from .runtime.hub import async_get_hub
+from .runtime.nodes import async_list_nodes
 
 FORMS = {
     "i2c": I2C_FORM,

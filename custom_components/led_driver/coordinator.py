@@ -19,15 +19,15 @@ from .core.errors import DriverError, PortError
 from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState
 from .errors import translated
-from .hub import async_get_hub
-from .library import Library, load_library
-from .link import Link
-from .missing import async_note_presence
-from .paint import default_look
-from .restore import async_restore, state_after_edit
-from .settings import load_settings, stored_value
-from .spotlight import Spotlight
-from .subentries import LightSpec, load_lights
+from .model.color_fields import default_look
+from .runtime.channel_finder import Spotlight
+from .runtime.hub import async_get_hub
+from .runtime.link import Link
+from .runtime.missing_bus import async_note_presence
+from .storage.library import Library, load_library
+from .storage.restore import async_restore, state_after_edit
+from .storage.settings import load_settings, stored_value
+from .storage.subentries import LightSpec, load_lights
 
 HEALTH_INTERVAL = timedelta(seconds=10)
 CURRENTS = "currents"

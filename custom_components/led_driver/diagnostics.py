@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from .coordinator import LedConfigEntry
 from .core.errors import PortError
-from .restore import dump_state
+from .storage.restore import dump_state
 
 TO_REDACT = {"identity", "wire"}
 """They may hold a USB adapter's serial number."""

@@ -10,7 +10,6 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .commands import Subject, restyle
 from .const import DOMAIN
 from .coordinator import EDITS, LedConfigEntry, LedCoordinator
 from .core.chips.base import Setting, SettingValue
@@ -18,7 +17,8 @@ from .core.errors import InputError
 from .core.lighting.state import LightState
 from .core.playback import Playing
 from .errors import translate_errors
-from .subentries import LightSpec
+from .model.commands import Subject, restyle
+from .storage.subentries import LightSpec
 
 
 class LedEntity(CoordinatorEntity[LedCoordinator]):

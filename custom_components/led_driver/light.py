@@ -14,7 +14,6 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
-from . import commands, looks, paint
 from .const import EFFECT_CUSTOM, EVENT_NOTIFICATION
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.chips.timers import Reason
@@ -25,9 +24,10 @@ from .core.playback import Playing
 from .core.transition import reported_brightness
 from .entity import LightPartEntity, async_add_for_lights
 from .errors import translate_errors
-from .library import SavedLook, store_look
-from .restore import dump_state, load_custom
-from .subentries import STRIP, LightSpec
+from .model import color_fields, commands, looks
+from .storage.library import SavedLook, store_look
+from .storage.restore import dump_state, load_custom
+from .storage.subentries import STRIP, LightSpec
 
 COLOR_MODES = {
     Kind.SINGLE: (ColorMode.BRIGHTNESS,),
@@ -173,7 +173,8 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
             "notification": state.tag,
             "program": self.program,
             "speed": state.look.speed,
-            "palette": paint.palette_name(palette) or [list(c) for c in palette or ()],
+            "palette": color_fields.palette_name(palette)
+            or [list(c) for c in palette or ()],
         }
 
     @property

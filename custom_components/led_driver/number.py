@@ -11,7 +11,7 @@ from .coordinator import LedConfigEntry, LedCoordinator
 from .core.chips.base import Setting
 from .core.driver import BUDGET
 from .entity import SettingEntity, StyleEntity, async_add_for_lights
-from .looks import SPEEDS
+from .model.looks import SPEEDS
 
 PARALLEL_UPDATES = 0
 

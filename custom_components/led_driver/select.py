@@ -10,8 +10,8 @@ from .const import EFFECT_CUSTOM, PALETTE_DEFAULT
 from .coordinator import LedConfigEntry
 from .core.lighting.palettes import PALETTES
 from .entity import SettingEntity, StyleEntity, async_add_for_lights
-from .paint import palette_name
-from .subentries import LightSpec
+from .model.color_fields import palette_name
+from .storage.subentries import LightSpec
 
 PARALLEL_UPDATES = 0
 

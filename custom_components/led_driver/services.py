@@ -26,7 +26,6 @@ from homeassistant.helpers.entity_platform import async_get_platforms
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util.async_ import create_eager_task
 
-from . import commands, looks, paint
 from .const import DOMAIN
 from .coordinator import LedCoordinator
 from .core import parse, raw
@@ -34,7 +33,8 @@ from .core.errors import InputError
 from .core.lighting.color import Kind
 from .core.lighting.program_data import BLINK_FIELDS
 from .errors import translate_errors
-from .paint import Fields
+from .model import color_fields, commands, looks
+from .model.color_fields import Fields
 from .targets import async_find_lights
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 type LightAction = Callable[[list[LedLight], Fields], Awaitable[ServiceResponse]]
 
 FLAGS = ("one_shot", "force")
-PAINT = (*paint.COLOR_FIELDS, *paint.BRIGHTNESS_FIELDS, ATTR_PROFILE)
+PAINT = (*color_fields.COLOR_FIELDS, *color_fields.BRIGHTNESS_FIELDS, ATTR_PROFILE)
 STYLE = ("speed", "palette")
 EFFECT = (ATTR_EFFECT, *STYLE)
 
@@ -73,11 +73,13 @@ async def _on_lights(action: LightAction, call: ServiceCall) -> ServiceResponse:
 
 def _profile(hass: HomeAssistant, fields: Fields) -> dict[str, Any]:
     """Return the fields that one of Home Assistant's light profiles adds."""
-    paint.one_of(fields, (ATTR_PROFILE, *paint.COLOR_FIELDS))
+    color_fields.one_of(fields, (ATTR_PROFILE, *color_fields.COLOR_FIELDS))
     profiles = hass.data[DATA_PROFILES].data
     profile = profiles[parse.choice(ATTR_PROFILE, fields[ATTR_PROFILE], list(profiles))]
     added: dict[str, Any] = {"hs_color": profile.hs_color} if profile.hs_color else {}
-    if profile.brightness and not paint.one_of(fields, paint.BRIGHTNESS_FIELDS):
+    if profile.brightness and not color_fields.one_of(
+        fields, color_fields.BRIGHTNESS_FIELDS
+    ):
         added["brightness"] = profile.brightness
     return added
 
@@ -89,7 +91,7 @@ async def _command(
     states = [command(light.subject, fields) for light in lights]
     if ATTR_EFFECT in fields:
         _check_effect(lights, fields[ATTR_EFFECT])
-    if "palette" in fields and paint.palette(fields["palette"]):
+    if "palette" in fields and color_fields.palette(fields["palette"]):
         _check_palette(lights, fields, waits=command is commands.restyle)
     # Eager, so that no other command comes between reading a state and replacing it.
     tasks = [
@@ -175,7 +177,9 @@ LIGHT_ACTIONS: dict[str, tuple[LightAction, VolDictType]] = {
     ),
     "set_pixels": (
         partial(_on_strips, commands.set_pixels),
-        _fields("start", "transition", *paint.BRIGHTNESS_FIELDS, required=("colors",)),
+        _fields(
+            "start", "transition", *color_fields.BRIGHTNESS_FIELDS, required=("colors",)
+        ),
     ),
     "show_level": (
         partial(_on_strips, commands.show_level),

@@ -4,8 +4,8 @@ from unittest.mock import patch
 
 import pytest
 
+from custom_components.led_driver.card.feed import FEEDS, Feed
 from custom_components.led_driver.core.catalogue import MODELS
-from custom_components.led_driver.feed import FEEDS, Feed
 from tests.support.helpers import near
 
 from .card import RED, jobs_of

@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.led_driver.card import FOLDER, async_setup_card
+from custom_components.led_driver.card.registration import FOLDER, async_setup_card
 from custom_components.led_driver.const import DOMAIN
 from homeassistant.components import frontend
 from homeassistant.config_entries import ConfigEntryDisabler
@@ -370,7 +370,7 @@ async def test_card_is_served_under_a_path_that_follows_its_files(
 
     changed = FOLDER.copy(tmp_path / "frontend")
     (changed / "text.js").write_text("// An update.")
-    with patch("custom_components.led_driver.card.FOLDER", changed):
+    with patch("custom_components.led_driver.card.registration.FOLDER", changed):
         await async_setup_card(hass)
     (new_url,) = urls - {url}
 

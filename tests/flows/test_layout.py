@@ -4,7 +4,7 @@ from hypothesis import given, strategies as st
 import pytest
 
 from custom_components.led_driver.core.chips.sgm31360 import SGM31360
-from custom_components.led_driver.flows.layout import plan
+from custom_components.led_driver.flows.lights.layout import plan
 from tests.support.helpers import near, shown_error
 
 from .forms import titles

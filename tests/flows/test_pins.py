@@ -3,8 +3,12 @@ import voluptuous as vol
 
 from custom_components.led_driver.core.chips.sgm3743 import SGM3743
 from custom_components.led_driver.core.errors import DriverError
+from custom_components.led_driver.flows.connection.pins import (
+    ONE_WIRE_FORM,
+    PULSE_FORM,
+    PWM_FORM,
+)
 from custom_components.led_driver.flows.form import Site
-from custom_components.led_driver.flows.pins import ONE_WIRE_FORM, PULSE_FORM, PWM_FORM
 from tests.support.fake_pins import pins_fixture  # noqa: F401
 from tests.support.helpers import fill, shown_error
 

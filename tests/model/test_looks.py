@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.led_driver.library import MAX_LOOKS
+from custom_components.led_driver.storage.library import MAX_LOOKS
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from tests.support.helpers import near, refused

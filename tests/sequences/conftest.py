@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.led_driver import restore
+from custom_components.led_driver.storage import restore
 from homeassistant.helpers.entity import Entity
 
 from .home import Home

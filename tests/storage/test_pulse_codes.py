@@ -2,8 +2,8 @@
 
 import pytest
 
-from custom_components.led_driver import memories
-from custom_components.led_driver.hub import HUB
+from custom_components.led_driver.runtime.hub import HUB
+from custom_components.led_driver.storage import pulse_codes as memories
 from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from tests.support.helpers import near
 

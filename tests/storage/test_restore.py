@@ -11,8 +11,8 @@ from pytest_homeassistant_custom_component.common import (
 )
 
 from custom_components.led_driver.const import DOMAIN
-from custom_components.led_driver.restore import load_state
-from custom_components.led_driver.subentries import load_lights
+from custom_components.led_driver.storage.restore import load_state
+from custom_components.led_driver.storage.subentries import load_lights
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.core import State
 from homeassistant.helpers import entity_registry as er

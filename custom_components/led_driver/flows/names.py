@@ -9,10 +9,10 @@ from homeassistant.core import HomeAssistant
 from ..const import CONF_CHIP, DOMAIN, MAX_NAME_LENGTH, SUBENTRY_LIGHT
 from ..core import parse
 from ..core.catalogue import MODELS
-from ..library import load_library
-from .board import preview
+from ..storage.library import load_library
+from .connection.board import preview
 from .form import Data
-from .options import is_finished_led
+from .lights.options import is_finished_led
 
 MAX_STEM_LENGTH = MAX_NAME_LENGTH - 16
 """It leaves room for what a light adds to its chip's name."""

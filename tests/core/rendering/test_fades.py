@@ -20,7 +20,7 @@ QUARTER, HALF, THREE_QUARTERS = 0.0442, 0.1842, 0.4828
 def wall_clock(clock):
     """Let stored times follow the fake clock."""
     start = time.time()
-    with patch("custom_components.led_driver.restore.time") as fake:
+    with patch("custom_components.led_driver.storage.restore.time") as fake:
         fake.time = lambda: start + clock.now()
         yield
 

@@ -1,0 +1,141 @@
+"""Lists the GPIO lines of the host and of nodes, and finds the one that was typed."""
+
+from collections import Counter
+from collections.abc import Callable, Container, Iterator, Mapping
+from itertools import count, islice
+import os
+import re
+
+from ...core.connection import SIMULATED
+from ...core.errors import InputError
+from ...core.ports.header import HEADER_PINS, has_header, is_inner, is_pi
+from ...core.ports.node import NodeInfo
+from ...core.ports.pin_devices import PinDevice, find_gpio_chip, gpio_chips, gpio_lines
+from ...core.ports.pulses_node import pins_of
+
+SIMULATED_OFFERED = 4
+"""How many lines or channels are listed where no real ones were found."""
+
+type Taken = Container[tuple[str, str]]
+"""The lines or channels of other chips, each after the name of its device."""
+
+
+def offered_chips() -> dict[str, PinDevice]:
+    """Return the host's GPIO chips that could be wired to, a Pi's header first."""
+    devices = sorted(gpio_chips().items(), key=lambda item: not has_header(item[1]))
+    return {name: device for name, device in devices if not is_inner(device)}
+
+
+def host_lines(taken: Taken) -> dict[str, str]:
+    """Return the free lines with their labels. Of a Pi's, only the header's."""
+    devices = gpio_chips()
+    if is_pi(devices.values()):
+        return {
+            f"GPIO{line.offset}": f"GPIO{line.offset} (pin {HEADER_PINS[line.offset]})"
+            for chip, device in devices.items()
+            if has_header(device)
+            for line in gpio_lines(device)
+            if line.offset in HEADER_PINS
+            and not (line.used or (chip, str(line.offset)) in taken)
+        }
+    named: dict[str, str] = {}
+    unnamed = set()
+    for chip, device in devices.items():
+        lines = gpio_lines(device)
+        namesakes = Counter(line.name for line in lines)
+        for line in lines:
+            if line.used or (chip, str(line.offset)) in taken:
+                continue
+            if line.name and namesakes[line.name] == 1 and not line.name.isdecimal():
+                named.setdefault(line.name, f"{line.name} ({chip}, {line.offset})")
+            else:
+                unnamed.add(line.offset)
+    return named | {str(offset): str(offset) for offset in sorted(unnamed)}
+
+
+def node_lines(node: NodeInfo, taken: Taken) -> list[str]:
+    """Return the free pins that a node's packages offer."""
+    return [pin for pin in pins_of(node.actions) if (node.identity, pin) not in taken]
+
+
+def simulated_numbers(taken: Taken) -> Iterator[str]:
+    """Return the first few free lines or channels of the simulated device."""
+    free = (text for text in map(str, count()) if (SIMULATED, text) not in taken)
+    return islice(free, SIMULATED_OFFERED)
+
+
+def is_on_header(chip: str, line: str) -> bool:
+    """Return whether a line is one of a Pi's header."""
+    device = gpio_chips().get(chip)
+    return device is not None and has_header(device) and int(line) in HEADER_PINS
+
+
+def number_in(text: str, prefix: str) -> int | None:
+    """Return the number in a text such as "17" or, with its prefix, "GPIO 17"."""
+    match = re.fullmatch(rf"(?:(?:{prefix})[ _-]?)?([0-9]{{1,4}})", text, re.I)
+    return int(match[1]) if match else None
+
+
+def device_name(
+    text: str,
+    kind: str,
+    devices: Mapping[str, PinDevice],
+    find: Callable[[str], PinDevice],
+) -> str:
+    """Return the lasting name of a chip that was given by name, number or path."""
+    if text.lower() == SIMULATED:
+        return SIMULATED
+    number = number_in(text, kind)
+    for name, device in devices.items():
+        path = text if number is None else device.path.with_name(f"{kind}{number}")
+        if text.lower() == name.lower() or (
+            "\0" not in text and os.path.realpath(path) == os.path.realpath(device.path)
+        ):
+            return name
+    find(text)  # Says why it is not among them, unless it has lost its twin.
+    return text
+
+
+def find_line(text: str, field: str, chip: str) -> str:
+    """Return the number of a host's line that was given by name or number."""
+    number = number_in(text, "gpio|bcm|line")
+    if chip == SIMULATED:
+        offsets = [] if number is None else [number]
+    else:
+        offsets = _offsets(text, number, find_gpio_chip(chip))
+    if len(offsets) != 1:
+        raise InputError("unknown_line", line=text, name=chip, field=field)
+    return str(offsets[0])
+
+
+def _offsets(text: str, number: int | None, device: PinDevice) -> list[int]:
+    """Return the lines of a GPIO chip that a text could mean."""
+    lines = gpio_lines(device)
+    numbered = [line for line in lines if line.offset == number]
+    if number_in(text, "line") is not None or (numbered and has_header(device)):
+        return [line.offset for line in numbered]
+    if has_header(device) and (pin := number_in(text, "pin|header pin")):
+        return [offset for offset, at in HEADER_PINS.items() if at == pin]
+    # "GPIO17" is not line 17 on a chip that calls line 17 something else.
+    numbered = [
+        n for n in numbered if not n.name or number_in(n.name, "gpio") == number
+    ]
+    named = [line for line in lines if line.name and line.name.lower() == text.lower()]
+    return [line.offset for line in named or numbered]
+
+
+def find_node_line(text: str, node: NodeInfo) -> str:
+    """Return the pin of a node that was given by name, by number or as listed."""
+    if not (pins := pins_of(node.actions)):
+        raise InputError("no_pulse_pin", node=node.title, field="gpio_chip")
+    name = text.partition(" (")[0].lower()
+    number = number_in(name, "gpio|line")
+    if (pin := name if number is None else str(number)) not in pins:
+        raise InputError(
+            "unknown_node_pin",
+            line=text,
+            node=node.title,
+            pins=", ".join(pins),
+            field="line",
+        )
+    return pin

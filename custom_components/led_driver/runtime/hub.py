@@ -1,0 +1,82 @@
+"""The bridge from the event loop to the bus workers, shared by all chips."""
+
+from collections import Counter
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Any
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.singleton import singleton
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..core.catalogue import connect
+from ..core.clock import Clock
+from ..core.connection import Bench
+from ..core.cue import cue
+from ..core.worker import Workers
+from .link import Link
+from .nodes import EsphomeNode
+
+MAX_GATHER_TURNS = 8
+HUB: HassKey[Hub] = HassKey(DOMAIN)
+
+
+@callback
+@singleton(HUB)
+def async_get_hub(hass: HomeAssistant) -> Hub:
+    """Return the hub."""
+    return Hub(hass, Clock())
+
+
+class Hub:
+    """Gathers the commands that arrive together, and keeps what outlives a reload."""
+
+    def __init__(self, hass: HomeAssistant, clock: Clock) -> None:
+        self.hass = hass
+        self.clock = clock
+        self.bench = Bench(clock, node=partial(EsphomeNode, hass))
+        self.workers = Workers(clock)
+        self.started_lights: set[str] = set()
+        """The lights that have been set up since Home Assistant started."""
+        self.times_missing: Counter[str] = Counter()
+        """For each entry, how many checks in a row have not found its bus."""
+        self._gathering: dict[Link, None] = {}
+        self._arrivals = 0
+
+    @asynccontextmanager
+    async def async_visit(self, data: Mapping[str, Any]) -> AsyncIterator[Link]:
+        """Reach a chip that is not set up, through the worker of its bus."""
+        link = Link(self, connect(data, self.bench))
+        try:
+            yield link
+        finally:
+            await link.async_close()
+
+    @callback
+    def async_gather(self, link: Link) -> None:
+        """Send a link's commands once a turn of the loop has brought no more."""
+        if not self._gathering:
+            self._arrivals = 0
+            self.hass.loop.call_soon(self._async_flush_if_quiet, 0, MAX_GATHER_TURNS)
+        self._gathering[link] = None
+        self._arrivals += 1
+
+    @callback
+    def _async_flush_if_quiet(self, arrivals: int, turns: int) -> None:
+        if turns and arrivals != self._arrivals:
+            self.hass.loop.call_soon(
+                self._async_flush_if_quiet, self._arrivals, turns - 1
+            )
+        else:
+            self.async_flush()
+
+    @callback
+    def async_flush(self) -> None:
+        """Send every gathered command."""
+        links, self._gathering = self._gathering, {}
+        cue({link.driver: link.unsent for link in links}, self.clock.now())
+        with self.workers.lock:  # A node's worker then finds a scene whole.
+            for link in links:
+                link.async_send()
