@@ -13,7 +13,7 @@ import tracemalloc
 from typing import Any
 from unittest.mock import patch
 
-from custom_components.led_driver.core.driver import FRAME_S, Driver
+from custom_components.led_driver.core.rendering.driver import FRAME_S, Driver
 
 from .home import Home, Row, home, workers_cpu
 from .plain import against_plain

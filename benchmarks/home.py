@@ -13,9 +13,9 @@ from pytest_homeassistant_custom_component.common import async_test_home_assista
 from smbus2 import smbus2
 
 from custom_components.led_driver.const import DOMAIN
-from custom_components.led_driver.core.catalogue import MODELS
 from custom_components.led_driver.core.clock import Clock
-from custom_components.led_driver.core.worker import Worker
+from custom_components.led_driver.core.connections.catalogue import MODELS
+from custom_components.led_driver.core.scheduling.worker import Worker
 from custom_components.led_driver.runtime.hub import HUB, Hub
 from homeassistant import loader
 from homeassistant.core import HomeAssistant

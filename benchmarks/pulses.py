@@ -24,7 +24,7 @@ from custom_components.led_driver.core.chips.sgm3142 import SGM3142
 from custom_components.led_driver.core.chips.sgm3743 import SGM3743OneWire
 from custom_components.led_driver.core.clock import Clock
 from custom_components.led_driver.core.errors import PortError
-from custom_components.led_driver.core.ports import gpio, realtime as priority
+from custom_components.led_driver.core.ports.pin import gpio, realtime as priority
 from custom_components.led_driver.core.simulator.pins import PinSimulator
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743

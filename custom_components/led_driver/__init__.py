@@ -17,7 +17,7 @@ from homeassistant.helpers.typing import ConfigType
 from .card.registration import async_setup_card
 from .const import DOMAIN
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
-from .core.catalogue import connect
+from .core.connections.catalogue import connect
 from .core.errors import DriverError
 from .flows.lights.limit import async_keep_limit
 from .runtime.hub import async_get_hub

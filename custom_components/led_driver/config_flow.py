@@ -28,7 +28,7 @@ from .const import (
     SUBENTRY_PROGRAM,
 )
 from .core import parse
-from .core.catalogue import MODELS, Model
+from .core.connections.catalogue import MODELS, Model
 from .core.errors import DriverError, InputError
 from .flows.connection.board import (
     board_fields,

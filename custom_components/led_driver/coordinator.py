@@ -12,12 +12,12 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
 from .const import DOMAIN, LOGGER
-from .core.catalogue import connect
 from .core.chips.base import SettingValue
-from .core.driver import Report
+from .core.connections.catalogue import connect
 from .core.errors import DriverError, PortError
 from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState
+from .core.rendering.driver import Report
 from .errors import translated
 from .model.color_fields import default_look
 from .runtime.channel_finder import Spotlight

@@ -15,7 +15,7 @@ from .coordinator import EDITS, LedConfigEntry, LedCoordinator
 from .core.chips.base import Setting, SettingValue
 from .core.errors import InputError
 from .core.lighting.state import LightState
-from .core.playback import Playing
+from .core.rendering.playback import Playing
 from .errors import translate_errors
 from .model.commands import Subject, restyle
 from .storage.subentries import LightSpec

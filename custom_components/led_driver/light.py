@@ -20,8 +20,8 @@ from .core.chips.timers import Reason
 from .core.errors import InputError, PortError
 from .core.lighting.color import Kind, kelvin_of
 from .core.lighting.state import LightState, Look
-from .core.playback import Playing
-from .core.transition import reported_brightness
+from .core.rendering.playback import Playing
+from .core.rendering.transition import reported_brightness
 from .entity import LightPartEntity, async_add_for_lights
 from .errors import translate_errors
 from .model import color_fields, commands, looks

@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import LedConfigEntry, LedCoordinator
 from .core.chips.base import Setting
-from .core.driver import BUDGET
+from .core.rendering.driver import BUDGET
 from .entity import SettingEntity, StyleEntity, async_add_for_lights
 from .model.looks import SPEEDS
 

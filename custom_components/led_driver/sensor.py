@@ -17,7 +17,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 
 from .coordinator import CURRENTS, LedConfigEntry, LedCoordinator
-from .core.driver import Driver
+from .core.rendering.driver import Driver
 from .entity import LedEntity
 
 PARALLEL_UPDATES = 0

@@ -28,8 +28,9 @@ from homeassistant.util.async_ import create_eager_task
 
 from .const import DOMAIN
 from .coordinator import LedCoordinator
-from .core import parse, raw
+from .core import parse
 from .core.errors import InputError
+from .core.inspection import raw
 from .core.lighting.color import Kind
 from .core.lighting.program_data import BLINK_FIELDS
 from .errors import translate_errors

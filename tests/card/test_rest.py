@@ -5,7 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from custom_components.led_driver.card.feed import FEEDS, Feed
-from custom_components.led_driver.core.catalogue import MODELS
+from custom_components.led_driver.core.connections.catalogue import MODELS
 from tests.support.helpers import near
 
 from .card import RED, jobs_of

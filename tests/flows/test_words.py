@@ -5,7 +5,7 @@ import re
 import pytest
 
 from custom_components.led_driver.const import DOMAIN
-from custom_components.led_driver.core.catalogue import MODELS
+from custom_components.led_driver.core.connections.catalogue import MODELS
 from homeassistant.data_entry_flow import section
 from tests.support.helpers import ANSWERS, BUS_CHIPS, STRINGS, answers_for
 

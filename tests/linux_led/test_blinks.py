@@ -5,9 +5,9 @@ import os
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.led_driver.core.catalogue import connect
-from custom_components.led_driver.core.connection import Bench
-from custom_components.led_driver.core.led_connection import describe_led
+from custom_components.led_driver.core.connections.catalogue import connect
+from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.led import describe_led
 from custom_components.led_driver.core.lighting.programs import Blink
 from tests.support.clock import FakeClock
 from tests.support.helpers import near

@@ -4,10 +4,10 @@ import errno
 
 import pytest
 
-from custom_components.led_driver.core.catalogue import connect
-from custom_components.led_driver.core.connection import Bench
+from custom_components.led_driver.core.connections.catalogue import connect
+from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.led import describe_led
 from custom_components.led_driver.core.errors import PortMissingError
-from custom_components.led_driver.core.led_connection import describe_led
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import issue_registry as ir
 from tests.flows.forms import connection_form, reconfigure

@@ -10,8 +10,8 @@ import pytest
 
 from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.errors import InputError
-from custom_components.led_driver.core.ports import node_i2c
-from custom_components.led_driver.core.ports.node import NodeInfo, find_node
+from custom_components.led_driver.core.ports.esphome import i2c as node_i2c
+from custom_components.led_driver.core.ports.esphome.node import NodeInfo, find_node
 from custom_components.led_driver.core.simulator import (
     ktd202x,
     sn3218,

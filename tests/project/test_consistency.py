@@ -10,7 +10,7 @@ import yaml
 
 from custom_components.led_driver import services
 from custom_components.led_driver.const import DOMAIN
-from custom_components.led_driver.core.catalogue import MODELS
+from custom_components.led_driver.core.connections.catalogue import MODELS
 from custom_components.led_driver.core.lighting.effects import EFFECTS
 from homeassistant.helpers import entity_registry as er, selector
 from tests.support.helpers import SOURCE, STRINGS

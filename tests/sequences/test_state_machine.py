@@ -26,7 +26,7 @@ from hypothesis.stateful import (
 )
 import pytest
 
-from custom_components.led_driver.core.catalogue import MODELS
+from custom_components.led_driver.core.connections.catalogue import MODELS
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 

@@ -2,7 +2,7 @@
 
 import errno
 
-from custom_components.led_driver.core.catalogue import MODELS
+from custom_components.led_driver.core.connections.catalogue import MODELS
 from custom_components.led_driver.runtime.hub import HUB
 from tests.support.fake_node import FakeNode
 from tests.support.fake_pulses import FakePulses

@@ -19,7 +19,7 @@ import periphery.pwm
 import pytest
 
 from custom_components.led_driver.core.clock import Clock
-from custom_components.led_driver.core.ports import gpio, pin_devices
+from custom_components.led_driver.core.ports.pin import devices as pin_devices, gpio
 
 # _IOWR(0xB4, number, struct gpio_v2_line_values), from linux/gpio.h
 GET_VALUES, SET_VALUES = (3 << 30 | 16 << 16 | 0xB4 << 8 | n for n in (0x0E, 0x0F))

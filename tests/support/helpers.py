@@ -9,7 +9,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.led_driver.const import DOMAIN
-from custom_components.led_driver.core.catalogue import MODELS
+from custom_components.led_driver.core.connections.catalogue import MODELS
 from custom_components.led_driver.runtime.hub import HUB
 from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError

@@ -16,11 +16,11 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import DOMAIN, SUBENTRY_PROGRAM
 from ..coordinator import LedConfigEntry, async_apply_edits
 from ..core.errors import InputError
+from ..core.inspection.plot import plot
 from ..core.lighting.mixer import Mixer
 from ..core.lighting.program_data import dump_program
 from ..core.lighting.programs import Canvas, Steps
 from ..core.lighting.state import Look
-from ..core.plot import plot
 from ..errors import translate_errors, translated
 from ..flows.effects.program import load_steps
 from ..model.looks import with_effect

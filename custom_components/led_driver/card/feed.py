@@ -23,9 +23,9 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN
 from ..coordinator import LedConfigEntry, LedCoordinator
 from ..core.errors import DriverError
+from ..core.inspection.plot import plot
+from ..core.inspection.snapshot import Showing, Snapshot, take_snapshot
 from ..core.lighting.mixer import Mixer
-from ..core.plot import plot
-from ..core.snapshot import Showing, Snapshot, take_snapshot
 
 FRAME_S = 1 / 20
 LAG_S = 0.02

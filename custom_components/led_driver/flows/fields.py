@@ -12,7 +12,7 @@ from homeassistant.helpers.translation import async_get_translations
 from homeassistant.loader import async_get_integration
 
 from ..const import DOMAIN
-from ..core.connection import SIMULATED
+from ..core.connections.connection import SIMULATED
 from ..core.errors import DriverError
 from .form import Data, Note
 

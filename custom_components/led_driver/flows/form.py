@@ -7,7 +7,7 @@ from typing import Any
 import voluptuous as vol
 
 from ..core.chips.base import Chip
-from ..core.ports.node import NodeInfo
+from ..core.ports.esphome.node import NodeInfo
 
 type Data = Mapping[str, Any]
 """What an entry stores, or what was typed."""

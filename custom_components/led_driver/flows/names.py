@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 
 from ..const import CONF_CHIP, DOMAIN, MAX_NAME_LENGTH, SUBENTRY_LIGHT
 from ..core import parse
-from ..core.catalogue import MODELS
+from ..core.connections.catalogue import MODELS
 from ..storage.library import load_library
 from .connection.board import preview
 from .form import Data

@@ -14,9 +14,9 @@ from homeassistant.components.light import (
 )
 
 from ..const import EFFECT_CUSTOM, MAX_NAME_LENGTH
-from ..core import parse, transition
+from ..core import parse
 from ..core.lighting.effects import BLINK, BLINK_FAST
-from ..core.lighting.fade import NO_FADES
+from ..core.lighting.fades import NO_FADES
 from ..core.lighting.identify import Identify
 from ..core.lighting.program_data import (
     BLINK_FIELDS,
@@ -26,7 +26,8 @@ from ..core.lighting.program_data import (
 )
 from ..core.lighting.programs import Program, Steps
 from ..core.lighting.state import LightState, Look, Notification
-from ..core.playback import Playing
+from ..core.rendering import transition
+from ..core.rendering.playback import Playing
 from ..storage.subentries import LightSpec
 from . import color_fields, looks
 from .color_fields import Changes, Fields

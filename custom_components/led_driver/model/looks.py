@@ -7,12 +7,13 @@ import math
 from homeassistant.components.light import ATTR_EFFECT, EFFECT_OFF
 
 from ..const import EFFECT_CUSTOM
-from ..core import parse, transition
+from ..core import parse
 from ..core.errors import InputError
 from ..core.lighting.color import Kind
 from ..core.lighting.programs import Blink, Pattern, Program, Steps
 from ..core.lighting.state import Look
-from ..core.playback import Playing
+from ..core.rendering import transition
+from ..core.rendering.playback import Playing
 from ..storage.library import Effect, SavedLook
 from ..storage.subentries import LightSpec
 from . import color_fields

@@ -1,1 +1,4 @@
-"""Package."""
+"""The bridge between Home Assistant's event loop and the workers' threads.
+
+This package may import `storage`, `model` and `core`, but not the coordinator.
+"""

@@ -11,11 +11,11 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..core.catalogue import connect
 from ..core.clock import Clock
-from ..core.connection import Bench
-from ..core.cue import cue
-from ..core.worker import Workers
+from ..core.connections.catalogue import connect
+from ..core.connections.connection import Bench
+from ..core.scheduling.starts import cue
+from ..core.scheduling.worker import Workers
 from .link import Link
 from .nodes import EsphomeNode
 

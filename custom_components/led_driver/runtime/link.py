@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from homeassistant.core import callback
 
-from ..core.connection import Connection
-from ..core.driver import Driver
+from ..core.connections.connection import Connection
 from ..core.errors import PortError
 from ..core.lighting.mixer import LightConfig
 from ..core.lighting.state import LightState
-from ..core.node_worker import attach
+from ..core.rendering.driver import Driver
+from ..core.scheduling.node_worker import attach
 
 if TYPE_CHECKING:
     from .hub import Hub

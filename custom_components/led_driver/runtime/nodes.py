@@ -29,9 +29,9 @@ from homeassistant.util.json import json_loads_object
 
 from ..const import DOMAIN, LOGGER
 from ..core.errors import PortError, PortMissingError
-from ..core.node_worker import NodeWorker
-from ..core.ports.node import Answer, NodeInfo
-from ..core.ports.node_session import TIMEOUT_S, other_protocol, silent
+from ..core.ports.esphome.node import Answer, NodeInfo
+from ..core.ports.esphome.session import TIMEOUT_S, other_protocol, silent
+from ..core.scheduling.node_worker import NodeWorker
 
 ESPHOME = "esphome"
 CHANGED = (AttributeError, TypeError)

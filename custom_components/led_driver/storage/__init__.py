@@ -1,1 +1,4 @@
-"""Package."""
+"""What is kept between runs, and how it is read back.
+
+Readers trust nothing that was stored. This package may import `model` and `core`.
+"""

@@ -9,7 +9,7 @@ from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
-from ..core.ports.pins import Memory
+from ..core.ports.pin.protocols import Memory
 from ..runtime.hub import async_get_hub
 
 BOOT_ID = Path("/proc/sys/kernel/random/boot_id")

@@ -17,7 +17,7 @@ from ..const import DOMAIN, MAX_NAME_LENGTH
 from ..core import parse
 from ..core.errors import InputError
 from ..core.lighting.color import Color, Kind, Pixels
-from ..core.lighting.fade import NO_FADES, Course, Fades
+from ..core.lighting.fades import NO_FADES, Course, Fades
 from ..core.lighting.mixer import Mixer
 from ..core.lighting.program_data import dump_program, load_program
 from ..core.lighting.programs import Program

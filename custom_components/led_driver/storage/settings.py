@@ -4,7 +4,7 @@ from homeassistant.config_entries import ConfigEntry
 
 from ..const import CONF_RESISTOR
 from ..core.chips.base import Chip, Setting, SettingValue
-from ..core.driver import settings_of
+from ..core.rendering.driver import settings_of
 
 
 def load_settings(chip: Chip, entry: ConfigEntry) -> dict[str, Setting]:

@@ -2,8 +2,8 @@
 
 import pytest
 
-from custom_components.led_driver.core.catalogue import MODELS, connect
-from custom_components.led_driver.core.connection import Bench
+from custom_components.led_driver.core.connections.catalogue import MODELS, connect
+from custom_components.led_driver.core.connections.connection import Bench
 from tests.support.clock import FakeClock
 from tests.support.helpers import BUS_CHIPS, SMALL_CHIPS
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from custom_components.led_driver.core.catalogue import MODELS, connect
-from custom_components.led_driver.core.connection import Bench
+from custom_components.led_driver.core.connections.catalogue import MODELS, connect
+from custom_components.led_driver.core.connections.connection import Bench
 from homeassistant.config_entries import ConfigEntryDisabler
 from tests.core.chips.readings import each_i2c_chip
 from tests.support.helpers import SMALL_CHIPS, near, refused

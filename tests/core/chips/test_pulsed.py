@@ -4,8 +4,8 @@ from gpiod.line import Direction
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.led_driver.core.catalogue import connect
-from custom_components.led_driver.core.connection import Bench
+from custom_components.led_driver.core.connections.catalogue import connect
+from custom_components.led_driver.core.connections.connection import Bench
 from custom_components.led_driver.core.errors import PortError
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743

@@ -12,7 +12,7 @@ from custom_components.led_driver.core.errors import (
     PortMissingError,
     TransferError,
 )
-from custom_components.led_driver.core.ports.gpio import GpioLine
+from custom_components.led_driver.core.ports.pin.gpio import GpioLine
 from custom_components.led_driver.core.simulator.pins import SimulatedLine
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from tests.support.clock import FakeClock

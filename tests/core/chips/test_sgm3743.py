@@ -5,13 +5,13 @@ from hypothesis import given, strategies as st
 import pytest
 
 from custom_components.led_driver.core.chips.sgm3743 import SGM3743, SGM3743OneWire
-from custom_components.led_driver.core.connection import Bench
-from custom_components.led_driver.core.errors import PortError, TransferError
-from custom_components.led_driver.core.pin_connection import (
+from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.pins import (
     connect_one_wire,
     connect_pwm,
 )
-from custom_components.led_driver.core.ports import gpio
+from custom_components.led_driver.core.errors import PortError, TransferError
+from custom_components.led_driver.core.ports.pin import gpio
 from custom_components.led_driver.core.simulator.pins import SimulatedLine
 from custom_components.led_driver.core.simulator.sgm3743 import Mode, SimulatedSGM3743
 from tests.support.clock import FakeClock

@@ -1,13 +1,13 @@
 import pytest
 
 from custom_components.led_driver.core.clock import Clock
-from custom_components.led_driver.core.connection import Bench
-from custom_components.led_driver.core.errors import PortMissingError
-from custom_components.led_driver.core.pin_connection import (
+from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.pins import (
     connect_one_wire,
     connect_pulse,
     connect_pwm,
 )
+from custom_components.led_driver.core.errors import PortMissingError
 
 LINE = {"gpio_chip": "simulated", "line": "0", "resistor": 63_400}
 CHANNEL = {"pwm_chip": "simulated", "pwm_channel": "0", "resistor": 63_400}

@@ -12,9 +12,9 @@ from custom_components.led_driver.core.errors import (
     PortMissingError,
     TransferError,
 )
-from custom_components.led_driver.core.ports import gpio
-from custom_components.led_driver.core.ports.gpio import GpioLine
-from custom_components.led_driver.core.ports.pin_devices import gpio_chips, gpio_lines
+from custom_components.led_driver.core.ports.pin import gpio
+from custom_components.led_driver.core.ports.pin.devices import gpio_chips, gpio_lines
+from custom_components.led_driver.core.ports.pin.gpio import GpioLine
 from tests.support.fake_pins import pins_fixture  # noqa: F401
 
 PI = "pinctrl-bcm2711"

@@ -8,7 +8,7 @@ from custom_components.led_driver.core.errors import (
     PortMissingError,
     TransferError,
 )
-from custom_components.led_driver.core.ports.pwm import SysfsPwm
+from custom_components.led_driver.core.ports.pin.pwm import SysfsPwm
 from tests.support.fake_pins import pins_fixture  # noqa: F401
 
 NAME = "fe20c000.pwm"

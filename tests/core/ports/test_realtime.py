@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from custom_components.led_driver.core.ports import realtime
+from custom_components.led_driver.core.ports.pin import realtime
 
 
 @pytest.mark.parametrize(

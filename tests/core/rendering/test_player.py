@@ -8,7 +8,7 @@ from custom_components.led_driver.core.lighting.color import Kind
 from custom_components.led_driver.core.lighting.effects import BLINK
 from custom_components.led_driver.core.lighting.mixer import LightConfig, Mixer
 from custom_components.led_driver.core.lighting.state import LightState, Look
-from custom_components.led_driver.core.player import Player
+from custom_components.led_driver.core.rendering.player import Player
 
 
 @pytest.mark.parametrize(("on", "halfway_ma"), [(False, 0), (True, 20 * 0.1842)])

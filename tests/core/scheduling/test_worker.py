@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from custom_components.led_driver.core.errors import PortError
-from custom_components.led_driver.core.worker import Workers
+from custom_components.led_driver.core.scheduling.worker import Workers
 from tests.support.clock import FakeClock
 
 

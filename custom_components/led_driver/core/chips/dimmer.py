@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 import math
 
 from ..errors import InputError, PortError
-from ..ports.line_pin import require_speed as require_speed
+from ..ports.pin.line_pin import require_speed as require_speed
 from .base import Chip
 
 ATTEMPTS = 8

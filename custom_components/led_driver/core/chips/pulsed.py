@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import ClassVar, NoReturn
 
 from ..errors import PortError
-from ..ports.line_pin import LinePin
-from ..ports.pins import HIGH, LOW, Line
-from ..ports.trains import Phase, Pin, Result, Train
+from ..ports.pin.line_pin import LinePin
+from ..ports.pin.protocols import HIGH, LOW, Line
+from ..ports.pin.trains import Phase, Pin, Result, Train
 from .base import Setting, SettingValue
 from .dimmer import ATTEMPTS, RESTART_ON_CHECK, Dimmer
 

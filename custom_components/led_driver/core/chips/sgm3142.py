@@ -1,7 +1,7 @@
 """The SGM3142: six outputs, and 16 levels counted in pulses on EN/SET."""
 
-from ..ports.pins import HIGH, LOW, Line
-from ..ports.trains import Phase, Pin, Train
+from ..ports.pin.protocols import HIGH, LOW, Line
+from ..ports.pin.trains import Phase, Pin, Train
 from ..registers import Field, Register
 from .pulsed import PulsedChip
 

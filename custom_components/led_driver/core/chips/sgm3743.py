@@ -5,8 +5,8 @@ from contextlib import closing
 import math
 
 from ..errors import PortError
-from ..ports.pins import HIGH, LOW, Line, Memory, Pwm
-from ..ports.trains import Phase, Pin, Result, Train
+from ..ports.pin.protocols import HIGH, LOW, Line, Memory, Pwm
+from ..ports.pin.trains import Phase, Pin, Result, Train
 from ..registers import Field, Register
 from .base import Resistor
 from .dimmer import Dimmer

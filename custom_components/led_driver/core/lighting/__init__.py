@@ -1,1 +1,6 @@
 """Pure functions from colour, brightness, program and time to milliamperes."""
+
+from pathlib import Path
+
+# Modules that have moved can still be imported under their released names.
+__path__.append(str(Path(__file__).parents[1] / "_released" / "lighting"))

@@ -10,7 +10,7 @@ import math
 from typing import Any, Self, override
 
 from .color import WHITE, Color, Palette
-from .fade import Fade
+from .fades import Fade
 from .mixer import Mixer
 from .palettes import blends
 

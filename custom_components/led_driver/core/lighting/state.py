@@ -6,7 +6,7 @@ from typing import Self
 
 from ..errors import InputError
 from .color import Color, Palette, Pixels
-from .fade import NO_FADES, Fades
+from .fades import NO_FADES, Fades
 from .programs import Program
 
 MAX_NOTIFICATIONS = 16

@@ -10,9 +10,9 @@ from homeassistant.helpers import selector
 
 from ...const import CONF_MAX_CURRENT, CONF_RESISTOR, SUBENTRY_LIGHT
 from ...core import parse
-from ...core.catalogue import connect
 from ...core.chips.base import Chip
-from ...core.connection import Bench, Connection
+from ...core.connections.catalogue import connect
+from ...core.connections.connection import Bench, Connection
 from ...core.errors import InputError
 from ...runtime.hub import async_get_hub
 from ..fields import box, dropdown

@@ -8,10 +8,10 @@ import voluptuous as vol
 
 from ...const import CONF_CHIP
 from ...core import parse
-from ...core.catalogue import MODELS
-from ...core.connection import SIMULATED
+from ...core.connections.catalogue import MODELS
+from ...core.connections.connection import SIMULATED
+from ...core.ports.esphome.node import I2C_ACTION, NodeInfo, find_node, names_node
 from ...core.ports.i2c_adapters import Adapter, find_adapter, list_adapters
-from ...core.ports.node import I2C_ACTION, NodeInfo, find_node, names_node
 from ..fields import SIMULATED_OPTION, typeable, unanswered
 from ..form import ConnectionForm, Data, Note, Site
 

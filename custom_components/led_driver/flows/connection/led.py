@@ -9,8 +9,8 @@ from homeassistant.helpers import selector
 
 from ...core import parse
 from ...core.chips.linux_led import outputs_of
+from ...core.connections.led import SIMULATED_LEDS, describe_led, kind_of
 from ...core.errors import InputError, PortMissingError
-from ...core.led_connection import SIMULATED_LEDS, describe_led, kind_of
 from ...core.ports.led import led_names
 from ..fields import typeable, unanswered
 from ..form import ConnectionForm, Data, Note, Site

@@ -6,12 +6,12 @@ from itertools import count, islice
 import os
 import re
 
-from ...core.connection import SIMULATED
+from ...core.connections.connection import SIMULATED
 from ...core.errors import InputError
-from ...core.ports.header import HEADER_PINS, has_header, is_inner, is_pi
-from ...core.ports.node import NodeInfo
-from ...core.ports.pin_devices import PinDevice, find_gpio_chip, gpio_chips, gpio_lines
-from ...core.ports.pulses_node import pins_of
+from ...core.ports.esphome.node import NodeInfo
+from ...core.ports.esphome.pulses import pins_of
+from ...core.ports.pin.devices import PinDevice, find_gpio_chip, gpio_chips, gpio_lines
+from ...core.ports.pin.header import HEADER_PINS, has_header, is_inner, is_pi
 
 SIMULATED_OFFERED = 4
 """How many lines or channels are listed where no real ones were found."""

@@ -8,19 +8,19 @@ import voluptuous as vol
 from homeassistant.helpers.selector import BooleanSelector
 
 from ...core.chips.sgm3743 import F_PWM_MAX_KHZ, F_PWM_MIN_KHZ
-from ...core.connection import SIMULATED
+from ...core.connections.connection import SIMULATED
+from ...core.connections.pins import DEFAULT_FREQUENCY_KHZ
 from ...core.errors import InputError
-from ...core.pin_connection import DEFAULT_FREQUENCY_KHZ
-from ...core.ports.header import is_pi
-from ...core.ports.node import find_node, names_node
-from ...core.ports.pin_devices import (
+from ...core.ports.esphome.node import find_node, names_node
+from ...core.ports.esphome.pulses import pins_of
+from ...core.ports.pin.devices import (
     PinDevice,
     find_gpio_chip,
     find_pwm_chip,
     gpio_chips,
     pwm_chips,
 )
-from ...core.ports.pulses_node import pins_of
+from ...core.ports.pin.header import is_pi
 from ..fields import SIMULATED_OPTION, box, typeable, unanswered
 from ..form import ConnectionForm, Data, Note, Site
 from . import lines

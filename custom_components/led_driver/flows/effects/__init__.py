@@ -1,1 +1,4 @@
-"""Package."""
+"""The forms that save and edit programs and looks.
+
+This package may import the modules at the top of `flows`.
+"""

@@ -10,7 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from ...const import CONF_CHIP, CONF_MAX_CURRENT, SUBENTRY_LIGHT
 from ...core import parse
-from ...core.catalogue import MODELS
+from ...core.connections.catalogue import MODELS
 from ..fields import async_word, box
 from ..form import Data, Note
 

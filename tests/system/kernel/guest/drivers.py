@@ -4,9 +4,9 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from custom_components.led_driver.core.catalogue import connect
 from custom_components.led_driver.core.clock import Clock
-from custom_components.led_driver.core.connection import Bench
+from custom_components.led_driver.core.connections.catalogue import connect
+from custom_components.led_driver.core.connections.connection import Bench
 from custom_components.led_driver.core.errors import DriverError
 
 

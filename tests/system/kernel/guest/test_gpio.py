@@ -7,8 +7,8 @@ import gpiod
 import pytest
 
 from custom_components.led_driver.core.errors import PortError
-from custom_components.led_driver.core.ports.gpio import GpioLine
-from custom_components.led_driver.core.ports.pin_devices import gpio_chips, gpio_lines
+from custom_components.led_driver.core.ports.pin.devices import gpio_chips, gpio_lines
+from custom_components.led_driver.core.ports.pin.gpio import GpioLine
 
 from .drivers import driver, raises, show
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.led_driver.core.led_connection import describe_led
+from custom_components.led_driver.core.connections.led import describe_led
 from custom_components.led_driver.core.lighting.programs import Blink
 
 from .drivers import driver, raises, show

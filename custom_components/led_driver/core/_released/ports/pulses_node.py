@@ -1,0 +1,5 @@
+"""`core.ports.pulses_node` is now `core.ports.esphome.pulses`."""
+
+from .._released.moved import moved_to
+
+moved_to(__name__, "ports.esphome.pulses")
