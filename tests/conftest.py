@@ -33,7 +33,7 @@ async def rig(hass, clock, enable_custom_integrations):
     yield Rig(hass, clock)
     for entry in hass.config_entries.async_entries(DOMAIN):
         await hass.config_entries.async_unload(entry.entry_id)
-    for simulator in hub.bench.simulators.values():
+    for simulator in hub.context.simulators.values():
         assert not simulator.violations
 
 

@@ -25,7 +25,7 @@ from .runtime.missing_bus import async_clear_repair
 from .runtime.nodes import async_watch_nodes
 from .services import async_setup_services
 from .storage.library import hand_over
-from .storage.pulse_codes import async_keep_memories
+from .storage.pulse_codes import async_keep_pulse_codes
 from .storage.settings import load_settings, stored_value
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -44,7 +44,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_services(hass)
     async_watch_nodes(hass)
     _async_follow_entries(hass)
-    await async_keep_memories(hass)
+    await async_keep_pulse_codes(hass)
     await async_setup_card(hass)
     return True
 
@@ -107,7 +107,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool
     async_clear_repair(hass, entry)
     if unloaded := await hass.config_entries.async_unload_platforms(entry, PLATFORMS):
         coordinator = entry.runtime_data
-        now_at = connect(entry.data, coordinator.hub.bench).identity
+        now_at = connect(entry.data, coordinator.hub.context).identity
         if entry.disabled_by or now_at != coordinator.link.connection.identity:
             await coordinator.async_darken(coordinator.lights)
             with suppress(DriverError):

@@ -53,7 +53,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             always_update=False,
         )
         self.hub = async_get_hub(hass)
-        connection = connect(entry.data, self.hub.bench)
+        connection = connect(entry.data, self.hub.context)
         self.chip = connection.chip
         self.settings = load_settings(self.chip, entry)
         self._stored = self._read_stored()

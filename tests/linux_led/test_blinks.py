@@ -6,7 +6,7 @@ from hypothesis import given, strategies as st
 import pytest
 
 from custom_components.led_driver.core.connections.catalogue import connect
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from custom_components.led_driver.core.connections.led import describe_led
 from custom_components.led_driver.core.lighting.programs import Blink
 from tests.support.clock import FakeClock
@@ -213,7 +213,7 @@ def test_any_blink_that_the_kernel_takes_has_its_shape(times_ms, top, invert):
     blink = Blink(period=period, on_time=rise + high, linear=True, **times)
     data = describe_led("simulated_dimmable") | {"max_brightness": top}
     data |= {"chip": "linux_led", "interface": "led", "invert": invert}
-    connection = connect(data, Bench(clock := FakeClock()))
+    connection = connect(data, ConnectionContext(clock := FakeClock()))
     chip, sim = connection.chip, connection.simulator
     sim.max_brightness = top
     if chip.timers.claim([0], blink) is None:

@@ -5,7 +5,7 @@ import errno
 import pytest
 
 from custom_components.led_driver.core.connections.catalogue import connect
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from custom_components.led_driver.core.connections.led import describe_led
 from custom_components.led_driver.core.errors import PortMissingError
 from homeassistant.config_entries import ConfigEntryDisabler
@@ -63,7 +63,7 @@ async def test_a_name_cannot_leave_the_class_folder(rig, leds, clock, name):
         "led": name,
     }
     with pytest.raises(PortMissingError):
-        connect(stored, Bench(clock)).chip.sync()
+        connect(stored, ConnectionContext(clock)).chip.sync()
     assert not sim.transfers
 
 

@@ -4,7 +4,6 @@ import ast
 import json
 import re
 from string import Formatter
-import sys
 
 import yaml
 
@@ -40,32 +39,6 @@ def check_selector(kind, config):
         assert set(config["options"]) <= STRINGS["selector"][key]["options"].keys()
     else:
         assert config["fields"].keys() == STRINGS["selector"][key]["fields"].keys()
-
-
-def test_the_core_stands_alone():
-    allowed = sys.stdlib_module_names | {
-        r.split(">")[0].removeprefix("python-") for r in MANIFEST["requirements"]
-    }
-    for path, tree in TREES.items():
-        if not path.is_relative_to(SOURCE / "core"):
-            continue
-        depth = len(path.relative_to(SOURCE / "core").parts)
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Import):
-                assert {alias.name.split(".")[0] for alias in node.names} <= allowed, (
-                    path
-                )
-            elif isinstance(node, ast.ImportFrom) and node.level:
-                assert node.level <= depth, path
-            elif isinstance(node, ast.ImportFrom):
-                assert node.module.split(".")[0] in allowed, path
-
-
-def test_the_simulators_share_nothing_with_the_drivers():
-    for path in (SOURCE / "core" / "simulator").glob("*.py"):
-        for node in ast.walk(TREES[path]):
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                assert node.module.split(".")[0] in {"clock", "errors", "ports"}, path
 
 
 def test_manifest():

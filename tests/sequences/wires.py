@@ -57,8 +57,8 @@ class Wire:
         self.home.run_timers()
 
     def close(self):
-        self.home.hass.data[HUB].bench.simulators.clear()
-        self.home.hass.data[HUB].bench.memories.clear()
+        self.home.hass.data[HUB].context.simulators.clear()
+        self.home.hass.data[HUB].context.chip_state.clear()
 
 
 class Bus(Wire):
@@ -230,7 +230,7 @@ class Node(Wire):
     def close(self):
         self.node.remove()
         self.home.node = None
-        self.home.hass.data[HUB].bench.sessions.clear()
+        self.home.hass.data[HUB].context.sessions.clear()
 
 
 class NodeBus(Node, Bus):

@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.led_driver.runtime.hub import HUB
-from custom_components.led_driver.storage import pulse_codes as memories
+from custom_components.led_driver.storage import pulse_codes
 from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from tests.support.helpers import near
 
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.parametrize("chip", ["sgm3142", "sgm3743"])
 
 @pytest.fixture
 def boot_id(monkeypatch, tmp_path):
-    monkeypatch.setattr(memories, "BOOT_ID", path := tmp_path / "boot_id")
+    monkeypatch.setattr(pulse_codes, "BOOT_ID", path := tmp_path / "boot_id")
     path.write_text("first\n")
     return path
 
@@ -31,9 +31,9 @@ async def restarts_the_chip(board, meanwhile=lambda: None, *, crash=False):
     if not crash:
         hass.bus.async_fire(EVENT_HOMEASSISTANT_FINAL_WRITE)
         await hass.async_block_till_done()
-    hass.data[HUB].bench.memories.clear()
+    hass.data[HUB].context.chip_state.clear()
     meanwhile()
-    await memories.async_keep_memories(hass)
+    await pulse_codes.async_keep_pulse_codes(hass)
     await board.restart(downtime=30)
     assert board.ma() == near([2.5], 0.04)
     return any(ma > 2.5 for at, ma in board.sim.history if at > since)

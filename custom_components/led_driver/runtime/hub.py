@@ -13,8 +13,8 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN
 from ..core.clock import Clock
 from ..core.connections.catalogue import connect
-from ..core.connections.connection import Bench
-from ..core.scheduling.starts import cue
+from ..core.connections.connection import ConnectionContext
+from ..core.scheduling.starts import synchronize_starts
 from ..core.scheduling.worker import Workers
 from .link import Link
 from .nodes import EsphomeNode
@@ -36,7 +36,7 @@ class Hub:
     def __init__(self, hass: HomeAssistant, clock: Clock) -> None:
         self.hass = hass
         self.clock = clock
-        self.bench = Bench(clock, node=partial(EsphomeNode, hass))
+        self.context = ConnectionContext(clock, node=partial(EsphomeNode, hass))
         self.workers = Workers(clock)
         self.started_lights: set[str] = set()
         """The lights that have been set up since Home Assistant started."""
@@ -48,7 +48,7 @@ class Hub:
     @asynccontextmanager
     async def async_visit(self, data: Mapping[str, Any]) -> AsyncIterator[Link]:
         """Reach a chip that is not set up, through the worker of its bus."""
-        link = Link(self, connect(data, self.bench))
+        link = Link(self, connect(data, self.context))
         try:
             yield link
         finally:
@@ -76,7 +76,9 @@ class Hub:
     def async_flush(self) -> None:
         """Send every gathered command."""
         links, self._gathering = self._gathering, {}
-        cue({link.driver: link.unsent for link in links}, self.clock.now())
+        synchronize_starts(
+            {link.driver: link.unsent for link in links}, self.clock.now()
+        )
         with self.workers.lock:  # A node's worker then finds a scene whole.
             for link in links:
                 link.async_send()

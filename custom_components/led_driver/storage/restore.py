@@ -17,7 +17,7 @@ from ..const import DOMAIN, MAX_NAME_LENGTH
 from ..core import parse
 from ..core.errors import InputError
 from ..core.lighting.color import Color, Kind, Pixels
-from ..core.lighting.fades import NO_FADES, Course, Fades
+from ..core.lighting.fades import NO_FADES, Fade, Fades
 from ..core.lighting.mixer import Mixer
 from ..core.lighting.program_data import dump_program, load_program
 from ..core.lighting.programs import Program
@@ -54,7 +54,7 @@ def dump_state(
 
 
 def _dump_look(look: Look, epoch: float) -> dict[str, Any]:
-    def course(way: Course[Any] | None) -> dict[str, Any] | None:
+    def course(way: Fade[Any] | None) -> dict[str, Any] | None:
         if way is None:
             return None
         return {
@@ -215,10 +215,10 @@ def _load_look(
         each = zip(value, light.config.channels, strict=True)
         return tuple(parse.number("", round(share, 9), 0, 1) for share, _ in each)
 
-    def course[T](key: str, origin: Callable[[Any], T]) -> Course[T] | None:
+    def course[T](key: str, origin: Callable[[Any], T]) -> Fade[T] | None:
         with suppress(*DAMAGE):
             seconds = data[key]["seconds"]
-            return Course(
+            return Fade(
                 origin(data[key]["origin"]),
                 min(_time(data[key]["started"], epoch), now),
                 math.inf if seconds is None else parse.seconds(key, seconds, 1),

@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.led_driver.core.connections.catalogue import MODELS, connect
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from tests.support.clock import FakeClock
 from tests.support.helpers import BUS_CHIPS, SMALL_CHIPS
 
@@ -40,7 +40,7 @@ class Wired:
     """A driver on its simulator, which has just been powered."""
 
     def __init__(self, name, other_reading=False, **answers):
-        self._bench = Bench(FakeClock())
+        self._bench = ConnectionContext(FakeClock())
         self._data = {"chip": name, "interface": "i2c", "bus": "simulated", **answers}
         self._data["address"] = MODELS[name].chip.addresses[0]
         self.reload()

@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.led_driver.core.connections.catalogue import MODELS, connect
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from homeassistant.config_entries import ConfigEntryDisabler
 from tests.core.chips.readings import each_i2c_chip
 from tests.support.helpers import SMALL_CHIPS, near, refused
@@ -36,7 +36,7 @@ def about(expected):
 async def board(request, rig, host, nodes, clock, name):
     address = MODELS[name].chip.addresses[0]
     data = {"chip": name, "interface": "i2c", "bus": "simulated", "address": address}
-    sim = connect(data, Bench(clock)).simulator
+    sim = connect(data, ConnectionContext(clock)).simulator
     if request.param == "host":
         host.attach(host.add_adapter(1), address, sim)
         board = await rig.add(name, bus="1", layout="none")

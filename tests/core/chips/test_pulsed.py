@@ -5,7 +5,7 @@ from hypothesis import given, strategies as st
 import pytest
 
 from custom_components.led_driver.core.connections.catalogue import connect
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from custom_components.led_driver.core.errors import PortError
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743
@@ -27,7 +27,11 @@ class Desk:
     """A chip on the real GPIO port, lit at 2.5 mA."""
 
     def __init__(self, pins, wiring):
-        self.pins, self.host, self.bench = pins, pins.add_gpio(), Bench(pins.clock)
+        self.pins, self.host, self.context = (
+            pins,
+            pins.add_gpio(),
+            ConnectionContext(pins.clock),
+        )
         self.data = WIRINGS[wiring] | {"gpio_chip": "pinctrl-bcm2711", "line": "17"}
         if wiring == "pulse":
             self.led = SimulatedSGM3142(pins.clock)
@@ -36,7 +40,7 @@ class Desk:
             self.led = SimulatedSGM3743(pins.clock, 63_400, tied_high=tied_high)
             self.host.lines[18].drive = self.led.set_pwm_level
         self.host.lines[17].wire(self.led)
-        self.chip = connect(self.data, self.bench).chip
+        self.chip = connect(self.data, self.context).chip
         self.show(2.5)
         self.mark()
 
@@ -47,7 +51,7 @@ class Desk:
     def reload(self):
         self.chip.close()
         self.pins.clock.time += 0.1
-        self.chip = connect(self.data, self.bench).chip
+        self.chip = connect(self.data, self.context).chip
 
     def stall(self, seconds, every=1):
         """Make the host late at some of the coming edges."""
@@ -189,7 +193,7 @@ def test_a_check_that_cannot_read_the_line_restarts_nothing(desk):
 def test_a_chip_that_was_left_dark_is_woken_once(desk, restarted):
     desk.show(0)
     if restarted:
-        desk.bench = Bench(desk.pins.clock)
+        desk.context = ConnectionContext(desk.pins.clock)
     desk.reload()
     desk.mark()
     desk.show(2.5)
@@ -241,7 +245,7 @@ def test_a_second_line_that_dropped_in_a_reload_is_noticed(desk):
 )
 def test_steps_and_peaks(wiring, current_ma, step):
     data = WIRINGS[wiring] | {"gpio_chip": "simulated", "line": "0"}
-    connection = connect(data, Bench(FakeClock()))
+    connection = connect(data, ConnectionContext(FakeClock()))
     chip = connection.chip
     chip.stage({0: current_ma})
     chip.sync()
@@ -260,15 +264,15 @@ def test_steps_and_peaks(wiring, current_ma, step):
 )
 def test_a_chip_is_right_or_says_so_and_never_rests_above_its_limit(wiring, steps):
     data = WIRINGS[wiring] | {"gpio_chip": "simulated", "line": "0"}
-    bench, wanted_ma = Bench(FakeClock()), 0
-    connection = connect(data, bench)
+    context, wanted_ma = ConnectionContext(FakeClock()), 0
+    connection = connect(data, context)
     chip, led = connection.chip, connection.simulator
     for step, stalls in steps:
         led.stalls.clear()
         led.stalls.extend(stalls * 100)
         if step == "reload":
             chip.close()
-            chip = connect(data, bench).chip
+            chip = connect(data, context).chip
         elif step != "check":
             wanted_ma = step
         chip.stage({0: wanted_ma})

@@ -5,7 +5,7 @@ from hypothesis import given, strategies as st
 import pytest
 
 from custom_components.led_driver.core.chips.sgm3743 import SGM3743, SGM3743OneWire
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from custom_components.led_driver.core.connections.pins import (
     connect_one_wire,
     connect_pwm,
@@ -39,11 +39,11 @@ def led(pins, host):
 
 
 def one_wire(**options):
-    return connect_one_wire(LINE | options, Bench(FakeClock())).chip
+    return connect_one_wire(LINE | options, ConnectionContext(FakeClock())).chip
 
 
 def pwm(**options):
-    return connect_pwm(CHANNEL | options, Bench(FakeClock())).chip
+    return connect_pwm(CHANNEL | options, ConnectionContext(FakeClock())).chip
 
 
 def wire_pwm(pins, tied_high="EN"):
@@ -304,7 +304,7 @@ def test_pwm_runs_untouched_through_checks_reloads_and_power_cycles(pins):
 )
 def test_rounding_never_passes_the_limit(connect, resistor, khz, share, wanted):
     data = SIMULATED | {"resistor": resistor, "pwm_frequency": khz}
-    connection = connect(data, Bench(FakeClock()))
+    connection = connect(data, ConnectionContext(FakeClock()))
     chip = connection.chip
     lowest, highest = chip.current_range_ma(resistor)
     limit = lowest + (highest - lowest) * share
@@ -326,7 +326,7 @@ def test_rounding_never_passes_the_limit(connect, resistor, khz, share, wanted):
 )
 def test_any_commands_with_any_stalls(acknowledge, commands):
     data = SIMULATED | {"resistor": 63_400, "acknowledge": acknowledge}
-    connection = connect_one_wire(data, Bench(FakeClock()))
+    connection = connect_one_wire(data, ConnectionContext(FakeClock()))
     led = connection.simulator
     for code, stalls in commands:
         led.stalls.clear()

@@ -1,7 +1,7 @@
 import pytest
 
 from custom_components.led_driver.core.clock import Clock
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from custom_components.led_driver.core.connections.pins import (
     connect_one_wire,
     connect_pulse,
@@ -32,13 +32,13 @@ def show(connection, current_ma):
 
 @every_wiring
 def test_a_simulated_chip_outlives_its_driver(clock, connect, data):
-    bench = Bench(clock)
-    old = connect(data, bench)
+    context = ConnectionContext(clock)
+    old = connect(data, context)
     old.chip.qualify()
     show(old, 5)
     old.chip.close()
-    new = connect(data, bench)
-    assert new.simulator is old.simulator is bench.simulators[new.identity]
+    new = connect(data, context)
+    assert new.simulator is old.simulator is context.simulators[new.identity]
     assert new.simulator.currents_ma() == pytest.approx([5], abs=0.03)
     show(new, 10)
     assert new.simulator.violations == []
@@ -53,7 +53,7 @@ def test_a_simulated_chip_is_reliable_however_the_clock_jumps(connect, data):
             self.time += 0.0037
             return self.time
 
-    connection = connect(data, Bench(Jumping()))
+    connection = connect(data, ConnectionContext(Jumping()))
     connection.chip.reset()
     for current_ma in 5, 20, 0, 1.25, 0, 0, 15:
         show(connection, current_ma)
@@ -63,7 +63,7 @@ def test_a_simulated_chip_is_reliable_however_the_clock_jumps(connect, data):
 
 @every_wiring
 def test_an_unplugged_simulated_port(clock, connect, data):
-    connection = connect(data, Bench(clock))
+    connection = connect(data, ConnectionContext(clock))
     connection.simulator.unplugged = True
     with pytest.raises(PortMissingError):
         show(connection, 5)
@@ -72,11 +72,11 @@ def test_an_unplugged_simulated_port(clock, connect, data):
 
 
 def test_other_wiring_gets_another_simulator(clock):
-    bench = Bench(clock)
+    context = ConnectionContext(clock)
     connections = [
-        connect_pulse(LINE, bench),
-        connect_one_wire(LINE, bench),
-        connect_one_wire(LINE | {"resistor": 100_000}, bench),
+        connect_pulse(LINE, context),
+        connect_one_wire(LINE, context),
+        connect_one_wire(LINE | {"resistor": 100_000}, context),
     ]
     assert len({c.identity for c in connections}) == 1
     assert len({c.simulator for c in connections}) == 3
@@ -84,6 +84,6 @@ def test_other_wiring_gets_another_simulator(clock):
 
 def test_a_real_connection_needs_no_device_yet(clock):
     data = {"gpio_chip": "pinctrl-rp1", "line": "17"}
-    connection = connect_pulse(data, Bench(clock))
+    connection = connect_pulse(data, ConnectionContext(clock))
     assert connection.identity == "gpio:pinctrl-rp1:17"
     assert (connection.label, connection.simulator) == ("pinctrl-rp1 line 17", None)

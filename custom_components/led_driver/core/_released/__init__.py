@@ -5,5 +5,6 @@
 here, which leads to `core.scheduling.worker`. A module here is either such a pointer,
 or it gives renamed classes and methods their old names.
 
-This package may import anything in `core/`. The product imports nothing from it.
+This package may import anything in `core/`. Its imports are absolute, because each
+module is loaded under its old name. The product imports nothing from this package.
 """

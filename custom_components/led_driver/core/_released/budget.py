@@ -1,5 +1,5 @@
 """`core.budget` is now `core.rendering.budget`."""
 
-from ._released.moved import moved_to
+from custom_components.led_driver.core._released.moved import moved_to
 
 moved_to(__name__, "rendering.budget")

@@ -1,5 +1,18 @@
 """`core.catalogue` is now `core.connections.catalogue`."""
 
-from ._released.moved import moved_to
+from collections.abc import Mapping
+from typing import Any
 
-moved_to(__name__, "connections.catalogue")
+from custom_components.led_driver.core.connections import catalogue
+from custom_components.led_driver.core.connections.connection import (
+    Connection,
+    ConnectionContext,
+)
+
+MODELS = catalogue.MODELS
+Model = catalogue.Model
+
+
+def connect(data: Mapping[str, Any], bench: ConnectionContext) -> Connection:
+    """Call `catalogue.connect`, where `bench` is called `context`."""
+    return catalogue.connect(data, bench)

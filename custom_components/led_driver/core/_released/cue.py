@@ -1,5 +1,10 @@
 """`core.cue` is now `core.scheduling.starts`."""
 
-from ._released.moved import moved_to
+from custom_components.led_driver.core.scheduling.starts import (
+    Batch,
+    synchronize_starts,
+)
 
-moved_to(__name__, "scheduling.starts")
+__all__ = ["Batch", "cue"]
+
+cue = synchronize_starts

@@ -1,5 +1,5 @@
 """`core.engines` is now `core.rendering.engines`."""
 
-from ._released.moved import moved_to
+from custom_components.led_driver.core._released.moved import moved_to
 
 moved_to(__name__, "rendering.engines")

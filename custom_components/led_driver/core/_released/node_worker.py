@@ -1,5 +1,5 @@
 """`core.node_worker` is now `core.scheduling.node_worker`."""
 
-from ._released.moved import moved_to
+from custom_components.led_driver.core._released.moved import moved_to
 
 moved_to(__name__, "scheduling.node_worker")

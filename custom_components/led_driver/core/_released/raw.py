@@ -1,5 +1,5 @@
 """`core.raw` is now `core.inspection.raw`."""
 
-from ._released.moved import moved_to
+from custom_components.led_driver.core._released.moved import moved_to
 
 moved_to(__name__, "inspection.raw")

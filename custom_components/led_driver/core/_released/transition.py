@@ -1,5 +1,5 @@
 """`core.transition` is now `core.rendering.transition`."""
 
-from ._released.moved import moved_to
+from custom_components.led_driver.core._released.moved import moved_to
 
 moved_to(__name__, "rendering.transition")

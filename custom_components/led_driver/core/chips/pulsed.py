@@ -7,7 +7,7 @@ from typing import ClassVar, NoReturn
 from ..errors import PortError
 from ..ports.pin.line_pin import LinePin
 from ..ports.pin.protocols import HIGH, LOW, Line
-from ..ports.pin.trains import Phase, Pin, Result, Train
+from ..ports.pin.trains import Phase, PulsePin, Result, Train
 from .base import Setting, SettingValue
 from .dimmer import ATTEMPTS, RESTART_ON_CHECK, Dimmer
 
@@ -31,8 +31,8 @@ class PulsedChip(Dimmer):
     def __init__(
         self,
         currents_ma: Sequence[float],
-        line: Line | Pin,
-        gate: Line | Pin | None = None,
+        line: Line | PulsePin,
+        gate: Line | PulsePin | None = None,
     ) -> None:
         """Take the pin for the pulses, and perhaps a second that must be high."""
         super().__init__(currents_ma)
@@ -153,5 +153,5 @@ class PulsedChip(Dimmer):
             self._gate.send(Train(0, [Phase(LOW)]))
 
 
-def _as_pin(line: Line | Pin) -> Pin:
-    return line if isinstance(line, Pin) else LinePin(line)
+def _as_pin(line: Line | PulsePin) -> PulsePin:
+    return line if isinstance(line, PulsePin) else LinePin(line)

@@ -1,7 +1,7 @@
 """The SGM3142: six outputs, and 16 levels counted in pulses on EN/SET."""
 
 from ..ports.pin.protocols import HIGH, LOW, Line
-from ..ports.pin.trains import Phase, Pin, Train
+from ..ports.pin.trains import Phase, PulsePin, Train
 from ..registers import Field, Register
 from .pulsed import PulsedChip
 
@@ -36,7 +36,7 @@ class SGM3142(PulsedChip):
     shutdown_us = T_SHDN_US
     pulse_us = T_LO_MAX_US
 
-    def __init__(self, line: Line | Pin) -> None:
+    def __init__(self, line: Line | PulsePin) -> None:
         super().__init__([level * STEP_MA for level in range(LEVELS + 1)], line)
         self._commanded = False
 

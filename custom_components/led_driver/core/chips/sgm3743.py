@@ -5,8 +5,8 @@ from contextlib import closing
 import math
 
 from ..errors import PortError
-from ..ports.pin.protocols import HIGH, LOW, Line, Memory, Pwm
-from ..ports.pin.trains import Phase, Pin, Result, Train
+from ..ports.pin.protocols import HIGH, LOW, KnownCode, Line, Pwm
+from ..ports.pin.trains import Phase, PulsePin, Result, Train
 from ..registers import Field, Register
 from .base import Resistor
 from .dimmer import Dimmer
@@ -107,10 +107,10 @@ class SGM3743OneWire(SGM3743, PulsedChip):
 
     def __init__(
         self,
-        line: Line | Pin,
+        line: Line | PulsePin,
         resistor_ohm: float,
         *,
-        pwm_line: Line | Pin | None = None,
+        pwm_line: Line | PulsePin | None = None,
         acknowledge: bool = False,
     ) -> None:
         full_ma = full_scale_ma(resistor_ohm)
@@ -179,7 +179,7 @@ class SGM3743Pwm(SGM3743):
         frequency_khz: float,
         *,
         enable: Line | None = None,
-        memory: Memory | None = None,
+        memory: KnownCode | None = None,
     ) -> None:
         self._period_ns = period_ns = round(1e6 / frequency_khz)
         on_ns = [
@@ -193,7 +193,7 @@ class SGM3743Pwm(SGM3743):
         self._on_ns = [0, *on_ns]
         self._pwm = pwm
         self._enable = enable
-        self._memory = memory or Memory()
+        self._memory = memory or KnownCode()
 
     def probe(self) -> None:
         """Raise unless the channel is there, and the line free."""

@@ -16,7 +16,7 @@ from ..simulator.ktd202x import SimulatedKTD2026, SimulatedKTD2027, SimulatedSGM
 from ..simulator.pca9685 import SimulatedPCA9685
 from ..simulator.sgm31360 import SimulatedSGM31360
 from ..simulator.sn3218 import SimulatedSN3218
-from .connection import Bench, Connection, Connector
+from .connection import Connection, ConnectionContext, Connector
 from .i2c import i2c
 from .led import connect_led
 from .pins import connect_one_wire, connect_pulse, connect_pwm
@@ -45,6 +45,6 @@ MODELS = {
 }
 
 
-def connect(data: Mapping[str, Any], bench: Bench) -> Connection:
+def connect(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
     """Return the connection that stored data describes, without any I/O."""
-    return MODELS[data["chip"]].interfaces[data["interface"]](data, bench)
+    return MODELS[data["chip"]].interfaces[data["interface"]](data, context)

@@ -20,15 +20,15 @@ class Simulator(Protocol):
 
 
 @dataclass(slots=True)
-class Bench:
-    """The clock, and the simulated chips, which like real ones outlive a driver."""
+class ConnectionContext:
+    """The clock, simulators, node sessions and chip state that survive a reload."""
 
     clock: Clock
     simulators: dict[str, Any] = field(default_factory=dict)
     node: Callable[[str], Node] | None = None
     """Returns the node with an identity, without any I/O, even if it is away."""
     sessions: dict[str, Any] = field(default_factory=dict)
-    memories: dict[str, Any] = field(default_factory=dict)
+    chip_state: dict[str, Any] = field(default_factory=dict)
     """By identity, what a driver knew of a chip that cannot be read."""
 
     def session[S: Session](
@@ -58,5 +58,5 @@ class Connection:
     """The chip's port, if it is on a node."""
 
 
-type Connector = Callable[[Mapping[str, Any], Bench], Connection]
+type Connector = Callable[[Mapping[str, Any], ConnectionContext], Connection]
 """Builds a connection from stored data, without any I/O."""

@@ -12,24 +12,24 @@ from ..ports.i2c import I2CPort
 from ..ports.i2c_adapters import Adapter
 from ..ports.i2c_linux import LinuxI2CPort
 from ..simulator.i2c import SimulatedI2CChip, SimulatedI2CPort
-from .connection import SIMULATED, Bench, Connection, Connector
+from .connection import SIMULATED, Connection, ConnectionContext, Connector
 
 
 def i2c(chip: type[I2CChip], twin: Callable[[Clock], SimulatedI2CChip]) -> Connector:
     """Return the connector of an I2C chip and its simulated twin."""
 
-    def connect(data: Mapping[str, Any], bench: Bench) -> Connection:
+    def connect(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
         address, resistor_ohm = data["address"], data.get("resistor")
         answers, at = chip.answers(data), f"0x{address:02X}"
         label = f"{data['bus'].removeprefix('/dev/').removeprefix(PREFIX)} {at}"
 
-        def on(port: I2CPort, identity: str, clock: Clock = bench.clock) -> I2CChip:
+        def on(port: I2CPort, identity: str, clock: Clock = context.clock) -> I2CChip:
             driver = chip(port, clock, resistor_ohm, **answers)
-            driver.health = bench.memories.setdefault(identity, Health())
+            driver.health = context.chip_state.setdefault(identity, Health())
             return driver
 
         if node := data.get("node"):
-            wire, bus = bench.session(NodeBus, node, I2C_ACTION)
+            wire, bus = context.session(NodeBus, node, I2C_ACTION)
             port, identity = NodeI2CPort(bus, address), f"{PREFIX}{node} {at}"
             driver = on(port, identity, PortClock(port))
             bus.on_reboot[identity] = driver.health.suspect_power
@@ -41,9 +41,9 @@ def i2c(chip: type[I2CChip], twin: Callable[[Clock], SimulatedI2CChip]) -> Conne
             return Connection(driver, adapter.wire, identity, label)
         # Each kind of simulated chip has the addresses to itself.
         identity = f"{SIMULATED} {chip.name} {at}"
-        if identity not in bench.simulators:
-            bench.simulators[identity] = twin(bench.clock)
-        simulator = bench.simulators[identity]
+        if identity not in context.simulators:
+            context.simulators[identity] = twin(context.clock)
+        simulator = context.simulators[identity]
         if resistor_ohm:
             simulator.resistor_ohm = resistor_ohm
         for key, value in answers.items():

@@ -7,7 +7,7 @@ from ..chips.linux_led import LinuxLed, original_of
 from ..clock import Clock
 from ..ports.led import LedKind, LedPort, SysfsFolder
 from ..simulator.linux_led import SimulatedLed
-from .connection import SIMULATED, Bench, Connection
+from .connection import SIMULATED, Connection, ConnectionContext
 
 WIRE = "leds"
 SIMULATED_LEDS = {
@@ -42,16 +42,16 @@ def kind_of(data: Mapping[str, Any]) -> LedKind:
     return LedKind(data["max_brightness"], tuple(data["colors"]))
 
 
-def connect_led(data: Mapping[str, Any], bench: Bench) -> Connection:
+def connect_led(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
     """Return an LED of the host's, or a simulated one."""
     name, invert = data["led"], data.get("invert", False)
     identity = f"led:{name}"
     simulator = None
     if name in SIMULATED_LEDS:
-        if identity not in bench.simulators:
-            bench.simulators[identity] = _new_simulator(name, bench.clock)
-        simulator = bench.simulators[identity]
+        if identity not in context.simulators:
+            context.simulators[identity] = _new_simulator(name, context.clock)
+        simulator = context.simulators[identity]
         simulator.inverted = invert
     port = LedPort(name, simulator or SysfsFolder(name))
-    chip = LinuxLed(port, bench.clock, kind_of(data), data["original"], invert=invert)
+    chip = LinuxLed(port, context.clock, kind_of(data), data["original"], invert=invert)
     return Connection(chip, SIMULATED if simulator else WIRE, identity, name, simulator)

@@ -11,48 +11,48 @@ from ..ports.esphome.pulses import ACTION_PREFIX, NodePin
 from ..ports.esphome.session import NodePort, Session
 from ..ports.pin.gpio import GpioLine
 from ..ports.pin.line_pin import LinePin
-from ..ports.pin.protocols import Line, Memory, Pwm
+from ..ports.pin.protocols import KnownCode, Line, Pwm
 from ..ports.pin.pwm import SysfsPwm
-from ..ports.pin.trains import Pin
+from ..ports.pin.trains import PulsePin
 from ..simulator.pins import SimulatedLine, SimulatedPwm
 from ..simulator.sgm3142 import SimulatedSGM3142
 from ..simulator.sgm3743 import SimulatedSGM3743
-from .connection import SIMULATED, Bench, Connection
+from .connection import SIMULATED, Connection, ConnectionContext
 
 DEFAULT_FREQUENCY_KHZ = 20
 """Above hearing, and slow enough for a coarse PWM clock to make the lowest duty."""
 
 
-def connect_pulse(data: Mapping[str, Any], bench: Bench) -> Connection:
+def connect_pulse(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
     """Return an SGM3142 on a GPIO line."""
     if "node" in data:
-        return _on_node(data, bench, SGM3142)
+        return _on_node(data, context, SGM3142)
     wire = f"gpio:{data['gpio_chip']}"
     identity = f"{wire}:{data['line']}"
     simulator = None
     line: Line
     if data["gpio_chip"] == SIMULATED:
-        simulator = bench.simulators.get(identity)
+        simulator = context.simulators.get(identity)
         if not isinstance(simulator, SimulatedSGM3142):
-            simulator = bench.simulators[identity] = SimulatedSGM3142(bench.clock)
+            simulator = context.simulators[identity] = SimulatedSGM3142(context.clock)
         line = SimulatedLine(f"{SIMULATED} line {data['line']}", simulator)
     else:
         line = _gpio_line(data, "line")
-    pin = LinePin(line, _memory(bench, identity))
+    pin = LinePin(line, _memory(context, identity))
     return Connection(SGM3142(pin), wire, identity, line.label, simulator)
 
 
-def connect_one_wire(data: Mapping[str, Any], bench: Bench) -> Connection:
+def connect_one_wire(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
     """Return an SGM3743 with EN on a GPIO line, and perhaps PWM on a second."""
     acknowledge = data.get("acknowledge", False)
 
-    def chip(pin: Pin, gate: Pin | None = None) -> Chip:
+    def chip(pin: PulsePin, gate: PulsePin | None = None) -> Chip:
         return SGM3743OneWire(
             pin, data["resistor"], pwm_line=gate, acknowledge=acknowledge
         )
 
     if "node" in data:
-        return _on_node(data, bench, chip)
+        return _on_node(data, context, chip)
     wire = f"gpio:{data['gpio_chip']}"
     identity = f"{wire}:{data['line']}"
     second = data.get("pwm_line")
@@ -60,7 +60,7 @@ def connect_one_wire(data: Mapping[str, Any], bench: Bench) -> Connection:
     line: Line
     pwm_line: Line | None = None
     if data["gpio_chip"] == SIMULATED:
-        simulator = _sgm3743(bench, identity, data, None if second else "PWM")
+        simulator = _sgm3743(context, identity, data, None if second else "PWM")
         line = SimulatedLine(f"{SIMULATED} line {data['line']}", simulator)
         if second:
             label = f"{SIMULATED} line {second}"
@@ -69,12 +69,12 @@ def connect_one_wire(data: Mapping[str, Any], bench: Bench) -> Connection:
         line = _gpio_line(data, "line", open_drain=acknowledge)
         if second:
             pwm_line = _gpio_line(data, "pwm_line")
-    pin = LinePin(line, _memory(bench, identity))
-    gate = LinePin(pwm_line, _memory(bench, f"{identity} PWM")) if pwm_line else None
+    pin = LinePin(line, _memory(context, identity))
+    gate = LinePin(pwm_line, _memory(context, f"{identity} PWM")) if pwm_line else None
     return Connection(chip(pin, gate), wire, identity, line.label, simulator)
 
 
-def connect_pwm(data: Mapping[str, Any], bench: Bench) -> Connection:
+def connect_pwm(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
     """Return an SGM3743 on a PWM channel, and perhaps with EN on a GPIO line."""
     name, channel = data["pwm_chip"], int(data["pwm_channel"])
     wire = f"pwm:{name}"
@@ -84,7 +84,7 @@ def connect_pwm(data: Mapping[str, Any], bench: Bench) -> Connection:
     pwm: Pwm
     enable: Line | None = None
     if name == SIMULATED:
-        simulator = _sgm3743(bench, identity, data, None if second else "EN")
+        simulator = _sgm3743(context, identity, data, None if second else "EN")
         pwm = SimulatedPwm(f"{name} channel {channel}", simulator, simulator.set_pwm)
         if second:
             enable = SimulatedLine(f"{name} line {second}", simulator)
@@ -93,7 +93,7 @@ def connect_pwm(data: Mapping[str, Any], bench: Bench) -> Connection:
         if second:
             enable = _gpio_line(data, "line", timed=False)
     frequency_khz = data.get("pwm_frequency", DEFAULT_FREQUENCY_KHZ)
-    memory = _memory(bench, identity)
+    memory = _memory(context, identity)
     chip = SGM3743Pwm(
         pwm, data["resistor"], frequency_khz, enable=enable, memory=memory
     )
@@ -101,20 +101,22 @@ def connect_pwm(data: Mapping[str, Any], bench: Bench) -> Connection:
 
 
 def _on_node(
-    data: Mapping[str, Any], bench: Bench, chip: Callable[[Pin], Chip]
+    data: Mapping[str, Any],
+    context: ConnectionContext,
+    chip: Callable[[PulsePin], Chip],
 ) -> Connection:
     """Return a chip on a node's pin. Its own worker keeps it out of the others' way."""
     node, line = data["node"], data["line"]
-    wire, session = bench.session(Session, node, ACTION_PREFIX + line)
+    wire, session = context.session(Session, node, ACTION_PREFIX + line)
     label = f"{data['gpio_chip'].removeprefix(PREFIX)} pin {line}"
     pin = NodePin(session, label, open_drain=data.get("acknowledge", False))
     identity = f"{PREFIX}{node} pin {line}"
     return Connection(chip(pin), wire, identity, label, remote=NodePort(session))
 
 
-def _memory(bench: Bench, key: str) -> Memory:
+def _memory(context: ConnectionContext, key: str) -> KnownCode:
     """Return what one driver of a chip leaves to the next."""
-    memory: Memory = bench.memories.setdefault(key, Memory())
+    memory: KnownCode = context.chip_state.setdefault(key, KnownCode())
     return memory
 
 
@@ -132,15 +134,18 @@ def _gpio_line(
 
 
 def _sgm3743(
-    bench: Bench, identity: str, data: Mapping[str, Any], tied_high: str | None
+    context: ConnectionContext,
+    identity: str,
+    data: Mapping[str, Any],
+    tied_high: str | None,
 ) -> SimulatedSGM3743:
-    """Return the simulated chip that is on the bench, or a new one if it differs."""
-    old = bench.simulators.get(identity)
+    """Return the simulated chip that the context holds, or a new one if it differs."""
+    old = context.simulators.get(identity)
     if isinstance(old, SimulatedSGM3743) and old.wiring == (
         data["resistor"],
         tied_high,
     ):
         return old
-    new = SimulatedSGM3743(bench.clock, data["resistor"], tied_high=tied_high)
-    bench.simulators[identity] = new
+    new = SimulatedSGM3743(context.clock, data["resistor"], tied_high=tied_high)
+    context.simulators[identity] = new
     return new

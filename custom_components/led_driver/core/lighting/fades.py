@@ -15,7 +15,7 @@ LONG_FADE_S = 10
 
 
 @dataclass(frozen=True, slots=True)
-class Course[T]:
+class Fade[T]:
     """The way of one value from an origin to its target. An endless one stays put."""
 
     origin: T
@@ -37,9 +37,9 @@ class Course[T]:
 class Fades:
     """The ways on which a look is reached. Each goes by itself."""
 
-    brightness: Course[float] | None = None
-    colors: Course[Pixels] | None = None
-    palette: Course[Palette | None] | None = None
+    brightness: Fade[float] | None = None
+    colors: Fade[Pixels] | None = None
+    palette: Fade[Palette | None] | None = None
     before_steps: tuple[float, ...] | None = None
     """Each channel's share of its ceiling, from which a program's first step fades."""
 
@@ -52,7 +52,7 @@ class Fades:
     def only_long(self) -> Fades:
         """Return the fades that are worth carrying over a restart."""
 
-        def long[T](course: Course[T] | None) -> Course[T] | None:
+        def long[T](course: Fade[T] | None) -> Fade[T] | None:
             return course if course and course.seconds >= LONG_FADE_S else None
 
         return Fades(
@@ -68,7 +68,7 @@ type _Way = tuple[float, float, tuple[tuple[float, float], ...]]
 """A pixel's lightness and its change, and each LED's part of the mix and its change."""
 
 
-class Fade:
+class Crossfade:
     """Each pixel's level moves evenly in lightness, and its mix evenly too."""
 
     __slots__ = ("_mixer", "_pixels", "_whites")

@@ -10,7 +10,7 @@ import math
 from typing import Any, Self, override
 
 from .color import WHITE, Color, Palette
-from .fades import Fade
+from .fades import Crossfade
 from .mixer import Mixer
 from .palettes import blends
 
@@ -38,7 +38,7 @@ class Canvas:
         return self.mixer.level(self.brightness) * self.mixer.ceiling_ma
 
     @cached_property
-    def fades(self) -> dict[tuple[Step | None, Step], Fade]:
+    def fades(self) -> dict[tuple[Step | None, Step], Crossfade]:
         """Return the ways from one step to the next that have been worked out."""
         return {}
 
@@ -204,7 +204,7 @@ class Steps(Program):
         before = self.steps[index - 1] if rounds or index else None
         if (fade := canvas.fades.get((before, step))) is None:
             start = before.currents(canvas) if before else canvas.origin_ma
-            fade = Fade(canvas.mixer, start, step.currents(canvas))
+            fade = Crossfade(canvas.mixer, start, step.currents(canvas))
             canvas.fades[before, step] = fade
         return fade.at(moment / step.fade), 0
 

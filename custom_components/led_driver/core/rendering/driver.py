@@ -167,7 +167,7 @@ class Driver:
         """See that the chip is there, and shows what it should."""
         self._update(self.chip.check)
 
-    def doubt(self) -> None:
+    def mark_dirty(self) -> None:
         """Send everything again with the next frame, which is due now."""
         self.chip.forget()
         if self._started:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..chips.timers import Reason, stop_window
 from ..lighting.color import Pixels
-from ..lighting.fades import NO_FADES, Course, Fade, Fades
+from ..lighting.fades import NO_FADES, Crossfade, Fade, Fades
 from ..lighting.mixer import Mixer
 from ..lighting.program_data import dump_program
 from ..lighting.programs import Blink, Canvas, Program, Steps
@@ -89,7 +89,7 @@ class Playback:
             self._repeats = mixer.pixels // pixels
             self._full_ma = _at_full(mixer, colors, pixels)
             if fades.colors:
-                self._blend = Fade(
+                self._blend = Crossfade(
                     mixer, _at_full(mixer, origin, pixels), self._full_ma
                 )
         else:
@@ -137,7 +137,7 @@ class Playback:
         currents, rest = program.render(canvas, elapsed)
         if (course := self._fades.palette) and now < course.ends:
             old, _ = program.render(replace(canvas, palette=course.origin), elapsed)
-            currents = Fade(canvas.mixer, old, currents).at(course.progress(now))
+            currents = Crossfade(canvas.mixer, old, currents).at(course.progress(now))
         return canvas.mixer.lit(currents), 0 if fading else rest
 
     def glide_s(self, now: float) -> float:
@@ -186,9 +186,9 @@ def _fades_from(
     seconds, colors = look.transition, None
     if look.program is None and not any(shown_ma):
         # A blink between its flashes has a brightness, but shows none.
-        return Fades(brightness=Course(0, now, seconds)) if look.on else NO_FADES
+        return Fades(brightness=Fade(0, now, seconds)) if look.on else NO_FADES
     if look.program is None:
         brightness = brightness or mixer.unmix(shown_ma)[0]
         origin = colors_of(mixer, shown_ma, brightness)
-        colors = Course(origin, now, seconds if look.on else math.inf)
-    return Fades(brightness=Course(brightness, now, seconds), colors=colors)
+        colors = Fade(origin, now, seconds if look.on else math.inf)
+    return Fades(brightness=Fade(brightness, now, seconds), colors=colors)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import math
 
 from ..lighting.color import Pixels
-from ..lighting.fades import LONG_FADE_S, NO_FADES, Course, Fades
+from ..lighting.fades import LONG_FADE_S, NO_FADES, Fade, Fades
 from ..lighting.mixer import Mixer
 from ..lighting.programs import Blink, Steps
 from ..lighting.state import Look
@@ -52,7 +52,7 @@ def following(
     if dims or look.target != before.target:
         shown = brightness_at(mixer, before, now)
         moves = seconds and shown != look.target
-        brightness = Course(shown, now, seconds) if moves else None
+        brightness = Fade(shown, now, seconds) if moves else None
         # A fade from a program's dark moment is one of brightness, kept as colour.
         brightens = colors is not None and _peak(colors.origin) < _peak(look.colors)
         recolors = recolors or brightens or not (look.on and before.on)
@@ -61,7 +61,7 @@ def following(
         colors = _color_course(mixer, before, look, now, seconds)
     palette, before_steps = _running(old.palette, now), None
     if look.program and look.palette != before.palette and _goes_on(before, look):
-        palette = Course(before.palette, now, PALETTE_FADE_S)
+        palette = Fade(before.palette, now, PALETTE_FADE_S)
     if isinstance(look.program, Steps) and look.program.steps[0].fade:
         goes_on = _goes_on(before, look)
         before_steps = old.before_steps if goes_on else _shown(mixer, before, now)
@@ -78,7 +78,7 @@ def following(
 
 def _color_course(
     mixer: Mixer, before: Look, look: Look, now: float, seconds: float
-) -> Course[Pixels] | None:
+) -> Fade[Pixels] | None:
     """Return the way from the colours that show to those of a look, if there is one."""
     if not (seconds and brightness_at(mixer, before, now)):
         return None
@@ -87,7 +87,7 @@ def _color_course(
         return None
     # A light that is turned off goes out in the colours that it had.
     held = not look.on and look.colors == before.lasting().colors
-    return Course(origin, now, math.inf if held else seconds)
+    return Fade(origin, now, math.inf if held else seconds)
 
 
 def _goes_on(before: Look, look: Look) -> bool:
@@ -116,7 +116,7 @@ def at_speed(look: Look, speed: float, now: float, playing: Playing | None) -> L
     return replace(look, program=program, speed=speed, started=started)
 
 
-def _running[T](course: Course[T] | None, now: float) -> Course[T] | None:
+def _running[T](course: Fade[T] | None, now: float) -> Fade[T] | None:
     return course if course and now < course.ends else None
 
 

@@ -46,7 +46,7 @@ class _Chip:
 
     def doubt(self) -> None:
         """Ask for a repair."""
-        self.driver.doubt()
+        self.driver.mark_dirty()
         self.doubted = True
 
     def prepare(self, *, await_first: bool = False) -> None:

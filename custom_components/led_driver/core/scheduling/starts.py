@@ -14,7 +14,7 @@ from ..rendering.playback import Playing
 type Batch = Mapping[Driver, dict[str, LightState]]
 
 
-def cue(batch: Batch, now: float) -> None:
+def synchronize_starts(batch: Batch, now: float) -> None:
     """Time the programs in a batch of states that have no start yet, in place."""
     starting: dict[Program, set[tuple[Driver, str]]] = defaultdict(set)
     for driver, states in batch.items():

@@ -12,7 +12,7 @@ from ...const import CONF_MAX_CURRENT, CONF_RESISTOR, SUBENTRY_LIGHT
 from ...core import parse
 from ...core.chips.base import Chip
 from ...core.connections.catalogue import connect
-from ...core.connections.connection import Bench, Connection
+from ...core.connections.connection import Connection, ConnectionContext
 from ...core.errors import InputError
 from ...runtime.hub import async_get_hub
 from ..fields import box, dropdown
@@ -22,8 +22,8 @@ from ..lights.limit import CurrentLimit
 
 def preview(hass: HomeAssistant, data: Data) -> Connection:
     """Return a connection only to look at, which leaves a running simulator alone."""
-    bench = async_get_hub(hass).bench
-    return connect(data, Bench(bench.clock, node=bench.node))
+    context = async_get_hub(hass).context
+    return connect(data, ConnectionContext(context.clock, node=context.node))
 
 
 def _kilohms(ohms: float) -> str:

@@ -6,13 +6,13 @@ import pytest
 
 from custom_components.led_driver.core.clock import Clock
 from custom_components.led_driver.core.connections.catalogue import connect
-from custom_components.led_driver.core.connections.connection import Bench
+from custom_components.led_driver.core.connections.connection import ConnectionContext
 from custom_components.led_driver.core.errors import DriverError
 
 
 def driver(**data):
     """Return a context with the driver of the chip that an entry's data describes."""
-    return closing(connect(data, Bench(Clock())).chip)
+    return closing(connect(data, ConnectionContext(Clock())).chip)
 
 
 def show(chip, currents_ma):

@@ -1,5 +1,11 @@
-"""`core.lighting.fade` is now `core.lighting.fades`."""
+"""`core.lighting.fade` is now `core.lighting.fades`, where two classes are renamed."""
 
-from .._released.moved import moved_to
+from custom_components.led_driver.core.lighting.fades import (
+    LONG_FADE_S,
+    NO_FADES,
+    Crossfade as Fade,
+    Fade as Course,
+    Fades,
+)
 
-moved_to(__name__, "lighting.fades")
+__all__ = ["LONG_FADE_S", "NO_FADES", "Course", "Fade", "Fades"]

@@ -1,5 +1,5 @@
 """`core.ports.header` is now `core.ports.pin.header`."""
 
-from .._released.moved import moved_to
+from custom_components.led_driver.core._released.moved import moved_to
 
 moved_to(__name__, "ports.pin.header")

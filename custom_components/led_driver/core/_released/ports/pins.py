@@ -1,5 +1,11 @@
 """`core.ports.pins` is now `core.ports.pin.protocols`."""
 
-from .._released.moved import moved_to
+from custom_components.led_driver.core.ports.pin.protocols import (
+    HIGH,
+    LOW,
+    KnownCode as Memory,
+    Line,
+    Pwm,
+)
 
-moved_to(__name__, "ports.pin.protocols")
+__all__ = ["HIGH", "LOW", "Line", "Memory", "Pwm"]

@@ -1,5 +1,6 @@
 """`core.ports.trains` is now `core.ports.pin.trains`."""
 
-from .._released.moved import moved_to
+from custom_components.led_driver.core.ports.pin.trains import *  # noqa: F403
+from custom_components.led_driver.core.ports.pin.trains import PulsePin
 
-moved_to(__name__, "ports.pin.trains")
+Pin = PulsePin

@@ -6,7 +6,7 @@ import math
 import struct
 
 from ...errors import InputError
-from ..pin.trains import Outcome, Phase, Pin, Result, Train
+from ..pin.trains import Outcome, Phase, PulsePin, Result, Train
 from .session import Session
 
 ACTION_PREFIX = "led_driver_pulses_"
@@ -25,7 +25,7 @@ def pins_of(actions: Iterable[str]) -> list[str]:
     return sorted(pins, key=lambda pin: (len(pin), pin))
 
 
-class NodePin(Pin):
+class NodePin(PulsePin):
     """A node's pin. The node notes each train's code, so a lost answer costs nothing.
 
     The session sees to it that no train runs late, twice or out of turn, and has the

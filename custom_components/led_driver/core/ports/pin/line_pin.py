@@ -7,8 +7,8 @@ from statistics import median
 from typing import NamedTuple
 
 from ...errors import PortError
-from .protocols import HIGH, LOW, Line, Memory
-from .trains import Outcome, Phase, Pin, Result, Train
+from .protocols import HIGH, LOW, KnownCode, Line
+from .trains import Outcome, Phase, PulsePin, Result, Train
 
 SLEEP_US = 1000
 """A shorter wait is spun, since a sleep can last 5 ms longer than was asked."""
@@ -22,10 +22,10 @@ class _Miss(NamedTuple):
     misread: bool = False
 
 
-class LinePin(Pin):
+class LinePin(PulsePin):
     """A line that is driven edge by edge."""
 
-    def __init__(self, line: Line, memory: Memory | None = None) -> None:
+    def __init__(self, line: Line, memory: KnownCode | None = None) -> None:
         self.label = line.label
         self._line = line
         self._memory = memory

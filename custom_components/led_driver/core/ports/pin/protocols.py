@@ -9,7 +9,7 @@ LOW = False
 
 
 @dataclass(slots=True)
-class Memory:
+class KnownCode:
     """The code at which a driver left a chip that cannot be read, if it knew."""
 
     code: int | None = None

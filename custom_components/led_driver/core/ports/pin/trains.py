@@ -65,7 +65,7 @@ class Outcome(NamedTuple):
         return cls(Result.LOST if lost else Result.MISTIMED, level, missed)
 
 
-class Pin(ABC):
+class PulsePin(ABC):
     """An output that sends whole trains, and remembers where they left the chip."""
 
     label: str
