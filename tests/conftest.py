@@ -1,5 +1,7 @@
 """Fixtures for every test."""
 
+import asyncio
+
 from hypothesis import HealthCheck, settings
 import pytest
 
@@ -19,6 +21,18 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+async def enable_event_loop_debug():
+    """Replace Home Assistant's fixture of this name with a faster one.
+
+    The loop still refuses calls from the wrong thread. But futures and callbacks no
+    longer record the stack that created them, which took half of the tests' time.
+    """
+    loop = asyncio.get_running_loop()
+    loop.set_debug(True)
+    loop.get_debug = lambda: False
 
 
 @pytest.fixture

@@ -1,4 +1,7 @@
-"""LED driver chips as Home Assistant lights."""
+"""LED driver chips as Home Assistant lights.
+
+This module sets up and unloads the entries. It may import any part of the integration.
+"""
 
 from contextlib import suppress
 from functools import partial

@@ -15,8 +15,7 @@ LAYERS = (
     # From the bottom up. A module may import from its own row's part and from any row
     # before it. A module that is not named is a platform or an action, and on top.
     "core.clock core.errors core.registers",
-    "core.ports core.lighting.color core.lighting.curves",
-    "core.parse",
+    "core.ports core.bugs core.parse",
     "core.lighting",
     "core.chips core.simulator",
     "core.rendering core.connections",

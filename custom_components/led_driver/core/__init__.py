@@ -12,7 +12,7 @@ packages import each other in one direction, from the top of this list to the bo
 - `lighting`: colour maths, programs and effects.
 - `ports`: I2C buses, pins and LED files, on the host or on a node.
 
-The modules `clock`, `errors`, `parse` and `registers` serve all of them.
+The modules `bugs`, `clock`, `errors`, `parse` and `registers` serve all of them.
 """
 
 from pathlib import Path

@@ -21,6 +21,9 @@ class InputError(DriverError):
 class PortError(DriverError):
     """The chip could not be reached."""
 
+    is_logged = False
+    """True if the code that raised it has logged it, so that no chip logs it again."""
+
 
 class TransferError(PortError):
     """A transfer failed, perhaps part of the way. Trying again may help."""

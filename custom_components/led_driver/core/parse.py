@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from itertools import groupby
 import re
+from typing import Protocol
 import unicodedata
 
-from .chips.base import Resistor
 from .errors import InputError
 
 MAX_TEXT = 200
@@ -173,7 +173,17 @@ def spell_addresses(addresses: Sequence[int]) -> str:
     return ", ".join(parts)
 
 
-def ohms(value: object, resistor: Resistor) -> float:
+class _OhmRange(Protocol):
+    """The part of a chip's `Resistor` that `ohms` needs."""
+
+    @property
+    def min_ohm(self) -> float: ...
+
+    @property
+    def max_ohm(self) -> float: ...
+
+
+def ohms(value: object, resistor: _OhmRange) -> float:
     """Return a resistance: `4000`, `4,000`, `4k`, `4k7` or `63,4 kΩ`."""
     text = re.sub(r"\s+|ω$|ohms?$", "", _text(value))
     if match := re.fullmatch(r"(\d+)([rkm])(\d+)", text):

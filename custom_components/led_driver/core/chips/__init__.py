@@ -1,1 +1,4 @@
-"""The chips: their registers, their abilities and how a current is set."""
+"""The chips: their registers, their abilities and how a current is set.
+
+This package may import `ports`, `lighting`, and the modules at the top of `core`.
+"""

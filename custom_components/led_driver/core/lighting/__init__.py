@@ -1,4 +1,7 @@
-"""Pure functions from colour, brightness, program and time to milliamperes."""
+"""Pure functions from colour, brightness, program and time to milliamperes.
+
+This package may import only the core's `errors` and `parse`.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,7 @@
-"""The ways to a chip: an I2C bus, a GPIO line or a PWM channel."""
+"""The ways to a chip: an I2C bus, a GPIO line or a PWM channel.
+
+This package may import only the core's `clock` and `errors`.
+"""
 
 from pathlib import Path
 

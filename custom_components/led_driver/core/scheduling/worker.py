@@ -109,6 +109,9 @@ class Workers:
 class Worker:
     """Runs its drivers' jobs in order, and paces their frames in between."""
 
+    timeout_s: float = 5
+    """How long a caller waits for a job before it takes the worker to be hung."""
+
     def __init__(self, pool: Workers, wire: str) -> None:
         self.drivers: tuple[Driver, ...] = ()
         self.frames = 0
@@ -129,15 +132,24 @@ class Worker:
         """Return how many jobs are queued."""
         return len(self._jobs)
 
-    def call[T](self, driver: Driver, job: Callable[[], T]) -> Future[T]:
-        """Queue a job. Until it starts, cancelling its future takes it back."""
+    def call[T](
+        self, driver: Driver, job: Callable[[], T], *, essential: bool = False
+    ) -> Future[T]:
+        """Queue a job. Until the job starts, cancelling its future withdraws it.
+
+        A full queue refuses the job, unless it is `essential`, like an edit or an undo.
+        """
         with self._pool.lock:
             if len(self._jobs) >= MAX_JOBS:
                 self._jobs = deque(filterfalse(_is_cancelled, self._jobs))
-            if len(self._jobs) >= MAX_JOBS:
+            if len(self._jobs) >= MAX_JOBS and not essential:
                 raise PortError("queue_full", most=MAX_JOBS)
             self._queue(call := Call(driver, job))
         return call.future
+
+    def check(self, driver: Driver) -> Future[None]:
+        """Queue a health check."""
+        return self.call(driver, driver.check)
 
     def show(
         self, driver: Driver, states: Mapping[str, LightState], on_done: Listener
