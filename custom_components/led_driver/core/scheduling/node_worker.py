@@ -105,6 +105,11 @@ class NodeWorker(Worker):
         self.call_node()  # A chip starts when its node connects.
 
     def call_node(self) -> None:
+        """Do the same as `node_connected`."""
+        self.node_connected()
+
+    @override
+    def node_connected(self) -> None:
         """Find out now what has become of a node that has just connected."""
         self._session.may_be_back = True
         self._ring()

@@ -184,6 +184,9 @@ class Worker:
             self._queue(call := Call(driver, close))
         return call.future
 
+    def node_connected(self) -> None:
+        """Take note that an ESPHome node has connected. A local bus has no node."""
+
     def join(self) -> None:
         """Wait for the thread to end, once its last driver has been detached."""
         self._thread.join()
