@@ -44,7 +44,9 @@ def test_it_replaces_the_address_everywhere_and_again(copy):
 
         assert listed == copy.git("diff", "--name-only").decode().split()
         assert files_with(copy, f"{owner}/lamp[.]d") == had_it
-        assert files_with(copy, rf"{ours}|\b{PLACEHOLDER}\b") == []
+        assert files_with(copy, rf"{ours}|(\b|%2F){PLACEHOLDER}\b") == []
+        recipes = (copy.folder / "docs/recipes.md").read_text()
+        assert recipes.count(f"github.com%2F{owner}%2Flamp.d%2Fblob") == 3
         tracker = json.loads(manifest.read_text())["issue_tracker"]
         assert tracker == f"https://github.com/{owner}/lamp.d/issues"
     assert "placeholder" not in (copy.folder / "README.md").read_text()
@@ -85,6 +87,7 @@ def test_what_is_no_address(typed):
         ("github://a/b/esphome/x.yaml@main", "github://c/d/esphome/x.yaml@main"),
         ("?owner=a&repository=b&category=x", "?owner=c&repository=d&category=x"),
         ("github.com%2Fa%2Fb%2Fblob", "github.com%2Fc%2Fd%2Fblob"),
+        ("a/b/issues/new?template=x.yml", "c/d/issues/new?template=x.yml"),
         ("a/b-card and data/b", "a/b-card and data/b"),
     ],
 )

@@ -1,8 +1,9 @@
 """The blueprints, from a sensor's state to the LEDs."""
 
 from datetime import datetime, timedelta
-from pathlib import Path
+import re
 import shutil
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from pytest_homeassistant_custom_component.common import (
@@ -11,25 +12,38 @@ from pytest_homeassistant_custom_component.common import (
 )
 
 from custom_components.led_driver.core.lighting.effects import EFFECTS
+from homeassistant.components.blueprint.importer import GITHUB_FILE_PATTERN
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from homeassistant.util.yaml import load_yaml
+from scripts.lib.project import ROOT, URL
 from tests.support.helpers import near
+from tests.system.repository import RELEASES, git
 
-BLUEPRINTS = Path(__file__).parents[2] / "blueprints"
+BLUEPRINTS = ROOT / "blueprints"
+# CIE 1976: the luminance at half of the lightness, of an LED that takes 20 mA.
+HALF_MA = 20 * 0.184
 
 
 @pytest.fixture
 async def automate(hass, tmp_path):
-    """Return a function that makes automations of a blueprint, one for each input."""
+    """Return a function that makes automations of a blueprint, one for each input.
+
+    With a `release`, the first automation uses the blueprint as it was released.
+    """
     hass.config.config_dir = str(tmp_path)
     shutil.copytree(BLUEPRINTS, tmp_path / "blueprints")
 
-    async def automate(name, *inputs):
+    async def automate(name, *inputs, release=None):
         config = [
             {"use_blueprint": {"path": f"led_driver/{name}.yaml", "input": given}}
             for given in inputs
         ]
+        if release:
+            folder = "blueprints/automation"
+            source = f"{RELEASES[release]}:{folder}/led_driver/{name}.yaml"
+            (tmp_path / folder / "released.yaml").write_bytes(git(ROOT, "show", source))
+            config[0]["use_blueprint"]["path"] = "released.yaml"
         assert await async_setup_component(hass, "automation", {"automation": config})
         await hass.async_block_till_done()
         states = hass.states.async_all("automation")
@@ -179,3 +193,85 @@ async def test_a_sensor_on_a_strip(rig, hass, automate, empty, full, value, lit)
     await become(hass, "sensor.tank", value)
     await rig.advance(0.6)
     assert board.ma() == near([0, 20, 0] * lit + [0, 0, 0] * (12 - lit), 0.03)
+
+
+DOOR = {"watched": "binary_sensor.door"}
+TANK = {"sensor": "sensor.tank"}
+INPUTS = {
+    "notify_while_state": DOOR,
+    "sunrise": {"minutes": 0.5},
+    "sensor_on_strip": TANK,
+}
+
+
+def inputs_for(name, board, **more):
+    lights = "strips" if name == "sensor_on_strip" else "lights"
+    return INPUTS[name] | {lights: [board.light]} | more
+
+
+async def trigger_all(rig, hass):
+    hass.states.async_set("binary_sensor.door", "on")
+    await become(hass, "sensor.tank", "100")
+    await rig.call("automation.trigger", "all")
+
+
+async def add_two_pixels(rig):
+    board = await rig.add("sgm31360", layout="none")
+    await board.add_light("strip", "1-6")
+    return board
+
+
+@pytest.mark.parametrize("name", INPUTS)
+async def test_brightness_is_in_per_cent(rig, hass, automate, name):
+    board = await add_two_pixels(rig)
+    await automate(name, inputs_for(name, board, brightness_pct=50))
+    await trigger_all(rig, hass)
+    await rig.advance(31)
+    assert max(board.ma()) == near(HALF_MA, 0.1)
+
+
+@pytest.mark.parametrize("name", ["notify_while_state", "sunrise"])
+async def test_per_cent_replaces_a_stored_brightness(rig, hass, automate, name):
+    board = await rig.add("sgm31323")
+    await automate(name, inputs_for(name, board, brightness=10, brightness_pct=50))
+    await trigger_all(rig, hass)
+    await rig.advance(31)
+    assert max(board.ma()) == near(HALF_MA, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("release", "name", "stored", "brightest_ma"),
+    [
+        ("0.1.0", "notify_while_state", {"brightness": 128}, HALF_MA),
+        ("0.1.0", "sensor_on_strip", {"rgb_color": [0, 0, 255]}, HALF_MA),
+        ("0.2.0", "notify_while_state", {}, 20),
+        ("0.2.0", "notify_while_state", {"brightness": 254}, 19.8),
+        ("0.2.0", "notify_while_state", {"brightness": "{{ 64 * 2 }}"}, HALF_MA),
+        ("0.2.0", "sunrise", {}, 20),
+        ("0.2.0", "sunrise", {"brightness": 128}, HALF_MA),
+        # The strip keeps the brightness that it has.
+        ("0.2.0", "sensor_on_strip", {"empty": 50, "full": 150}, HALF_MA),
+    ],
+)
+async def test_stored_inputs_give_the_same_currents_as_on_the_released_blueprint(
+    rig, hass, automate, release, name, stored, brightest_ma
+):
+    old, new = await add_two_pixels(rig), await add_two_pixels(rig)
+    await rig.call("turn_on", [old.light, new.light], brightness=128)
+    both = [inputs_for(name, board, **stored) for board in (old, new)]
+    await automate(name, *both, release=release)
+    await trigger_all(rig, hass)
+    await rig.advance(31)
+    assert new.ma() == old.ma()
+    assert max(new.ma()) == near(brightest_ma, 0.1)
+
+
+def test_each_blueprint_has_an_import_button():
+    page = (ROOT / "docs/recipes.md").read_text()
+    link = r"\((https://my.home-assistant.io/redirect/blueprint_import/.*?)\)"
+    imported = []
+    for button in re.findall(link, page):
+        (address,) = parse_qs(urlsplit(button).query)["blueprint_url"]
+        assert GITHUB_FILE_PATTERN.match(address)
+        imported.append(ROOT / address.removeprefix(f"{URL}/blob/main/"))
+    assert sorted(imported) == sorted(BLUEPRINTS.rglob("*.yaml"))

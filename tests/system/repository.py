@@ -6,7 +6,11 @@ import subprocess
 
 from scripts.lib.project import ROOT
 
-FIRST_RELEASE = "318047fa22ef6857eb19ac409055fd601e7293e0"
+RELEASES = {
+    "0.1.0": "318047fa22ef6857eb19ac409055fd601e7293e0",
+    "0.2.0": "711b1db7297370314a2cded4233a1087cd520d0a",
+}
+"""The commit of each release."""
 
 
 def git(folder: Path, *arguments) -> bytes:
@@ -26,10 +30,10 @@ class Repository:
     def git(self, *arguments) -> bytes:
         return git(self.folder, *arguments)
 
-    def check_out_first_release(self) -> None:
+    def check_out_release(self, version: str) -> None:
         """This needs the history, which a shallow clone lacks."""
-        self.git("fetch", "--quiet", "--no-tags", ROOT, FIRST_RELEASE)
-        self.git("reset", "--quiet", "--hard", FIRST_RELEASE)
+        self.git("fetch", "--quiet", "--no-tags", ROOT, RELEASES[version])
+        self.git("reset", "--quiet", "--hard", RELEASES[version])
 
     def commit_working_tree(self) -> None:
         """Take all that git does not ignore, which may differ from the last commit."""

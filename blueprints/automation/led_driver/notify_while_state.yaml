@@ -1,25 +1,28 @@
 blueprint:
   name: Show a notification while an entity is in a state
   description: >-
-    Lays a colour over LED Driver lights, for example while a door is open.
-    Afterwards the lights show their own state again.
+    Shows a colour or an effect on LED Driver lights, for example while a door is open.
+    Afterwards the lights go back to what they showed before.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     watched:
       name: Entity
+      description: The entity to watch, such as a door sensor.
       selector:
         entity:
     state:
       name: State
-      description: As automations see it. An open door is “on”.
+      description: >-
+        The notification shows while the entity has this state. Type the state as you
+        would in YAML. For example, the sensor of an open door has the state “on”.
       default: "on"
       selector:
         text:
     lights:
       name: Lights
-      description: LED Driver lights, or groups with some in them.
+      description: Choose LED Driver lights, or light groups that contain them.
       selector:
         entity:
           multiple: true
@@ -33,18 +36,20 @@ blueprint:
       default: [255, 0, 0]
       selector:
         color_rgb:
-    brightness:
+    brightness_pct:
       name: Brightness
-      default: 255
+      default: 100
       selector:
         number:
           min: 1
-          max: 255
+          max: 100
+          unit_of_measurement: "%"
     effect:
       name: Effect
       description: >-
-        “off” is steady. Those from “rainbow” on are for strips. You can also type the
-        name of a saved program or look.
+        Choose “off” for a steady colour. The effects from “rainbow” to the end of the
+        list need a strip of separate pixels. You can also type the name of a saved
+        program or look.
       default: "off"
       selector:
         select:
@@ -56,7 +61,7 @@ blueprint:
              ripple]
     speed:
       name: Speed
-      description: How many times its usual pace the effect has.
+      description: 1 is the effect's normal speed, 2 is twice as fast, and 0.5 half as fast.
       default: 1
       selector:
         number:
@@ -65,7 +70,9 @@ blueprint:
           step: 0.1
     priority:
       name: Priority
-      description: Of several notifications on one light, the highest shows.
+      description: >-
+        If a light has several notifications at once, it shows the one with the highest
+        priority.
       default: 0
       selector:
         number:
@@ -74,16 +81,34 @@ blueprint:
           mode: box
     tag:
       name: Tag
-      description: The notification's name. If empty, it is this automation's entity ID.
+      description: >-
+        A name for the notification, which other automations can use to clear it. Leave
+        this empty to use the entity ID of this automation.
       default: ""
       selector:
         text:
+    # Stored automations have `brightness`, and only a declared input can be read.
+    older_versions:
+      name: Only for automations made with LED Driver 0.2.0 or earlier
+      collapsed: true
+      input:
+        brightness:
+          name: Brightness from 1 to 255
+          description: >-
+            This value is used while the brightness above is at 100 %. Set it to 255 to
+            use only the brightness above.
+          default: 255
+          selector:
+            number:
+              min: 1
+              max: 255
 
 mode: queued
 max: 100
 
 variables:
   typed_tag: !input tag
+  # A tag has at most 64 characters.
   tag: "{{ typed_tag or this.entity_id[-64:] }}"
 
 trigger_variables:
@@ -93,11 +118,12 @@ triggers:
   - trigger: state
     entity_id: !input watched
     to:
-  # Actions pass over an unavailable light, so it may have missed a change.
+  # Actions skip an unavailable light, so update the light when it comes back.
   - trigger: state
     entity_id: !input lights
     from: unavailable
-  # A group stays available while a member is away.
+  # A group stays available while one of its lights is not, so the trigger above misses
+  # that light. This one fires when all LED Driver lights in the groups are back.
   - trigger: template
     value_template: >-
       {{ "led_driver" not in expand(lights) | selectattr("state", "eq", "unavailable")
@@ -114,12 +140,16 @@ actions:
         entity_id: !input watched
         state: !input state
     then:
+      - variables:
+          brightness_pct: !input brightness_pct
+          brightness: !input brightness
       - action: led_driver.notify
         target:
           entity_id: !input lights
         data:
           rgb_color: !input rgb_color
-          brightness: !input brightness
+          brightness: >-
+            {{ brightness if brightness_pct == 100 else (brightness_pct * 255 / 100) | round }}
           effect: !input effect
           speed: !input speed
           priority: !input priority

@@ -1,14 +1,15 @@
 blueprint:
   name: Wake up to a sunrise
   description: >-
-    LED Driver lights rise from dark through red to warm white, and stay on.
+    At a time that you choose, LED Driver lights slowly change from dark through red to
+    warm white. They stay on afterwards.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     lights:
       name: Lights
-      description: LED Driver lights, or groups with some in them.
+      description: Choose LED Driver lights, or light groups that contain them.
       selector:
         entity:
           multiple: true
@@ -18,8 +19,8 @@ blueprint:
             - integration: group
               domain: light
     start:
-      name: Start
-      description: The time of the first glow.
+      name: Start time
+      description: The lights begin to glow at this time.
       default: "06:40:00"
       selector:
         time:
@@ -40,6 +41,7 @@ blueprint:
             - { value: sun, label: Sunday }
     minutes:
       name: Duration
+      description: How long the lights take to reach their final brightness.
       default: 20
       selector:
         number:
@@ -47,16 +49,34 @@ blueprint:
           max: 30
           step: 0.5
           unit_of_measurement: min
-    brightness:
-      name: Brightness at the end
-      default: 255
+    brightness_pct:
+      name: Final brightness
+      default: 100
       selector:
         number:
           min: 1
-          max: 255
+          max: 100
+          unit_of_measurement: "%"
+    # Stored automations have `brightness`, and only a declared input can be read.
+    older_versions:
+      name: Only for automations made with LED Driver 0.2.0 or earlier
+      collapsed: true
+      input:
+        brightness:
+          name: Brightness from 1 to 255
+          description: >-
+            This value is used while the brightness above is at 100 %. Set it to 255 to
+            use only the brightness above.
+          default: 255
+          selector:
+            number:
+              min: 1
+              max: 255
 
 variables:
   minutes: !input minutes
+  brightness_pct: !input brightness_pct
+  brightness: !input brightness
 
 triggers:
   - trigger: time
@@ -72,7 +92,8 @@ actions:
       entity_id: !input lights
     data:
       effect: sunrise
-      # At speed 1 it takes 3 minutes.
+      # At speed 1, the sunrise takes 3 minutes.
       speed: "{{ 3 / minutes }}"
       palette: default
-      brightness: !input brightness
+      brightness: >-
+        {{ brightness if brightness_pct == 100 else (brightness_pct * 255 / 100) | round }}

@@ -69,7 +69,7 @@ def test_a_first_start_is_quiet_and_can_be_taken_up_again(tmp_path):
 
 def test_a_state_of_the_first_release_starts_as_it_was(tmp_path):
     old, state = Repository(tmp_path / "old"), tmp_path / "state"
-    old.check_out_first_release()
+    old.check_out_release("0.1.0")
     (old.folder / ".venv-demo").symlink_to(NEWEST_PYTHON.parents[1])
     # Its own launcher would install the voice pipeline, and stores nothing.
     shutil.copy(ROOT / "scripts/lib/serve.py", old.folder / "scripts/lib")

@@ -120,7 +120,7 @@ def everything(api) -> dict:
 def archive(github) -> Path:
     """The first release's archive, with the repository at that release."""
     folder = github.repository.folder
-    github.repository.check_out_first_release()
+    github.repository.check_out_release("0.1.0")
     subprocess.run([folder / "scripts/package"], check=True)
     return folder / "dist" / f"{DOMAIN}.zip"
 
