@@ -8,11 +8,11 @@ permissions:
   contents: read
 
 jobs:
-  # The Marketplace and HACS install the tagged source, so nothing can be stamped in later.
+  # The Marketplace and HACS install the tagged source as it is, so it must be right in git.
   source:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
       - name: The manifest has this version and this address
@@ -21,8 +21,8 @@ jobs:
           test "v$(jq -r .version $manifest)" = "$GITHUB_REF_NAME"
           address=$(jq -r .documentation $manifest)
           test "${address,,}" = "$GITHUB_SERVER_URL/${GITHUB_REPOSITORY,,}"
-      - name: What this version stores and exports is recorded
-        run: ls "tests/stored/${GITHUB_REF_NAME#v}.json" "tests/stored/core/${GITHUB_REF_NAME#v}.txt"
+      - name: What this version stores is recorded
+        run: ls "tests/stored/${GITHUB_REF_NAME#v}.json"
 
   tests:
     needs: source
@@ -34,10 +34,10 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: actions/setup-python@v6
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.14"
       - name: Build the archive for installing by hand

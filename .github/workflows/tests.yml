@@ -26,14 +26,14 @@ jobs:
       matrix:
         script: [test, test-system]
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
         with:
-          fetch-depth: 0 # The tests update an installation of the first release.
+          fetch-depth: 0 # The tests read earlier releases from the history.
           persist-credentials: false
       - run: git config --global --add safe.directory '*'
       - run: scripts/${{ matrix.script }}
       - if: failure()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.script }}
           path: build/system
