@@ -1,4 +1,4 @@
-"""The owner's account in a Home Assistant that the scripts set up."""
+"""Creates and stores the owner's account of a Home Assistant that a script starts."""
 
 from dataclasses import asdict, dataclass
 import json
@@ -12,15 +12,15 @@ USERNAME = "demo"
 
 @dataclass(frozen=True)
 class Account:
-    """How a person logs in, and how the scripts do."""
+    """A username and password for the browser, and an access token for the scripts."""
 
     username: str
     password: str
     token: str
 
 
-def owner(url: str, path: Path) -> Account:
-    """Return the account kept in a file, creating it the first time."""
+def load_or_create(url: str, path: Path) -> Account:
+    """Return the account that is stored at `path`, or create and store a new one."""
     if not path.exists():
         account = _onboard(url)
         path.touch(mode=0o600)
@@ -29,6 +29,7 @@ def owner(url: str, path: Path) -> Account:
 
 
 def _onboard(url: str) -> Account:
+    """Create the first user, as the onboarding page does, and get a lasting token."""
     password = secrets.token_hex(6)
     client = {"client_id": f"{url}/"}
     user = {"name": "Demo", "username": USERNAME, "password": password}

@@ -13,7 +13,8 @@ from websockets.sync.client import connect
 
 TIMEOUT_S = 120
 
-_DIRECT = build_opener(ProxyHandler({}))
+# Home Assistant is on this computer, so a proxy from the environment must not be used.
+_OPENER = build_opener(ProxyHandler({}))
 
 
 class ApiError(Exception):
@@ -22,7 +23,7 @@ class ApiError(Exception):
 
 @dataclass(frozen=True)
 class Api:
-    """One Home Assistant, as one user. It holds no connection between calls."""
+    """A client for one user of one Home Assistant. Each call opens a new connection."""
 
     url: str
     token: str = ""
@@ -53,9 +54,9 @@ class Api:
         """Run a WebSocket command, and yield its answer and then its events."""
         url = f"{self.url.replace('http', 'ws', 1)}/api/websocket"
         with connect(url, proxy=None, max_size=None, open_timeout=TIMEOUT_S) as socket:
-            socket.recv(TIMEOUT_S)
+            socket.recv(TIMEOUT_S)  # This message is `auth_required`.
             socket.send(json.dumps({"type": "auth", "access_token": self.token}))
-            socket.recv(TIMEOUT_S)
+            socket.recv(TIMEOUT_S)  # This message is `auth_ok`.
             socket.send(json.dumps({"id": 1, "type": kind, **fields}))
             while "error" not in (message := json.loads(socket.recv(TIMEOUT_S))):
                 yield message
@@ -88,7 +89,7 @@ class Api:
             headers["Authorization"] = f"Bearer {self.token}"
         request = Request(self.url + path, body, headers, method=method)
         try:
-            with _DIRECT.open(request, timeout=TIMEOUT_S) as answer:
+            with _OPENER.open(request, timeout=TIMEOUT_S) as answer:
                 return json.load(answer)
         except HTTPError as error:
             with error:

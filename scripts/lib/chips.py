@@ -1,4 +1,4 @@
-"""Adds chips through the integration's own set-up forms, and finds them again."""
+"""Adds simulated chips through the integration's forms, and lists existing chips."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,12 @@ from .forms import ENTRY_FLOWS, SUBENTRY_FLOWS, Answers, fill_in
 from .project import DOMAIN
 
 SIMULATED = dict.fromkeys(("bus", "gpio_chip", "pwm_chip", "led"), "simulated")
+"""The answer "Simulated" for each field that asks how a chip is connected."""
 
 
 @dataclass(frozen=True)
 class Chip:
-    """A chip that is set up."""
+    """A chip's config entry, with its device and the entity IDs of its lights."""
 
     title: str
     entry_id: str
@@ -20,7 +21,7 @@ class Chip:
 
 
 def add_simulated_chip(api: Api, answers: Answers) -> Chip:
-    """Add a chip, with the forms' defaults for all that is not answered."""
+    """Add a chip. A field that is not in `answers` keeps the form's default."""
     entry = fill_in(api, ENTRY_FLOWS, DOMAIN, {**SIMULATED, **answers})["result"]
     for chip in find_chips(api):
         if chip.entry_id == entry["entry_id"]:
@@ -29,15 +30,15 @@ def add_simulated_chip(api: Api, answers: Answers) -> Chip:
 
 
 def chip_kinds(api: Api) -> list[str]:
-    """Return every chip of the catalogue, as the first form offers them."""
+    """Return the chip types that the first form offers, such as `ktd2026`."""
     form = api.post(ENTRY_FLOWS, {"handler": DOMAIN})
     api.delete(f"{ENTRY_FLOWS}/{form['flow_id']}")
     (field,) = (field for field in form["data_schema"] if field["name"] == "chip")
     return list(field["selector"]["select"]["options"])
 
 
-def need_simulated_chip(api: Api, answers: Answers) -> Chip:
-    """Return the chip of the name in the answers, adding it if there is none."""
+def find_or_add_simulated_chip(api: Api, answers: Answers) -> Chip:
+    """Return the chip that is named `answers["name"]`, and add it if it is missing."""
     found = (chip for chip in find_chips(api) if chip.title == answers["name"])
     return next(found, None) or add_simulated_chip(api, answers)
 
@@ -51,19 +52,16 @@ def find_chips(api: Api) -> list[Chip]:
     """Return the chips that have a device, in the order in which they were added."""
     devices = api.command("config/device_registry/list")
     entities = api.command("config/entity_registry/list")
-    return [
-        Chip(
-            title=entry["title"],
-            entry_id=entry["entry_id"],
-            device_id=device["id"],
-            lights=[
-                entity["entity_id"]
-                for entity in entities
-                if entity["config_entry_id"] == entry["entry_id"]
-                and entity["entity_id"].startswith("light.")
-            ],
-        )
-        for entry in api.command("config_entries/get", domain=DOMAIN)
-        for device in devices
-        if [DOMAIN, entry["entry_id"]] in device["identifiers"]
-    ]
+    chips = []
+    for entry in api.command("config_entries/get", domain=DOMAIN):
+        entry_id = entry["entry_id"]
+        lights = [
+            entity["entity_id"]
+            for entity in entities
+            if entity["config_entry_id"] == entry_id
+            and entity["entity_id"].startswith("light.")
+        ]
+        for device in devices:
+            if [DOMAIN, entry_id] in device["identifiers"]:
+                chips.append(Chip(entry["title"], entry_id, device["id"], lights))
+    return chips

@@ -7,7 +7,7 @@ from .project import DOMAIN, INTEGRATION
 
 HOST = "127.0.0.1"
 
-FIRST_FILES = {
+INITIAL_FILES = {
     "configuration.yaml": """\
 # No default_config: it would search the network for devices.
 history:
@@ -24,21 +24,23 @@ script: !include scripts.yaml
 
 
 def prepare(folder: Path, port: int) -> None:
-    """Write the files that are missing, and where to listen."""
+    """Write the files that are missing, and set the address and port to listen on."""
     storage = folder / ".storage"
     storage.mkdir(parents=True, exist_ok=True)
-    for name, text in FIRST_FILES.items():
+    for name, text in INITIAL_FILES.items():
         if not (folder / name).exists():
             (folder / name).write_text(text)
 
-    # This leaves the user's step. The others would add weather and radio services.
+    # Mark every onboarding step as done, except the one that creates the user. The
+    # other steps would add weather and radio integrations, which use the internet.
     if not (storage / "onboarding").exists():
         done = ["core_config", "analytics", "integration"]
-        _store(storage / "onboarding", 4, {"done": done})
+        _write_store(storage / "onboarding", 4, {"done": done})
 
-    # `http:` in YAML is a trial, which ends on every interface after five minutes.
-    # Version 1 of this store is migrated to the lasting setting, with its defaults.
-    _store(storage / "http", 1, {"server_host": [HOST], "server_port": port})
+    # Home Assistant treats `http:` in YAML as a trial. Unless a user confirms it within
+    # five minutes, it goes back to listening on every interface. So write the stored
+    # setting instead. Home Assistant migrates version 1, and fills in the defaults.
+    _write_store(storage / "http", 1, {"server_host": [HOST], "server_port": port})
 
 
 def link_integration(folder: Path) -> None:
@@ -51,5 +53,6 @@ def link_integration(folder: Path) -> None:
         link.symlink_to(INTEGRATION)
 
 
-def _store(path: Path, version: int, data: object) -> None:
+def _write_store(path: Path, version: int, data: object) -> None:
+    """Write a file in the format of Home Assistant's `.storage` folder."""
     path.write_text(json.dumps({"version": version, "key": path.name, "data": data}))

@@ -1,4 +1,4 @@
-"""Starts the newest Home Assistant on loopback, with simulated chips to play with."""
+"""Starts the newest Home Assistant with simulated chips, for this computer only."""
 
 import argparse
 from collections.abc import Iterator
@@ -9,26 +9,33 @@ import signal
 import sys
 import threading
 
+from . import demo_home
 from .api import ApiError
 from .configuration import link_integration
 from .instance import Instance, StartError
 from .project import ROOT
-from .showroom import furnish
 
 RESTART_EXIT_CODE = 100
-PATIENCE_S = 10
+"""Home Assistant exits with this code when a user asks it to restart."""
+PROGRESS_INTERVAL_S = 10
+SET_UP_MARKER = ".furnished"
+"""This file exists once the demo's chips and dashboard are complete.
+
+The state folders of earlier releases have it under this name.
+"""
 
 WELCOME = """
-The demo is running.
+The demo is running. Open this address in a browser on this computer, and log in.
 
   Address:   {hass.url}
   Username:  {hass.account.username}
   Password:  {hass.account.password}
 
-Add real chips under Settings > Devices & services > LED Driver.
-It makes no internet requests, so maps and other integrations' icons stay blank.
-Its state is in {hass.folder}; delete that folder to start afresh.
-Its log is {hass.log_path}. Press Ctrl-C to stop.
+To add a simulated or a real chip, go to Settings > Devices & services > LED Driver.
+The demo does not use the internet, so maps and some icons stay blank.
+Your changes are saved in {hass.folder}. Delete that folder to start over.
+The log is in {hass.log_path}.
+Press Ctrl-C to stop the demo.
 """
 
 
@@ -36,6 +43,7 @@ def main() -> None:
     """Run the demo until it is stopped."""
     arguments = _parse_arguments()
     hass = Instance(arguments.state.resolve(), arguments.port)
+    # Treat each of these signals like Ctrl-C, so that Home Assistant stops cleanly.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     try:
@@ -48,7 +56,7 @@ def main() -> None:
     except BlockingIOError:
         sys.exit(
             f"Error: A demo is already running from {hass.folder}. "
-            "For a second one, choose another --state and --port."
+            "To run a second one, choose another --state and --port."
         )
     except ApiError as error:
         sys.exit(f"Error: {error}\nSee {hass.log_path}, or start with a new --state.")
@@ -59,14 +67,15 @@ def main() -> None:
 
 
 def _run(hass: Instance) -> None:
+    """Start Home Assistant, set up the demo on the first run, and wait for the end."""
     link_integration(hass.folder)
     with _step("Starting Home Assistant"):
         hass.start()
-    furnished = hass.folder / ".furnished"
-    if not furnished.exists():
-        with _step("Furnishing the living room and the bench"):
-            furnish(hass.api)
-        furnished.touch()
+    marker = hass.folder / SET_UP_MARKER
+    if not marker.exists():
+        with _step("Adding the simulated chips and the dashboard"):
+            demo_home.set_up(hass.api)
+        marker.touch()
     print(WELCOME.format(hass=hass), flush=True)
 
     while (code := hass.process.wait()) == RESTART_EXIT_CODE:
@@ -88,15 +97,15 @@ def _parse_arguments() -> argparse.Namespace:
 
 @contextmanager
 def _step(message: str) -> Iterator[None]:
-    """Say what begins, and from time to time that it goes on."""
+    """Print a message, and then "still working" at intervals until the block ends."""
     done = threading.Event()
 
-    def reassure() -> None:
-        while not done.wait(PATIENCE_S):
+    def report_progress() -> None:
+        while not done.wait(PROGRESS_INTERVAL_S):
             print("    still working", file=sys.stderr)
 
     _say(message)
-    threading.Thread(target=reassure).start()
+    threading.Thread(target=report_progress).start()
     try:
         yield
     finally:

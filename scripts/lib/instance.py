@@ -1,4 +1,4 @@
-"""A real Home Assistant in a process of its own."""
+"""Starts and stops a real Home Assistant in a process of its own."""
 
 from collections.abc import Callable
 import errno
@@ -15,7 +15,8 @@ from .configuration import HOST
 from .project import ROOT
 
 NEWEST_PYTHON = ROOT / ".venv-demo/bin/python"
-START_TIMEOUT_S = 900  # A first start compiles all its Python, perhaps on a Pi.
+# The first start compiles all of Home Assistant, which is slow on a Raspberry Pi.
+START_TIMEOUT_S = 900
 STOP_TIMEOUT_S = 60
 
 
@@ -24,7 +25,7 @@ class StartError(Exception):
 
 
 class Instance:
-    """A Home Assistant on loopback. `account` and `api` are there once it started."""
+    """A Home Assistant that listens on loopback. `start` sets `account` and `api`."""
 
     launcher = Path(__file__).with_name("serve.py")
     account: account.Account
@@ -40,32 +41,33 @@ class Instance:
         self._launched = False
 
     def start(self) -> None:
-        """Start it, and return once it is onboarded and everything is set up."""
+        """Start Home Assistant, and wait until it has a user and is fully running."""
         _check_port(self.port)
         configuration.prepare(self.folder, self.port)
         self._launch()
         self._wait_until(self._is_serving)
-        self.account = account.owner(self.url, self.folder / "login.json")
+        self.account = account.load_or_create(self.url, self.folder / "login.json")
         self.api = Api(self.url, self.account.token)
         self._wait_until(self._is_running)
 
     def stop(self) -> None:
-        """Let it save its state and end, if it runs."""
+        """Stop Home Assistant if it runs, and give it time to save its state."""
         if not self._launched:
             return
         try:
-            self.process.communicate(timeout=STOP_TIMEOUT_S)  # Closes its input.
+            # This closes the standard input, which tells `serve.py` to stop.
+            self.process.communicate(timeout=STOP_TIMEOUT_S)
         finally:
             self.process.kill()
             self.process.wait()
 
     def restart(self) -> None:
-        """Stop it and start it again, at the same address."""
+        """Stop Home Assistant and start it again, at the same address."""
         self.stop()
         self.start()
 
     def log(self) -> str:
-        """Return all that it has printed, across restarts."""
+        """Return everything that Home Assistant has printed, also before restarts."""
         return self.log_path.read_text(errors="replace")
 
     def _launch(self) -> None:
@@ -75,10 +77,12 @@ class Instance:
             command += ["--skip-pip-packages", "gpiod"]
         environment = os.environ | {
             "PYTHONPATH": "",
-            "PYTHONDONTWRITEBYTECODE": "",  # Else each start compiles it all again.
+            # Without cached bytecode, every start would be as slow as the first.
+            "PYTHONDONTWRITEBYTECODE": "",
             "VIRTUAL_ENV": str(self.python.parents[1]),
-            # If it loses a race for the port, it tries every interface on this one,
-            # which then fails too.
+            # If another program takes the port first, Home Assistant falls back to
+            # SETUP_PORT on every interface. With the same port, that fails too, so it
+            # is never reachable from the network.
             "SETUP_PORT": str(self.port),
         }
         with self.log_path.open("ab" if self._launched else "wb") as log:
@@ -89,7 +93,9 @@ class Instance:
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,  # A second signal would cut its shutdown short.
+                # Keep Ctrl-C from reaching Home Assistant directly. `stop` also sends a
+                # signal, and a second signal would interrupt the shutdown.
+                start_new_session=True,
             )
         self._launched = True
 
@@ -97,8 +103,10 @@ class Instance:
         deadline = time.monotonic() + START_TIMEOUT_S
         while not ready():
             if self.process.poll() is not None or time.monotonic() > deadline:
-                ending = "\n".join(self.log().splitlines()[-20:])
-                raise StartError(f"Home Assistant did not start. It said:\n{ending}")
+                last_lines = "\n".join(self.log().splitlines()[-20:])
+                raise StartError(
+                    f"Home Assistant did not start. Its log ends with:\n{last_lines}"
+                )
             time.sleep(0.25)
 
     def _is_serving(self) -> bool:
@@ -119,6 +127,7 @@ def free_port() -> int:
 
 
 def _check_port(port: int) -> None:
+    """Raise `StartError` if Home Assistant could not listen on this port."""
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:

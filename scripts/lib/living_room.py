@@ -1,31 +1,50 @@
-"""The demo's first view: a doorbell, a sunrise and a sensor, from the blueprints."""
+"""Sets up the demo's living room: its lights, and the automations that drive them.
+
+Each part adds what it needs to Home Assistant, and returns its dashboard cards.
+"""
 
 from collections.abc import Mapping
 
 from .api import Api
-from .chips import need_simulated_chip
+from .chips import find_or_add_simulated_chip
+from .dashboard import (
+    Card,
+    Column,
+    button_card,
+    heading_card,
+    light_card,
+    text_card,
+    tile_card,
+)
 from .project import BLUEPRINTS, DOMAIN
 
-SHELF, WINDOW, HEARTH, RING = "Shelf", "Window", "Hearth", "Ring"
+# Each name is that of a chip and of its only light.
+SHELF = "Shelf"
+WINDOW = "Window"
+FIREPLACE = "Fireplace"
+RING = "Ring"
+
 DOORBELL = "timer.doorbell"
 SUNRISE = "automation.sunrise"
 SENSOR = "input_number.carbon_dioxide"
 
-type Card = Mapping[str, object]
 
-
-def furnish(api: Api) -> list[list[Card]]:
-    """Set up the lights and their automations, and return columns of cards."""
-    return [_doorbell(api), _sunrise(api) + _fireplace(api), _sensor(api)]
+def set_up(api: Api) -> list[Column]:
+    """Add the lights and their automations, and return the columns of the view."""
+    _install_blueprints(api)
+    return [
+        _doorbell(api) + _fireplace(api),
+        _sunrise(api),
+        _air_quality(api),
+    ]
 
 
 def _doorbell(api: Api) -> list[Card]:
-    shelf = _strip(api, SHELF)
+    """Add a strip that shows a notification while a timer runs, as after a ring."""
+    shelf = _add_strip(api, SHELF)
     api.call("light.turn_on", entity_id=shelf, effect="aurora")
-    _helper(api, DOORBELL, duration="0:00:06", icon="mdi:bell-ring")
-    _automate(
-        api,
-        "Doorbell",
+    _add_helper(api, DOORBELL, duration="0:00:06", icon="mdi:bell-ring")
+    automation = _from_blueprint(
         "notify_while_state",
         watched=DOORBELL,
         state="active",
@@ -35,117 +54,125 @@ def _doorbell(api: Api) -> list[Card]:
         speed=2,
         tag="doorbell",
     )
+    _add_automation(api, "Doorbell", automation)
     return [
-        _heading("Doorbell", "mdi:door"),
-        _button("Ring the doorbell", "timer.start", DOORBELL, "mdi:bell-ring"),
-        _light(shelf, SHELF),
-        _text(
-            "A notification covers whatever the shelf shows, and then gives it back."
+        heading_card("Doorbell", "mdi:door"),
+        button_card("Ring the doorbell", "timer.start", DOORBELL, "mdi:bell-ring"),
+        light_card(shelf, SHELF),
+        text_card(
+            "When you ring, the shelf shows a notification for six seconds. "
+            "Then it goes back to what it showed before."
         ),
     ]
 
 
+def _fireplace(api: Api) -> list[Card]:
+    """Add a strip that runs the fire effect."""
+    fireplace = _add_strip(api, FIREPLACE, chip="pca9685")
+    api.call("light.turn_on", entity_id=fireplace, effect="fire")
+    return [
+        heading_card("Fire effect", "mdi:fireplace"),
+        light_card(fireplace, FIREPLACE, hide_controls=True),
+    ]
+
+
 def _sunrise(api: Api) -> list[Card]:
-    window = _strip(api, WINDOW)
-    _automate(api, "Sunrise", "sunrise", lights=[window], minutes=0.5)
+    """Add a strip that shows a short sunrise."""
+    window = _add_strip(api, WINDOW)
+    automation = _from_blueprint("sunrise", lights=[window], minutes=0.5)
+    _add_automation(api, "Sunrise", automation)
     api.call("automation.trigger", entity_id=SUNRISE)
     return [
-        _heading("Sunrise", "mdi:weather-sunset-up"),
-        _button("Let the sun rise", "automation.trigger", SUNRISE, "mdi:alarm"),
-        _light(window, WINDOW, hide_controls=True),
-        _text("It rises on weekdays, here in half a minute."),
+        heading_card("Sunrise", "mdi:weather-sunset-up"),
+        button_card("Start the sunrise", "automation.trigger", SUNRISE, "mdi:alarm"),
+        light_card(window, WINDOW, hide_controls=True),
+        text_card("The sunrise takes 30 seconds. It also starts at 06:40 on weekdays."),
     ]
 
 
-def _fireplace(api: Api) -> list[Card]:
-    hearth = _strip(api, HEARTH, "pca9685")
-    api.call("light.turn_on", entity_id=hearth, effect="fire")
-    return [
-        _heading("Fireplace", "mdi:fireplace"),
-        _light(hearth, HEARTH, hide_controls=True),
-    ]
-
-
-def _sensor(api: Api) -> list[Card]:
-    ring = _strip(api, RING)
-    scale = {"min": 400, "max": 2000, "step": 10, "unit_of_measurement": "ppm"}
-    _helper(api, SENSOR, icon="mdi:molecule-co2", **scale)
-    _automate(
+def _air_quality(api: Api) -> list[Card]:
+    """Add a ring that runs the manual's recipe, with a slider in place of a sensor."""
+    ring = _add_strip(api, RING)
+    _add_helper(
         api,
-        "Air quality",
-        "sensor_on_strip",
-        sensor=SENSOR,
-        strips=[ring],
-        empty=scale["min"],
-        full=scale["max"],
-        rgb_color=[0, 255, 140],
+        SENSOR,
+        icon="mdi:molecule-co2",
+        min=400,
+        max=2000,
+        step=10,
+        unit_of_measurement="ppm",
     )
-    api.call("input_number.set_value", entity_id=SENSOR, value=1400)
-    slider = {
-        "type": "tile",
-        "entity": SENSOR,
-        "features": [{"type": "numeric-input", "style": "slider"}],
-        "features_position": "inline",
-        "grid_options": {"columns": "full"},
-    }
+    _add_automation(api, "Air quality", air_quality_automation(SENSOR, ring))
+    api.call("input_number.set_value", entity_id=SENSOR, value=1500)
+    slider = {"type": "numeric-input", "style": "slider"}
     return [
-        _heading("Air quality", "mdi:air-filter"),
-        slider,
-        _light(ring, RING, strip_layout="ring", hide_controls=True),
-        _text("The ring follows a sensor, for which the slider stands in."),
+        heading_card("Air quality", "mdi:air-filter"),
+        tile_card(SENSOR, features=[slider], features_position="inline"),
+        light_card(ring, RING, strip_layout="ring", hide_controls=True),
+        text_card(
+            "Move the slider to simulate a CO₂ sensor. As the value rises, the ring "
+            "fills and turns from green to yellow to red."
+        ),
     ]
 
 
-def _strip(api: Api, name: str, chip: str = "sgm31360") -> str:
+def air_quality_automation(sensor: str, ring: str) -> Mapping[str, object]:
+    """Return the recipe "Air quality" from docs/recipes.md. A test compares the two."""
+    color = "{{ 'lime' if ppm < 1000 else 'yellow' if ppm < 1400 else 'red' }}"
+    show_level = {
+        "action": f"{DOMAIN}.show_level",
+        "target": {"entity_id": ring},
+        "data": {
+            "level": "{{ remap(ppm, 400, 2000, 0, 100, edges='clamp') }}",
+            "color_name": color,
+            "brightness_pct": 100,
+            "transition": 1,
+        },
+    }
+    return {
+        "mode": "queued",
+        "triggers": [{"trigger": "state", "entity_id": sensor, "to": None}],
+        "variables": {"ppm": "{{ states('" + sensor + "') | float(0) }}"},
+        "actions": [show_level],
+    }
+
+
+def _add_strip(api: Api, name: str, chip: str = "sgm31360") -> str:
+    """Add a chip whose channels form one strip, and return the strip's entity ID."""
     answers = {"chip": chip, "layout": "strip", "name": name}
-    return need_simulated_chip(api, answers).lights[0]
+    return find_or_add_simulated_chip(api, answers).lights[0]
 
 
-def _helper(api: Api, entity_id: str, **settings: object) -> None:
-    domain, key = entity_id.split(".")
-    if not any(helper["id"] == key for helper in api.command(f"{domain}/list")):
-        name = key.replace("_", " ").capitalize()
+def _add_helper(api: Api, entity_id: str, **settings: object) -> None:
+    """Create a helper, such as a timer, unless it exists."""
+    domain, object_id = entity_id.split(".")
+    if not any(helper["id"] == object_id for helper in api.command(f"{domain}/list")):
+        # Home Assistant derives the entity ID from this name.
+        name = object_id.replace("_", " ").capitalize()
         api.command(f"{domain}/create", name=name, **settings)
 
 
-def _automate(api: Api, name: str, blueprint: str, **inputs: object) -> None:
-    path = f"{DOMAIN}/{blueprint}.yaml"
-    text = (BLUEPRINTS / f"{blueprint}.yaml").read_text()
-    api.command(
-        "blueprint/save", domain="automation", path=path, yaml=text, allow_override=True
-    )
-    automation = {"alias": name, "use_blueprint": {"path": path, "input": inputs}}
-    api.post(f"/api/config/automation/config/demo_{blueprint}", automation)
-    api.call("automation.reload")  # Saving reloads too, but does not wait for it.
+def _install_blueprints(api: Api) -> None:
+    """Install every blueprint, because the offline demo cannot import any."""
+    for file in sorted(BLUEPRINTS.glob("*.yaml")):
+        api.command(
+            "blueprint/save",
+            domain="automation",
+            path=f"{DOMAIN}/{file.name}",
+            yaml=file.read_text(),
+            allow_override=True,
+        )
 
 
-def _heading(text: str, icon: str) -> Card:
-    return {"type": "heading", "heading": text, "icon": icon}
+def _from_blueprint(name: str, **inputs: object) -> Mapping[str, object]:
+    """Return the configuration of an automation that uses a blueprint."""
+    return {"use_blueprint": {"path": f"{DOMAIN}/{name}.yaml", "input": inputs}}
 
 
-def _text(text: str) -> Card:
-    return {"type": "markdown", "content": text, "text_only": True}
-
-
-def _button(name: str, action: str, entity_id: str, icon: str) -> Card:
-    tap = {
-        "action": "perform-action",
-        "perform_action": action,
-        "target": {"entity_id": entity_id},
-    }
-    return {
-        "type": "tile",
-        "entity": entity_id,
-        "name": name,
-        "icon": icon,
-        "hide_state": True,
-        "tap_action": tap,
-        "icon_tap_action": tap,
-        "grid_options": {"columns": "full"},
-    }
-
-
-def _light(entity_id: str, title: str, **options: object) -> Card:
-    hidden = dict.fromkeys(("hide_currents", "hide_plot", "hide_registers"), True)
-    card = {"type": "custom:led-driver-card", "entity": entity_id, "title": title}
-    return card | hidden | options
+def _add_automation(api: Api, alias: str, config: Mapping[str, object]) -> None:
+    """Save an automation, replacing the one that an earlier run gave this alias."""
+    automation_id = f"demo_{alias.lower().replace(' ', '_')}"
+    path = f"/api/config/automation/config/{automation_id}"
+    api.post(path, {**config, "alias": alias})
+    # Saving also reloads the automations, but it returns before they are loaded.
+    api.call("automation.reload")

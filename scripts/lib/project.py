@@ -1,4 +1,4 @@
-"""Where the project's parts are."""
+"""The paths of the project's parts, and its manifest and address."""
 
 import json
 from pathlib import Path

@@ -1,6 +1,8 @@
-"""Prints the packages that the demo needs, and those of the integrations named.
+"""Prints the packages that the demo needs, as a requirements file.
 
-Home Assistant would install them one at a time, with its start-up timeouts running.
+The arguments name further integrations whose packages are needed. The scripts install
+all packages beforehand. Otherwise Home Assistant would install them one at a time while
+it starts, and could run into its start-up timeouts.
 """
 
 import json

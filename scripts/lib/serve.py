@@ -1,9 +1,13 @@
-"""Runs Home Assistant like `python -m homeassistant`, but lean and off the network.
+"""Runs Home Assistant like `python -m homeassistant`, but smaller and offline.
 
-No setting does that: it loads its voice and camera parts, which need ffmpeg and a
-compiler, the Marketplace polls GitHub, icons come from a CDN, and the first HTTP client
-opens an mDNS socket on every interface. It stops when its standard input closes, so it
-never outlives what started it.
+Home Assistant has no settings for this, so this module replaces parts of it. Otherwise:
+
+- It loads its voice and camera integrations, which need ffmpeg and a compiler.
+- The Marketplace polls GitHub, and icons are downloaded from the internet.
+- The first HTTP client opens an mDNS socket on every network interface.
+
+Home Assistant stops when its standard input closes, so it never outlives the script or
+test that started it.
 """
 
 from importlib import import_module
@@ -22,24 +26,28 @@ from homeassistant.const import BASE_PLATFORMS
 from homeassistant.helpers import aiohttp_client, service
 
 LEFT_OUT = BASE_PLATFORMS - {"scene"} | {"marketplace"}
-"""What it would load unasked. A platform still loads with its first entity."""
+"""Integrations that are not loaded at start. An entity still loads its own platform."""
 INTEGRATIONS = bootstrap.DEFAULT_INTEGRATIONS - LEFT_OUT | {"isal"}
-"""Without isal, its web server warns that compression is slow."""
+"""The integrations to load. Without isal, the web server warns of slow compression."""
 
 
 class OfflineResolver(ThreadedResolver):
-    """Takes the place of Home Assistant's DNS and mDNS resolver."""
+    """Replaces Home Assistant's DNS and mDNS resolver with one that finds no host."""
 
     async def resolve(self, host: str, *args: object, **kwargs: object) -> NoReturn:
-        """Find no host."""
+        """Fail for every host name."""
         raise OSError(None, f"The demo is offline, and does not look up {host}")
 
     async def real_close(self) -> None:
-        """Close nothing."""
+        """Do nothing. Home Assistant calls this on its resolver when it stops."""
 
 
 class LazyPlatforms:
-    """Takes the place of a table of platforms, which imports them all to read one."""
+    """Replaces the table of entity platforms in Home Assistant's `service` helper.
+
+    The original imports every platform, including those whose packages are not
+    installed. This one imports only the platform that is asked for.
+    """
 
     def get(self, domain: str) -> ModuleType:
         """Import one platform."""

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from scripts.lib.address import readdress, repository
+from scripts.lib.address import parse_address, replace_address
 from scripts.lib.project import INTEGRATION, ROOT, URL
 from tests.system.repository import Repository
 
@@ -70,7 +70,7 @@ def test_another_host_is_refused_and_nothing_changes(copy):
     ],
 )
 def test_addresses_as_people_copy_them(typed):
-    assert repository(typed) == ("Some-one", "my.lights")
+    assert parse_address(typed) == ("Some-one", "my.lights")
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_addresses_as_people_copy_them(typed):
 )
 def test_what_is_no_address(typed):
     with pytest.raises(ArgumentTypeError):
-        repository(typed)
+        parse_address(typed)
 
 
 @pytest.mark.parametrize(
@@ -92,4 +92,4 @@ def test_what_is_no_address(typed):
     ],
 )
 def test_each_spelling(before, after):
-    assert readdress(before.encode(), ("a", "b"), ("c", "d")) == after.encode()
+    assert replace_address(before.encode(), ("a", "b"), ("c", "d")) == after.encode()

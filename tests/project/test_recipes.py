@@ -13,6 +13,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.sun import get_astral_event_next
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
+from scripts.lib.living_room import air_quality_automation
 from tests.support.fake_leds import FakeLedHost
 from tests.support.helpers import near
 
@@ -148,6 +149,11 @@ async def test_air_quality_on_a_ring(rig, home):
         await home.sense("sensor.carbon_dioxide", ppm)
         await rig.advance(1.1)
         assert ring.ma() == near(color * lit + DARK * (12 - lit), 0.03)
+
+
+def test_the_demo_runs_the_air_quality_recipe():
+    in_demo = air_quality_automation("sensor.carbon_dioxide", "light.ring")
+    assert {"alias": "Air quality", **in_demo} == RECIPES["Air quality"]
 
 
 async def test_a_night_light(rig, home):

@@ -9,21 +9,22 @@ import sys
 from playwright.sync_api import expect
 import pytest
 
-from scripts.lib.chips import chip_kinds, find_chips
-from scripts.lib.living_room import HEARTH, RING, SENSOR, SHELF, WINDOW
-from scripts.lib.showroom import DASHBOARD, furnish
+from scripts.lib.chips import add_simulated_chip, chip_kinds, find_chips
+from scripts.lib.dashboard import DASHBOARD
+from scripts.lib.demo_home import set_up
+from scripts.lib.living_room import FIREPLACE, RING, SENSOR, SHELF, WINDOW
 from tests.system.currents import currents_ma
 from tests.system.log import complaints
 from tests.system.wait import wait_for, wait_until
 
 from .ui import log_in
 
-ROOM = (SHELF, WINDOW, HEARTH, RING)
+ROOM = (SHELF, WINDOW, FIREPLACE, RING)
 
 
 @pytest.fixture(scope="module")
 def chips(hass):
-    furnish(hass.api)
+    set_up(hass.api)
     return {chip.title: chip for chip in find_chips(hass.api)}
 
 
@@ -35,8 +36,10 @@ def room(page, card, chips):
     return page
 
 
-def lit_pixels(hass, chip):
-    return sum(1 for c, ma in currents_ma(hass.api, chip).items() if c % 3 == 2 and ma)
+def lit_leds(hass, chip):
+    """Return how many red, green and blue LEDs of a strip are lit."""
+    lit = [channel for channel, ma in currents_ma(hass.api, chip).items() if ma]
+    return [sum(channel % 3 == color for channel in lit) for color in (1, 2, 0)]
 
 
 def test_logging_in_leads_to_the_living_room(anonymous_page, hass, chips, look):
@@ -70,7 +73,7 @@ def test_the_sun_rises_again(room, hass, chips):
         return sum(currents_ma(hass.api, chips[WINDOW]).values())
 
     wait_until(lambda: total_ma() > 200)
-    room.locator("hui-tile-card", has_text="Let the sun rise").click()
+    room.locator("hui-tile-card", has_text="Start the sunrise").click()
     wait_until(lambda: total_ma() < 200)
     wait_until(lambda: total_ma() > 200)
 
@@ -78,19 +81,20 @@ def test_the_sun_rises_again(room, hass, chips):
 def test_the_ring_follows_the_slider(room, hass, chips):
     slider = room.locator("hui-tile-card", has_text="Carbon").get_by_role("slider")
     slider.press("End")
-    wait_until(lambda: lit_pixels(hass, chips[RING]) == 12)
-    hass.api.call("input_number.set_value", entity_id=SENSOR, value=800)
-    wait_until(lambda: lit_pixels(hass, chips[RING]) == 3)
+    wait_for(lambda: lit_leds(hass, chips[RING]), [12, 0, 0])
+    for ppm, yellow_or_green in ((1200, [6, 6, 0]), (800, [0, 3, 0])):
+        hass.api.call("input_number.set_value", entity_id=SENSOR, value=ppm)
+        wait_for(lambda: lit_leds(hass, chips[RING]), yellow_or_green)
 
 
-def test_the_bench_has_every_chip(room, hass, card, look):
-    room.get_by_role("tab", name="Bench").click()
+def test_the_second_view_has_every_chip(room, hass, card, look):
+    room.get_by_role("tab", name="All chips").click()
 
     kinds = chip_kinds(hass.api)
     assert {"ktd2026", "sgm3743", "pca9685", "sn3218", "linux_led"} <= set(kinds)
     expect(room.locator("led-driver-card")).to_have_count(len(kinds))
     expect(card.engine).to_have_text("Hardware")
-    look("bench", room.locator("hui-view"))
+    look("all chips", room.locator("hui-view"))
 
 
 def test_every_light_is_lit_before_and_after_a_restart(hass, chips):
@@ -103,6 +107,14 @@ def test_every_light_is_lit_before_and_after_a_restart(hass, chips):
     hass.restart()
     wait_for(states, before)
     assert complaints(hass.log()) == []
+
+
+def test_one_more_chip_of_every_type_can_be_added(hass, chips):
+    for kind in chip_kinds(hass.api):
+        chip = add_simulated_chip(hass.api, {"chip": kind})
+        hass.api.call("light.turn_on", entity_id=chip.lights)
+        assert any(currents_ma(hass.api, chip).values()), kind
+        hass.api.delete(f"/api/config/config_entries/entry/{chip.entry_id}")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -10,9 +10,9 @@ import subprocess
 from scripts.lib.api import Api
 from scripts.lib.chips import find_chips
 from scripts.lib.configuration import HOST
+from scripts.lib.dashboard import DASHBOARD
 from scripts.lib.instance import NEWEST_PYTHON, free_port
 from scripts.lib.project import DOMAIN, INTEGRATION, ROOT
-from scripts.lib.showroom import DASHBOARD
 from tests.system.log import loud_records
 from tests.system.repository import Repository
 from tests.system.wait import wait_for
@@ -43,7 +43,7 @@ def running(command, state: Path, **options) -> Iterator[tuple[Api, list[str]]]:
     assert demo.returncode == 0
 
 
-def furniture(api):
+def chips_and_dashboard(api):
     chips = find_chips(api)
     lights = [light for chip in chips for light in chip.lights]
     wait_for(lambda: {api.state(light)["state"] for light in lights}, {"on"})
@@ -52,19 +52,19 @@ def furniture(api):
 
 def test_a_first_start_is_quiet_and_can_be_taken_up_again(tmp_path):
     with running(DEMO, tmp_path) as (api, lines):
-        before = furniture(api)
+        before = chips_and_dashboard(api)
         api.command("get_services")  # It imports whatever the actions' fields name.
 
     progress = lines[: lines.index("\n")]
     assert [line for line in progress if "still working" not in line] == [
         "==> Starting Home Assistant\n",
-        "==> Furnishing the living room and the bench\n",
+        "==> Adding the simulated chips and the dashboard\n",
     ]
     assert loud_records((tmp_path / "output.log").read_text()) == []
 
     (tmp_path / ".furnished").unlink()  # As after Ctrl-C at the last moment.
     with running(DEMO, tmp_path) as (api, _):
-        assert furniture(api) == before
+        assert chips_and_dashboard(api) == before
 
 
 def test_a_state_of_the_first_release_starts_as_it_was(tmp_path):
@@ -75,9 +75,9 @@ def test_a_state_of_the_first_release_starts_as_it_was(tmp_path):
     shutil.copy(ROOT / "scripts/lib/serve.py", old.folder / "scripts/lib")
     old_demo = [NEWEST_PYTHON, "-m", "scripts.lib.demo"]
     with running(old_demo, state, cwd=old.folder) as (api, _):
-        before = furniture(api)
+        before = chips_and_dashboard(api)
 
     with running(DEMO, state) as (api, _):
-        assert furniture(api) == before
+        assert chips_and_dashboard(api) == before
     assert (state / "custom_components" / DOMAIN).resolve() == INTEGRATION
     assert loud_records((state / "output.log").read_text()) == []
