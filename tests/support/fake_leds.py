@@ -15,14 +15,23 @@ class FakeLedHost:
         self.folder.mkdir(parents=True)
         self._devices = root / "devices"
         self._clock = clock
+        self.compatible, self.cpu_info = root / "compatible", root / "cpuinfo"
         monkeypatch.setattr(led, "SYS_LEDS", self.folder)
+        monkeypatch.setattr(led, "DEVICE_TREE_COMPATIBLE", self.compatible)
+        monkeypatch.setattr(led, "CPU_INFO", self.cpu_info)
         for method in ("read", "write", "try_open"):
             real = getattr(led.SysfsFolder, method)
             monkeypatch.setattr(led.SysfsFolder, method, self._through(real))
 
-    def plug_in(self, name, max_brightness=1, colors="", triggers=None):
+    def be_board(self, *compatible):
+        """Give the host a device tree, such as that of "raspberrypi,5-model-b"."""
+        self.compatible.write_text("".join(f"{name}\0" for name in compatible))
+
+    def plug_in(
+        self, name, max_brightness=1, colors="", triggers=None, max_intensities=()
+    ):
         self.leds[name] = sim = SimulatedLed(
-            self._clock, max_brightness, colors.split()
+            self._clock, max_brightness, colors.split(), max_intensities
         )
         if triggers is not None:
             sim.triggers = ["none", "heartbeat", *triggers.split()]

@@ -94,3 +94,15 @@ def test_what_the_kernel_refuses(clock, file, text):
     with pytest.raises(OSError, match=f"Errno {errno.EINVAL}"):
         led.write(file, text)
     assert (led.files(), len(led.violations)) == (before, 1)
+
+
+def test_each_intensity_is_clamped_to_its_own_maximum(clock):
+    led = SimulatedLed(clock, 4, ["red", "green", "blue"], [50, 200, 2])
+    led.write("trigger", "none")
+    led.write("brightness", "2")
+    led.write("multi_intensity", "60 100 3")
+    assert led.read("multi_max_intensity") == "50 200 2\n"
+    assert led.read("multi_intensity") == "50 100 2\n"
+    assert led.currents_ma() == [50, 25, 50]
+    with pytest.raises(PermissionError):
+        led.write("multi_max_intensity", "1 1 1")

@@ -11,8 +11,7 @@ from typing import ClassVar, override
 
 from ..clock import Clock
 from ..errors import InputError, TransferError
-from ..ports.i2c import I2CPort
-from ..ports.i2c_reads import read_each
+from ..ports.i2c import I2CPort, read_each
 from ..registers import Field, Register
 from .base import Setting, SettingValue
 from .i2c import ROUNDING_MA, I2CChip, over_limit

@@ -24,7 +24,7 @@ from .pins import connect_one_wire, connect_pulse, connect_pwm
 
 @dataclass(frozen=True, slots=True)
 class Model:
-    """A kind of chip, and a connector for each of its interfaces."""
+    """A supported chip: its driver class, and a connector for each interface."""
 
     chip: type[Chip]
     interfaces: Mapping[str, Connector]
@@ -47,4 +47,5 @@ MODELS = {
 
 def connect(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
     """Return the connection that stored data describes, without any I/O."""
-    return MODELS[data["chip"]].interfaces[data["interface"]](data, context)
+    connector = MODELS[data["chip"]].interfaces[data["interface"]]
+    return connector(data, context)

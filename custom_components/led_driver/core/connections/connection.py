@@ -1,4 +1,4 @@
-"""A chip joined to its port, real or simulated."""
+"""The types that all kinds of connection share."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ SIMULATED = "simulated"
 
 
 class Simulator(Protocol):
-    """What can be seen of any simulated chip."""
+    """The part of a simulated chip that the card uses to show its LEDs."""
 
     def currents_ma(self, at: float | None = None) -> list[float]:
         """Return each channel's current, averaged over the PWM, now or later."""
@@ -25,16 +25,21 @@ class ConnectionContext:
 
     clock: Clock
     simulators: dict[str, Any] = field(default_factory=dict)
+    """The simulated chips, by the identity of their connection."""
     node: Callable[[str], Node] | None = None
-    """Returns the node with an identity, without any I/O, even if it is away."""
+    """Returns the ESPHome node with an identity. It does no I/O, and never fails."""
     sessions: dict[str, Any] = field(default_factory=dict)
+    """The sessions with ESPHome nodes, by wire."""
     chip_state: dict[str, Any] = field(default_factory=dict)
-    """By identity, what a driver knew of a chip that cannot be read."""
+    """What one driver of a chip passes on to the next, by the connection's identity."""
 
     def session[S: Session](
         self, kind: type[S], node: str, action: str
     ) -> tuple[str, S]:
-        """Return the wire of a node's action, and the session that its chips share."""
+        """Return the wire and the session for one action of an ESPHome node.
+
+        All chips that are reached through the same action share one session.
+        """
         wire = f"{PREFIX}{node} {action}"
         if wire not in self.sessions:
             assert self.node
@@ -44,19 +49,24 @@ class ConnectionContext:
 
 @dataclass(frozen=True, slots=True)
 class Connection:
-    """A driver whose port has not been opened yet."""
+    """A chip's driver, and where the chip is. The port opens when it is first used."""
 
     chip: Chip
     wire: str
-    """The physical bus. Chips with the same wire share a worker."""
+    """Names the physical bus. Chips with the same wire share a worker thread."""
     identity: str
-    """What no two set-up chips can have in common."""
+    """Names this chip among all others. It is the unique ID of the config entry."""
     label: str
-    """Where the chip is, for people."""
+    """Tells the user the chip's bus and its place on that bus.
+
+    Examples are "i2c-1 0x30" and "pinctrl-rp1 line 17". A Linux LED has no bus, so its
+    label is its name in /sys/class/leds.
+    """
     simulator: Simulator | None = None
+    """The simulated chip, if the connection does not lead to hardware."""
     remote: NodePort | None = None
-    """The chip's port, if it is on a node."""
+    """The chip's port, if the chip is on an ESPHome node."""
 
 
 type Connector = Callable[[Mapping[str, Any], ConnectionContext], Connection]
-"""Builds a connection from stored data, without any I/O."""
+"""A function that builds a connection from stored data, without any I/O."""

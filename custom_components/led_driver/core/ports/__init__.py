@@ -1,4 +1,10 @@
-"""The ways to a chip: an I2C bus, a GPIO line or a PWM channel.
+"""The ports, which carry a driver's bytes or pulses to its chip.
+
+- `i2c` is the protocol of an I2C port. `i2c_linux` implements it for the host's
+  adapters, which `i2c_adapters` finds.
+- `pin` has the host's GPIO lines and PWM channels.
+- `led` has the files of an LED in /sys/class/leds.
+- `esphome` has the I2C bus and the pins of an ESPHome node.
 
 This package may import only the core's `clock` and `errors`.
 """

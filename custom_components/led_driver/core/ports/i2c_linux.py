@@ -8,9 +8,8 @@ from typing import NamedTuple
 from smbus2 import I2cFunc, SMBus, i2c_msg, smbus2
 
 from ..errors import PortError, PortMissingError, TransferError
-from .i2c import ON_BOARD_COST, USB_COST
+from .i2c import ON_BOARD_COST, USB_COST, Traffic
 from .i2c_adapters import Adapter, is_in_place, locate, sysfs_inode
-from .traffic import Traffic
 
 MAX_BURST = 256
 I2C_SLAVE = 0x0703

@@ -8,8 +8,7 @@ from threading import RLock
 
 from ..clock import Clock
 from ..errors import TransferError
-from ..ports.i2c import ON_BOARD_COST
-from ..ports.traffic import Traffic
+from ..ports.i2c import ON_BOARD_COST, Traffic
 
 MAX_BURST = 256
 MAX_TRANSFERS = 4096
