@@ -136,6 +136,22 @@ def test_a_frame_that_may_have_counted_is_not_taken_for_abandoned(desk):
 
 
 @one_wire
+@pytest.mark.parametrize("reconfigured", [False, True])
+def test_a_chip_at_one_of_two_codes_is_not_restarted_by_a_reload(desk, reconfigured):
+    ends = (desk.pins.writes + 49 + 50 * attempt for attempt in range(8))
+    desk.pins.stalls = dict.fromkeys(ends, (400e-6, 0))
+    with pytest.raises(PortError, match="timing_missed"):
+        desk.show(5)
+    desk.led.violations.clear()
+    desk.reload()
+    if reconfigured:
+        desk.chip.qualify()
+    desk.show(2.5)
+    assert [round(ma, 1) for _, ma in desk.changes] == [5, 2.5]
+    assert desk.led.violations == []
+
+
+@one_wire
 def test_a_level_above_a_new_limit_is_never_kept(desk):
     desk.chip.set_limits({0: 1.5})
     desk.stall(100e-6)

@@ -1,4 +1,10 @@
-"""What the chips that take their code from pulses share: repairs, and when not to."""
+"""The base class of the chips that take their code from pulses on one pin.
+
+Such a chip shuts down while its pin is low, and wakes at full current when the pin
+rises. Only the pulses that follow dim it. So every restart is a short flash, and a
+restart whose pulses fail is a longer one. This module retries failed trains with as
+few restarts as possible.
+"""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -9,24 +15,29 @@ from ..ports.pin.line_pin import LinePin
 from ..ports.pin.protocols import HIGH, LOW, Line
 from ..ports.pin.trains import Phase, PulsePin, Result, Train
 from .base import Setting, SettingValue
-from .dimmer import ATTEMPTS, RESTART_ON_CHECK, Dimmer
+from .dimmer import OFF, UNKNOWN, ChipState, Dimmer
 
+ATTEMPTS = 8
+"""How many trains one command may take."""
 MISSED_ACKS = 4
-"""A frame, a resend, and two more after a restart each."""
+"""How many acknowledges one command may miss: two, and then two after restarts."""
+RESTART_ON_CHECK = "restart_on_check"
+"""The setting that makes every health check shut the chip down and wake it again."""
 
 
 class PulsedChip(Dimmer):
-    """A chip that wakes at full current when its pin rises, and sleeps while it is low.
+    """A chip whose subclass builds the trains, which this class sends and retries.
 
-    What it holds is a code, None if that is unknown, or -N if it is awake at some
-    code up to N. A wake that fails is a flash. So once a command has failed, and until
-    the chip is right again, trains are rehearsed and each try wakes it only once.
+    After a command has failed, the driver is careful until one succeeds. It rehearses
+    each train first, which makes no edge. And it wakes the chip at most once for each
+    command or health check.
     """
 
     settings = (Setting(RESTART_ON_CHECK, False, rare=True),)
     shutdown_us: ClassVar[float]
+    """How long the pin must be low to shut the chip down."""
     pulse_us: ClassVar[float]
-    """The narrowest window of its trains."""
+    """The shortest `most_us` of any phase. The pin must be at least this fast."""
 
     def __init__(
         self,
@@ -34,120 +45,137 @@ class PulsedChip(Dimmer):
         line: Line | PulsePin,
         gate: Line | PulsePin | None = None,
     ) -> None:
-        """Take the pin for the pulses, and perhaps a second that must be high."""
+        """Take the pin for the pulses.
+
+        `gate` is an optional second pin that must be high while the chip is lit.
+        """
         super().__init__(currents_ma)
         self._pin = _as_pin(line)
         self._gate = None if gate is None else _as_pin(gate)
         self._restart_on_check = False
-        self._continued = True  # Whether the last train relied on the one before.
-        self._has_failed = self._has_worked = False
+        self._last_train_restarted = False
+        self._last_command_failed = False
+        self._has_ever_worked = False
 
     def configure(self, key: str, value: SettingValue) -> None:
-        """Choose whether health checks restart a chip that cannot answer."""
+        """Choose whether health checks restart a chip that cannot acknowledge."""
         if key != RESTART_ON_CHECK:
             raise KeyError(key)
         self._restart_on_check = bool(value)
 
     def probe(self) -> None:
-        """Raise unless the pins are there and free."""
+        """Raise unless the pins exist and are free."""
         self._pin.probe()
         if self._gate:
             self._gate.probe()
 
     def qualify(self) -> None:
-        """Raise unless the pins are there, and the one for the pulses is fast."""
+        """Raise unless the pins exist, and the one for the pulses is fast enough."""
         if self._gate:
             self._gate.probe()
         self._pin.qualify(self.pulse_us)
 
     def check(self) -> None:
-        """Send only what could repair something, and only while it can keep time."""
-        held, self._held = self._held, None
-        code, held = self._wanted, self._recall(held)
-        if held != code:
-            self._send(code, held)
-        elif code:
-            self._has_failed = False
-            if (train := self._test(code)) and self._pin.rehearse(train):
-                self._light(code, held if train.continues else 0)
-        self._held = code
+        """Send the staged code if the chip may lack it, or else test a lit chip."""
+        state, self._state = self._state, UNKNOWN
+        state = self._recall(state)
+        code = self._staged_code
+        if not state.is_exactly(code):
+            self._send(code, state)
+        elif state.is_lit:
+            self._last_command_failed = False
+            train = self._health_check_train(code)
+            # A busy host could spoil a light that is right, so it skips the test.
+            if train and self._pin.rehearse(train):
+                self._send_with_retries(code, state if train.continues else OFF)
+        self._state = ChipState.exactly(code)
 
     def close(self) -> None:
-        """Let go of the pins, which keep what is known of the chip."""
-        held, self._held = self._held, None
-        self._pin.close(held)
+        """Release the pins, which keep the chip's code for the next driver."""
+        saved, self._state = self._state.to_saved(), UNKNOWN
+        self._pin.close(saved)
         if self._gate:
-            self._gate.close(held)
+            self._gate.close(saved)
 
     @abstractmethod
-    def _train(self, code: int, held: int | None) -> Train:
-        """Return the train to a lit code from the one that is held, or from any."""
+    def _build_train(self, code: int, state: ChipState) -> Train:
+        """Return the train that takes the chip from `state` to a code above 0."""
 
     @abstractmethod
-    def _test(self, code: int) -> Train | None:
-        """Return the train with which a health check finds or undoes a power cycle."""
+    def _health_check_train(self, code: int) -> Train | None:
+        """Return a train that detects or repairs a loss of power, if there is one."""
 
-    def _recall(self, held: int | None) -> int | None:
-        """Return what the chip holds, as far as its pins can tell."""
-        held = self._pin.recall(held)
-        if held and self._gate and not self._gate.recall(held):
+    def _recall(self, state: ChipState) -> ChipState:
+        """Return the chip's state, corrected by what its pins know."""
+        saved = self._pin.recall(state.to_saved())
+        state = ChipState.from_saved(saved)
+        if state.is_lit and self._gate and not self._gate.recall(saved):
+            # The second pin has been low, so the chip has lost its code.
             self._shut_down()
-            return 0
-        return held
+            return OFF
+        return state
 
-    def _send(self, code: int, held: int | None) -> None:
-        if not code:
+    def _send(self, code: int, state: ChipState) -> None:
+        if code == 0:
             self._shut_down()
             self._record(code, Result.SENT)
             return
-        if held is None:
-            held = self._recall(held)
-        if held != code:
-            self._light(code, held)
-        self._has_failed = False
+        if state == UNKNOWN:
+            state = self._recall(state)
+        if not state.is_exactly(code):
+            self._send_with_retries(code, state)
+        self._last_command_failed = False
 
-    def _light(self, code: int, held: int | None) -> None:
-        """Send trains until one has arrived, or give up."""
-        unacknowledged = 0
+    def _send_with_retries(self, code: int, state: ChipState) -> None:
+        """Send trains until the chip has a code above 0, or raise."""
+        missed_acks = 0
         for _ in range(ATTEMPTS):
-            train = self._train(code, held)
-            if self._has_failed and not self._pin.rehearse(train):
+            train = self._build_train(code, state)
+            if self._last_command_failed and not self._pin.rehearse(train):
                 continue
-            if self._gate and not held:
+            if self._gate and not state.is_lit:
                 self._gate.send(Train(code, [Phase(HIGH)]))
-            result, level, missed = self._pin.send(train)
-            self._record(code, result)
-            if result is Result.SENT:
-                self._continued, self._has_worked = train.continues, True
+            report = self._pin.send(train)
+            self._record(code, report.result)
+            if report.result is Result.SENT:
+                self._last_train_restarted = not train.continues
+                self._has_ever_worked = True
                 return
-            was_last = self._has_failed and not train.continues
-            if result is Result.UNACKNOWLEDGED:
-                unacknowledged += 1
-                if was_last or unacknowledged == MISSED_ACKS:
-                    self._give_up(PortError("no_acknowledge", line=self._pin.label))
-                # One resend may still find it listening. After that it is restarted.
-                held = None if level is HIGH and unacknowledged == 1 else 0
-            elif level is LOW:
-                held = 0
-                if was_last:
-                    break
-            elif held == code:  # It was only a test, and has changed nothing.
-                return
-            elif held and missed >= train.decisive:
-                held = -max(abs(held), code)
-        error = PortError("timing_missed", line=self._pin.label, attempts=ATTEMPTS)
-        self._give_up(error, held)
 
-    def _give_up(self, error: PortError, held: int | None = None) -> NoReturn:
-        """Leave the chip as it is if that is within the limit, and else dark."""
-        if not held or abs(held) > self._top:
+            used_only_restart = self._last_command_failed and not train.continues
+            if report.result is Result.UNACKNOWLEDGED:
+                missed_acks += 1
+                if used_only_restart or missed_acks == MISSED_ACKS:
+                    self._give_up(PortError("no_acknowledge", line=self._pin.label))
+                # The chip may only have missed one frame, so the first retry does not
+                # restart it. OFF makes the next train begin with a shutdown.
+                may_be_listening = report.level is HIGH and missed_acks == 1
+                state = UNKNOWN if may_be_listening else OFF
+            elif report.level is LOW:
+                # The pin shut the chip down after the miss.
+                state = OFF
+                if used_only_restart:
+                    break
+            elif state.is_exactly(code):
+                # The train was only a test, and the chip has kept its code.
+                return
+            elif state.is_lit and report.missed >= train.decisive:
+                # The miss came so late that the chip may have taken the new code.
+                state = ChipState.at_most(max(state.code, code))
+        self._give_up(self._pin.timing_error(ATTEMPTS), state)
+
+    def _give_up(self, error: PortError, state: ChipState = UNKNOWN) -> NoReturn:
+        """Raise an error. Shut the chip down, unless it is surely within the limit."""
+        can_stay_lit = state.is_lit and state.code <= self._max_code
+        if not can_stay_lit:
             self._shut_down()
-            held = 0
-        self._held, self._has_failed = held, True
+            state = OFF
+        self._state = state
+        self._last_command_failed = True
         raise error
 
     def _shut_down(self) -> None:
-        """Return once the chip is dark."""
+        """Drive the pins low, and wait until the chip has shut down."""
         self._pin.send(Train(0, [Phase(LOW, self.shutdown_us), Phase(LOW)]))
         if self._gate:
             self._gate.send(Train(0, [Phase(LOW)]))

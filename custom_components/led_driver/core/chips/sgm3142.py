@@ -1,20 +1,21 @@
-"""The SGM3142: six outputs, and 16 levels counted in pulses on EN/SET."""
+"""The SGM3142: six outputs, and 16 levels that are counted in pulses on EN/SET."""
 
 from ..ports.pin.protocols import HIGH, LOW, Line
 from ..ports.pin.trains import Phase, PulsePin, Train
 from ..registers import Field, Register
+from .dimmer import OFF, ChipState
 from .pulsed import PulsedChip
 
 LEVELS = 16
 STEP_MA = 1.25
 
-# Each time that is aimed for leaves a margin for slow edges.
+# These have the datasheet's names. Each minimum has a margin added for slow edges.
 T_LO_US = 1
 T_LO_MAX_US = 75
 T_HI_US = 2
 T_SHDN_US = 550
 T_WAKE_US = 100
-"""The first high time, which the datasheet leaves out. This suits all its siblings."""
+"""The first high time. The datasheet leaves it out, and this suits similar chips."""
 
 PULSE = Phase(LOW, T_LO_US, T_LO_MAX_US), Phase(HIGH, T_HI_US)
 
@@ -27,7 +28,10 @@ LEVEL = Field(
 
 
 class SGM3142(PulsedChip):
-    """It wakes at 16/16. Each low pulse takes 1/16 off, and 1/16 wraps to 16/16."""
+    """The driver of an SGM3142. Its code is the level, in sixteenths of full current.
+
+    The chip wakes at 16/16. Each low pulse takes 1/16 off, and 1/16 wraps to 16/16.
+    """
 
     name = "SGM3142"
     outputs_per_channel = 6
@@ -38,33 +42,46 @@ class SGM3142(PulsedChip):
 
     def __init__(self, line: Line | PulsePin) -> None:
         super().__init__([level * STEP_MA for level in range(LEVELS + 1)], line)
-        self._commanded = False
+        self._is_command = False
 
     @classmethod
     def current_range_ma(cls, resistor_ohm: float | None) -> tuple[float, float]:
-        """Return the lowest and the highest level."""
+        """Return the currents of the lowest and the highest level."""
         return STEP_MA, LEVELS * STEP_MA
 
     def note_command(self) -> None:
-        """Let the next step, if it is one up, undo a power cycle."""
-        self._commanded = True
+        """Note that the next code comes from a command, which may restart the chip."""
+        self._is_command = True
 
-    def _send(self, code: int, held: int | None) -> None:
-        # Any way up passes the full current, so counting afresh does no more harm.
-        if self._commanded and held and code > held:
-            held = 0
-        self._commanded = False
-        super()._send(code, held)
+    def _send(self, code: int, state: ChipState) -> None:
+        # Getting brighter wraps through the full current anyway. A restart flashes no
+        # more than that, and it also repairs the count after an unseen loss of power.
+        if self._is_command and state.is_lit and code > state.code:
+            state = OFF
+        self._is_command = False
+        super()._send(code, state)
 
-    def _train(self, code: int, held: int | None) -> Train:
-        """Count down to a level. A doubtful pulse leaves none that could be spared."""
-        shutdown = [] if held else [Phase(LOW, T_SHDN_US)]
-        pulses = PULSE * (((held or LEVELS) - code) % LEVELS)
-        phases = [*shutdown, Phase(HIGH, T_WAKE_US), *pulses]
-        return Train(code, phases, continues=bool(held))
+    def _build_train(self, code: int, state: ChipState) -> Train:
+        """Return the pulses that count down to a level.
 
-    def _test(self, code: int) -> Train | None:
-        """Recount if asked to, and if a power cycle would have left another level."""
-        if self._restart_on_check and (code < LEVELS or self._continued):
-            return self._train(code, 0)
+        After a mistimed pulse the level is unknown. So the train has no `spare_us`,
+        and a miss always shuts the chip down.
+        """
+        if state.is_lit:
+            shutdown, start_level = [], state.code
+        else:
+            shutdown, start_level = [Phase(LOW, T_SHDN_US)], LEVELS
+        pulse_count = (start_level - code) % LEVELS
+        phases = [*shutdown, Phase(HIGH, T_WAKE_US), *PULSE * pulse_count]
+        return Train(code, phases, continues=state.is_lit)
+
+    def _health_check_train(self, code: int) -> Train | None:
+        """Return a restart, if the setting asks for one and it could repair anything.
+
+        A loss of power leaves the chip at 16/16. So a chip that was restarted at 16/16,
+        and has had no pulse since, is right either way.
+        """
+        is_right_either_way = code == LEVELS and self._last_train_restarted
+        if self._restart_on_check and not is_right_either_way:
+            return self._build_train(code, OFF)
         return None

@@ -9,7 +9,7 @@ from ..ports.pin.protocols import HIGH, LOW, KnownCode, Line, Pwm
 from ..ports.pin.trains import Phase, PulsePin, Result, Train
 from ..registers import Field, Register
 from .base import Resistor
-from .dimmer import Dimmer
+from .dimmer import OFF, UNKNOWN, Certainty, ChipState, Dimmer
 from .pulsed import PulsedChip
 
 V_ISET_FULL_MV = 1213
@@ -17,7 +17,7 @@ K_ISET_FULL = 1050
 I_FB_MAX_MA = 30
 FULL_CODE = 511
 LOWEST_LIMIT_MA = 0.125
-"""Code 1 is below this with any resistor, on either interface."""
+"""The current of code 1 is below this with any resistor, on either interface."""
 
 R_ISET = Resistor("R_ISET", 63_400, V_ISET_FULL_MV * K_ISET_FULL / I_FB_MAX_MA, 1e6)
 
@@ -28,11 +28,14 @@ PWM_OFFSET_MA = 0.03
 
 ADDRESS = 0x8F << 16
 RFA = 1 << 10
+"""The bit that requests an acknowledge."""
 FRAME_BITS = 24
-EAGER_CHECKS = 16
-"""After so many without an acknowledge, only the 32nd, the 64th and so on count."""
+FRAME_DURATION_S = 0.0035
+"""How long a frame takes at most on a node, where it is longer than on the host."""
+CHECKS_BEFORE_BACKOFF = 16
+"""How many health checks in a row try a chip that has never acknowledged."""
 
-# Each time that is aimed for leaves a margin for slow edges.
+# Most of these have the datasheet's names, and a margin added for slow edges.
 T_EN_SD_US = 5200
 T_OW_DELAY_US = 120
 T_OW_DELAY_MAX_US = 400
@@ -43,38 +46,46 @@ T_SHORT_US = 8
 T_SHORT_MAX_US = 160
 T_LONG_MAX_US = 360
 T_L_LB_US = 120
-"""The low time of a 0. Half of it is all the time that its high phase may take."""
-RATIO = 2.2
+"""The low time of a 0 bit. Its high time may be half of this at most."""
+LONG_TO_SHORT_RATIO = 2.2
+"""The datasheet wants the long phase of a bit at least twice as long as the short."""
 T_RISE_US = 2
-"""What a pull-up may add to every low, and take from every high."""
+"""A pull-up's rise time. It makes every low longer, and every high shorter."""
 T_ACK_READ_US = 10
 T_ACK_READ_MAX_US = 180
-"""A later look at the wire may have missed the acknowledge."""
+"""If the wire is read later than this, the acknowledge may already be over."""
 T_IDLE_US = 1000
-"""Outlasts an acknowledge and any bit, so the chip drops a frame that was cut short."""
+"""A high that outlasts any bit or acknowledge, so an unfinished frame is dropped."""
 T_AWAKE_US = 900
-"""The longest low that is known not to shut the chip down: that of a detection."""
+"""The longest low that surely is no shutdown. A detection's low may be this long."""
 
 DETECTION = (
     Phase(LOW, T_EN_SD_US),
     Phase(HIGH, T_OW_DELAY_US, T_OW_DELAY_MAX_US),
     Phase(LOW, T_OW_DET_US, T_OW_WIN_US - T_OW_DELAY_MAX_US),
 )
-ZERO = Phase(LOW, T_L_LB_US, T_LONG_MAX_US), Phase(HIGH, T_SHORT_US, T_L_LB_US / 2)
-ONE = (
+"""A shutdown, and then the pattern that selects the one-wire interface."""
+ZERO_BIT = Phase(LOW, T_L_LB_US, T_LONG_MAX_US), Phase(HIGH, T_SHORT_US, T_L_LB_US / 2)
+ONE_BIT = (
     Phase(LOW, T_SHORT_US, T_SHORT_MAX_US),
-    # A low that was held up is saved by a high that is longer still.
-    Phase(HIGH, T_RISE_US * (RATIO + 1), T_LONG_MAX_US, stretch=RATIO),
+    # Only the ratio counts. If the low took too long, a longer high still makes a 1.
+    Phase(
+        HIGH,
+        T_RISE_US * (LONG_TO_SHORT_RATIO + 1),
+        T_LONG_MAX_US,
+        stretch=LONG_TO_SHORT_RATIO,
+    ),
 )
-END = Phase(LOW, T_SHORT_US, T_SHORT_MAX_US)
+END_OF_STREAM = Phase(LOW, T_SHORT_US, T_SHORT_MAX_US)
 ACKNOWLEDGE = Phase(HIGH, T_ACK_READ_US, T_ACK_READ_MAX_US, expect=LOW)
+"""The host releases the wire, and the chip must hold it low."""
 
 
 def _describe(code: int, image: Sequence[int]) -> str:
-    """Return a code in words."""
-    return (
-        f"{code}/511, {code / FULL_CODE * 100:.1f} % of full scale" if code else "off"
-    )
+    """Return the meaning of a code, for people."""
+    if code == 0:
+        return "off"
+    return f"{code}/511, {code / FULL_CODE * 100:.1f} % of full scale"
 
 
 CODE = Field("CODE", 0, width=9, meaning=_describe)
@@ -86,7 +97,7 @@ def full_scale_ma(resistor_ohm: float) -> float:
 
 
 class SGM3743(Dimmer):
-    """What the chip is like on either interface."""
+    """What the drivers of the SGM3743's two interfaces have in common."""
 
     name = "SGM3743"
     outputs_per_channel = 2
@@ -100,7 +111,11 @@ class SGM3743(Dimmer):
 
 
 class SGM3743OneWire(SGM3743, PulsedChip):
-    """It wakes at code 511, and takes frames only if it is told so within 1 ms."""
+    """The driver of an SGM3743 that takes its code in frames of 24 bits on EN.
+
+    The chip wakes at full current. It accepts frames only if it sees the detection
+    pattern within 1 ms of waking.
+    """
 
     shutdown_us = T_EN_SD_US
     pulse_us = T_L_LB_US / 2
@@ -113,64 +128,106 @@ class SGM3743OneWire(SGM3743, PulsedChip):
         pwm_line: Line | PulsePin | None = None,
         acknowledge: bool = False,
     ) -> None:
+        """Take the line to EN, R_ISET, and the line to PWM unless that is tied high."""
         full_ma = full_scale_ma(resistor_ohm)
         currents_ma = [full_ma * (n / FULL_CODE) for n in range(FULL_CODE + 1)]
         super().__init__(currents_ma, line, pwm_line)
         self._acknowledge = acknowledge
-        self._silent_checks = 0
+        self._unanswered_checks = 0
 
     def qualify(self) -> None:
-        """Also ask a chip that is lit for the acknowledge. A dark one would flash."""
+        """Check the pins, and ask a lit chip for an acknowledge, if it is wired for it.
+
+        The test sends the code that the chip already has. It is left out for a dark
+        chip, which would flash, and for a chip whose code is not known exactly.
+        """
         super().qualify()
-        if self._acknowledge and (held := self._recall(None)):
-            self._light(held, held)
-            self._held = held
+        if not self._acknowledge:
+            return
+        state = self._recall(UNKNOWN)
+        if state.is_lit:
+            if state.certainty is Certainty.EXACT:
+                self._send_with_retries(state.code, state)
+            self._state = state
+
+    def min_frame_interval_s(self) -> float:
+        """Return the interval at which frames take only the pin's share of the time."""
+        return FRAME_DURATION_S / self._pin.max_time_share()
 
     def note_command(self) -> None:
-        """Try at once, since the wiring may have been mended."""
-        self._silent_checks = 0
+        """End the back-off of health checks, since the wiring may have been fixed."""
+        self._unanswered_checks = 0
 
     def check(self) -> None:
-        """Try a chip that has never acknowledged ever more rarely: it may flash."""
-        silent = self._counters[Result.UNACKNOWLEDGED] and not self._has_worked
-        if silent and self._wanted:
-            self._silent_checks = count = self._silent_checks + 1
-            if count > EAGER_CHECKS and count.bit_count() > 1:
+        """Run a health check, but ever more rarely if the chip has never acknowledged.
+
+        Each try may make a wrongly wired chip flash. So after the first 16 checks, only
+        the 32nd, the 64th and so on send anything.
+        """
+        never_acknowledged = (
+            self._counters[Result.UNACKNOWLEDGED] > 0 and not self._has_ever_worked
+        )
+        if never_acknowledged and self._staged_code:
+            self._unanswered_checks += 1
+            is_power_of_two = self._unanswered_checks.bit_count() == 1
+            if self._unanswered_checks > CHECKS_BEFORE_BACKOFF and not is_power_of_two:
                 raise PortError("no_acknowledge", line=self._pin.label)
         super().check()
 
-    def _train(self, code: int, held: int | None) -> Train:
-        """Return one frame, straight after the detection if the chip has to wake.
+    def _build_train(self, code: int, state: ChipState) -> Train:
+        """Return one frame, with the detection before it if the chip has to wake.
 
-        The address comes last, so a frame that is cut short never sets a code.
+        The address is sent last, so an unfinished frame never sets a code.
         """
-        # An acknowledge can show that a chip in doubt is listening, without a blink.
-        listening = self._acknowledge if held is None else held != 0
-        # A line without its pull-up would pass for an acknowledge.
-        idle = HIGH if self._acknowledge else None
-        if listening:
-            phases = [Phase(HIGH, T_IDLE_US, expect=idle)]
+        # If the state is unknown, a missing acknowledge will show whether the chip
+        # needs a restart. Without the acknowledge it has to be restarted to be sure.
+        is_listening = self._acknowledge if state == UNKNOWN else state.is_lit
+        # Without its pull-up the wire always reads low, like an acknowledge. So it must
+        # read high before the frame.
+        idle_level = HIGH if self._acknowledge else None
+        if is_listening:
+            phases = [Phase(HIGH, T_IDLE_US, expect=idle_level)]
         else:
-            phases = [*DETECTION, Phase(HIGH, T_START_US, expect=idle)]
-        word = ADDRESS | RFA * self._acknowledge | code
-        for place in range(FRAME_BITS):
-            phases += ONE if word >> place & 1 else ZERO
-        last_bit = len(phases) - 1
-        phases += [END, ACKNOWLEDGE] if self._acknowledge else [END]
-        phases.append(Phase(HIGH))
-        # A chip that has only just woken is at full current, and must not be spared.
-        spare_us = T_AWAKE_US if listening else 0
-        return Train(code, phases, listening, spare_us, decisive=last_bit)
+            phases = [*DETECTION, Phase(HIGH, T_START_US, expect=idle_level)]
 
-    def _test(self, code: int) -> Train | None:
-        """Ask for an acknowledge, or restart. A plain frame could repair nothing."""
+        frame = ADDRESS | code
         if self._acknowledge:
-            return self._train(code, code)
-        return self._train(code, 0) if self._restart_on_check else None
+            frame |= RFA
+        for bit in range(FRAME_BITS):
+            phases += ONE_BIT if (frame >> bit) & 1 else ZERO_BIT
+        last_bit_index = len(phases) - 1
+
+        phases.append(END_OF_STREAM)
+        if self._acknowledge:
+            phases.append(ACKNOWLEDGE)
+        phases.append(Phase(HIGH))
+        # A chip that has just woken is at full current, so a miss must shut it down.
+        spare_us = T_AWAKE_US if is_listening else 0
+        return Train(
+            code,
+            phases,
+            continues=is_listening,
+            spare_us=spare_us,
+            decisive=last_bit_index,
+        )
+
+    def _health_check_train(self, code: int) -> Train | None:
+        """Return a frame that asks for an acknowledge, or a restart if that is chosen.
+
+        A plain frame would repair nothing: a chip that has lost power ignores frames.
+        """
+        if self._acknowledge:
+            return self._build_train(code, ChipState.exactly(code))
+        if self._restart_on_check:
+            return self._build_train(code, OFF)
+        return None
 
 
 class SGM3743Pwm(SGM3743):
-    """Its current follows the duty on the PWM pin, here in the same 511 steps."""
+    """The driver of an SGM3743 whose current follows the duty on its PWM pin.
+
+    The duty has the same 511 steps as the one-wire code.
+    """
 
     def __init__(
         self,
@@ -181,54 +238,63 @@ class SGM3743Pwm(SGM3743):
         enable: Line | None = None,
         memory: KnownCode | None = None,
     ) -> None:
-        self._period_ns = period_ns = round(1e6 / frequency_khz)
-        on_ns = [
+        """Take the PWM channel, R_ISET, and the line to EN unless that is tied high.
+
+        `memory` passes the chip's code from one driver to the next.
+        """
+        period_ns = round(1e6 / frequency_khz)
+        lit_high_ns = [
             max(math.ceil(period_ns * code / FULL_CODE), T_PWM_ON_MIN_NS)
             for code in range(1, FULL_CODE + 1)
         ]
         full_ma = full_scale_ma(resistor_ohm)
-        super().__init__(
-            [0.0, *(full_ma * on / period_ns + PWM_OFFSET_MA for on in on_ns)]
-        )
-        self._on_ns = [0, *on_ns]
+        lit_ma = [full_ma * ns / period_ns + PWM_OFFSET_MA for ns in lit_high_ns]
+        super().__init__([0.0, *lit_ma])
+        self._period_ns = period_ns
+        self._high_ns_by_code = [0, *lit_high_ns]
         self._pwm = pwm
         self._enable = enable
-        self._memory = memory or KnownCode()
+        self._known_code = memory or KnownCode()
 
     def probe(self) -> None:
-        """Raise unless the channel is there, and the line free."""
+        """Raise unless the PWM channel exists, and the line to EN is free."""
         self._pwm.probe()
         if self._enable:
             self._enable.probe()
 
     def qualify(self) -> None:
-        """Raise unless the channel takes the frequency. A lit chip keeps its duty."""
+        """Raise unless the channel accepts the frequency. A lit chip keeps its duty."""
         self.probe()
+        code = self._known_code.code or 0
         with closing(self._pwm):
-            self._pwm.run(self._period_ns, self._on_ns[self._memory.code or 0])
+            self._pwm.run(self._period_ns, self._high_ns_by_code[code])
 
     def check(self) -> None:
-        """Set the channel again if it has changed. The chip has nothing to forget."""
+        """Open the channel again, and correct it if something else has changed it.
+
+        The chip itself stores nothing, so a loss of its power needs no repair.
+        """
         self._pwm.close()
-        self._held = None
+        self._state = UNKNOWN
         self.sync()
 
     def close(self) -> None:
-        """Let go of the line, and leave the channel running."""
-        self._held = None
+        """Release the line to EN, and leave the PWM signal running."""
+        self._state = UNKNOWN
         self._pwm.close()
         if self._enable:
             self._enable.close()
 
-    def _send(self, code: int, held: int | None) -> None:
-        """Set the duty, and only then wake the chip."""
-        self._memory.code = None
-        self._pwm.run(self._period_ns, self._on_ns[code])
-        self._memory.code = code
-        if self._enable and not (code and held):
+    def _send(self, code: int, state: ChipState) -> None:
+        """Set the duty first and EN second, so the chip never wakes at an old duty."""
+        self._known_code.code = None  # It stays unknown if the next line raises.
+        self._pwm.run(self._period_ns, self._high_ns_by_code[code])
+        self._known_code.code = code
+        stays_lit = code > 0 and state.is_lit
+        if self._enable and not stays_lit:
             level = HIGH if code else LOW
             self._enable.claim(level)
             self._enable.drive(level)
-            if not code:
+            if level is LOW:
                 self._enable.rest(T_EN_SD_US)
         self._record(code, Result.SENT)

@@ -1,4 +1,4 @@
-"""Joins the chips without a bus to their GPIO lines, PWM channels and nodes."""
+"""Connects the chips without a bus to their GPIO lines, PWM channels and nodes."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -20,7 +20,7 @@ from ..simulator.sgm3743 import SimulatedSGM3743
 from .connection import SIMULATED, Connection, ConnectionContext
 
 DEFAULT_FREQUENCY_KHZ = 20
-"""Above hearing, and slow enough for a coarse PWM clock to make the lowest duty."""
+"""This is inaudible, and slow enough for a coarse PWM clock to make the lowest duty."""
 
 
 def connect_pulse(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
@@ -38,7 +38,7 @@ def connect_pulse(data: Mapping[str, Any], context: ConnectionContext) -> Connec
         line = SimulatedLine(f"{SIMULATED} line {data['line']}", simulator)
     else:
         line = _gpio_line(data, "line")
-    pin = LinePin(line, _memory(context, identity))
+    pin = LinePin(line, _known_code(context, identity))
     return Connection(SGM3142(pin), wire, identity, line.label, simulator)
 
 
@@ -46,32 +46,35 @@ def connect_one_wire(data: Mapping[str, Any], context: ConnectionContext) -> Con
     """Return an SGM3743 with EN on a GPIO line, and perhaps PWM on a second."""
     acknowledge = data.get("acknowledge", False)
 
-    def chip(pin: PulsePin, gate: PulsePin | None = None) -> Chip:
+    def make_chip(pin: PulsePin, gate: PulsePin | None = None) -> Chip:
         return SGM3743OneWire(
             pin, data["resistor"], pwm_line=gate, acknowledge=acknowledge
         )
 
     if "node" in data:
-        return _on_node(data, context, chip)
+        return _on_node(data, context, make_chip)
     wire = f"gpio:{data['gpio_chip']}"
     identity = f"{wire}:{data['line']}"
-    second = data.get("pwm_line")
+    has_pwm_line = bool(data.get("pwm_line"))
     simulator = None
     line: Line
     pwm_line: Line | None = None
     if data["gpio_chip"] == SIMULATED:
-        simulator = _sgm3743(context, identity, data, None if second else "PWM")
+        tied_high = None if has_pwm_line else "PWM"
+        simulator = _simulated_sgm3743(context, identity, data["resistor"], tied_high)
         line = SimulatedLine(f"{SIMULATED} line {data['line']}", simulator)
-        if second:
-            label = f"{SIMULATED} line {second}"
+        if has_pwm_line:
+            label = f"{SIMULATED} line {data['pwm_line']}"
             pwm_line = SimulatedLine(label, simulator, simulator.set_pwm_level)
     else:
         line = _gpio_line(data, "line", open_drain=acknowledge)
-        if second:
+        if has_pwm_line:
             pwm_line = _gpio_line(data, "pwm_line")
-    pin = LinePin(line, _memory(context, identity))
-    gate = LinePin(pwm_line, _memory(context, f"{identity} PWM")) if pwm_line else None
-    return Connection(chip(pin, gate), wire, identity, line.label, simulator)
+    pin = LinePin(line, _known_code(context, identity))
+    gate = None
+    if pwm_line:
+        gate = LinePin(pwm_line, _known_code(context, f"{identity} PWM"))
+    return Connection(make_chip(pin, gate), wire, identity, line.label, simulator)
 
 
 def connect_pwm(data: Mapping[str, Any], context: ConnectionContext) -> Connection:
@@ -79,23 +82,24 @@ def connect_pwm(data: Mapping[str, Any], context: ConnectionContext) -> Connecti
     name, channel = data["pwm_chip"], int(data["pwm_channel"])
     wire = f"pwm:{name}"
     identity = f"{wire}:{channel}"
-    second = data.get("line")
+    has_en_line = bool(data.get("line"))
     simulator = None
     pwm: Pwm
     enable: Line | None = None
     if name == SIMULATED:
-        simulator = _sgm3743(context, identity, data, None if second else "EN")
+        tied_high = None if has_en_line else "EN"
+        simulator = _simulated_sgm3743(context, identity, data["resistor"], tied_high)
         pwm = SimulatedPwm(f"{name} channel {channel}", simulator, simulator.set_pwm)
-        if second:
-            enable = SimulatedLine(f"{name} line {second}", simulator)
+        if has_en_line:
+            enable = SimulatedLine(f"{name} line {data['line']}", simulator)
     else:
         pwm = SysfsPwm(name, channel, invert=data.get("invert", False))
-        if second:
+        if has_en_line:
             enable = _gpio_line(data, "line", timed=False)
     frequency_khz = data.get("pwm_frequency", DEFAULT_FREQUENCY_KHZ)
-    memory = _memory(context, identity)
+    known_code = _known_code(context, identity)
     chip = SGM3743Pwm(
-        pwm, data["resistor"], frequency_khz, enable=enable, memory=memory
+        pwm, data["resistor"], frequency_khz, enable=enable, memory=known_code
     )
     return Connection(chip, wire, identity, pwm.label, simulator)
 
@@ -103,27 +107,30 @@ def connect_pwm(data: Mapping[str, Any], context: ConnectionContext) -> Connecti
 def _on_node(
     data: Mapping[str, Any],
     context: ConnectionContext,
-    chip: Callable[[PulsePin], Chip],
+    make_chip: Callable[[PulsePin], Chip],
 ) -> Connection:
-    """Return a chip on a node's pin. Its own worker keeps it out of the others' way."""
+    """Return a chip on a node's pin.
+
+    Each pin has its own session and worker, so waiting for it delays no other chip.
+    """
     node, line = data["node"], data["line"]
     wire, session = context.session(Session, node, ACTION_PREFIX + line)
     label = f"{data['gpio_chip'].removeprefix(PREFIX)} pin {line}"
     pin = NodePin(session, label, open_drain=data.get("acknowledge", False))
     identity = f"{PREFIX}{node} pin {line}"
-    return Connection(chip(pin), wire, identity, label, remote=NodePort(session))
+    return Connection(make_chip(pin), wire, identity, label, remote=NodePort(session))
 
 
-def _memory(context: ConnectionContext, key: str) -> KnownCode:
-    """Return what one driver of a chip leaves to the next."""
-    memory: KnownCode = context.chip_state.setdefault(key, KnownCode())
-    return memory
+def _known_code(context: ConnectionContext, key: str) -> KnownCode:
+    """Return the record that passes a chip's code from one driver to the next."""
+    known_code: KnownCode = context.chip_state.setdefault(key, KnownCode())
+    return known_code
 
 
 def _gpio_line(
     data: Mapping[str, Any], key: str, *, open_drain: bool = False, timed: bool = True
 ) -> GpioLine:
-    """Return the real line that is stored under a key."""
+    """Return the host's line whose number is `data[key]`."""
     return GpioLine(
         data["gpio_chip"],
         int(data[key]),
@@ -133,19 +140,16 @@ def _gpio_line(
     )
 
 
-def _sgm3743(
+def _simulated_sgm3743(
     context: ConnectionContext,
     identity: str,
-    data: Mapping[str, Any],
+    resistor_ohm: float,
     tied_high: str | None,
 ) -> SimulatedSGM3743:
-    """Return the simulated chip that the context holds, or a new one if it differs."""
+    """Return the context's simulated chip, or a new one if the wiring has changed."""
     old = context.simulators.get(identity)
-    if isinstance(old, SimulatedSGM3743) and old.wiring == (
-        data["resistor"],
-        tied_high,
-    ):
+    if isinstance(old, SimulatedSGM3743) and old.wiring == (resistor_ohm, tied_high):
         return old
-    new = SimulatedSGM3743(context.clock, data["resistor"], tied_high=tied_high)
+    new = SimulatedSGM3743(context.clock, resistor_ohm, tied_high=tied_high)
     context.simulators[identity] = new
     return new

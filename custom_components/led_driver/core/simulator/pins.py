@@ -1,4 +1,4 @@
-"""Simulated GPIO lines and PWM channels, and what the chips behind them share."""
+"""Simulated GPIO lines and PWM channels, and the base class of the chips on them."""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -9,32 +9,34 @@ from threading import RLock
 from ..clock import Clock
 from ..errors import PortMissingError
 
-KEPT = 200
+HISTORY_LENGTH = 200
 """How many violations and changes of current are remembered."""
 EDGE_S = 1e-6
-"""What an edge takes on a simulated line."""
+"""How long an edge takes on a simulated line."""
 
 
 class PinSimulator(ABC):
     """A chip that watches the edges on its enable pin.
 
-    Its `time` may run a little ahead of the clock: a simulated line lays a train out
-    at its ideal times instead of waiting for them, so a busy host cannot spoil it.
+    Its `time` may be a little ahead of the clock. A simulated line does not wait
+    between edges, but gives each one its ideal time, so a busy host cannot spoil a
+    train.
     """
 
     shutdown_us: float
+    """How long the enable pin must be low to shut the chip down."""
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
         self.time = clock.now()
         self.violations: list[str] = []
-        self.history: deque[tuple[float, float]] = deque([(self.time, 0.0)], KEPT)
+        self.history = deque([(self.time, 0.0)], maxlen=HISTORY_LENGTH)
         """The last changes of current, as (time, mA)."""
         self.edges = 0
         self.unplugged = False
-        """A fault: the GPIO chip or the PWM chip has gone."""
+        """Set this to simulate a GPIO chip or PWM chip that has gone."""
         self.stalls: deque[float] = deque()
-        """A fault: the seconds by which each of the next edges on EN comes late."""
+        """Add seconds to this to delay each of the next edges on EN."""
         self._lock = RLock()
         self._powered = True
         self._awake = False
@@ -42,7 +44,10 @@ class PinSimulator(ABC):
         self._en_since = self.time
 
     def currents_ma(self, at: float | None = None) -> list[float]:
-        """Return each output's current, now or later. Undefined counts as full."""
+        """Return each output's current, now or at a later time.
+
+        Where the datasheet leaves the current undefined, this is the full current.
+        """
         with self._lock:
             at = max(self.time, self.clock.now() if at is None else at)
             lit = self._awake and at < self._shutdown_time()
@@ -54,7 +59,7 @@ class PinSimulator(ABC):
         return self._en
 
     def set_en(self, high: bool, at: float) -> None:
-        """Take the level of the enable pin from this time on."""
+        """Set the level of the enable pin from this time on."""
         with self._lock:
             self.advance(at)
             if high == self._en:
@@ -62,8 +67,10 @@ class PinSimulator(ABC):
             lasted_us = (self.time - self._en_since) * 1e6
             self._en, self._en_since = high, self.time
             self.edges += 1
-            if self._awake:
-                (self._rise if high else self._fall)(lasted_us)
+            if self._awake and high:
+                self._on_rising_edge(lasted_us)
+            elif self._awake:
+                self._on_falling_edge(lasted_us)
             self._update()
 
     def read_en(self, at: float) -> bool:
@@ -71,12 +78,12 @@ class PinSimulator(ABC):
         return self._en
 
     def advance(self, at: float) -> None:
-        """Let time pass."""
+        """Move `time` forward, and shut the chip down if that is due."""
         with self._lock:
             self.time = max(self.time, at)
             if self._awake and (shutdown := self._shutdown_time()) <= self.time:
                 self._awake = False
-                self._note(shutdown, 0.0)
+                self._record_current(shutdown, 0.0)
 
     def set_power(self, on: bool) -> None:
         """Connect or cut the chip's supply. The host's pins stay as they are."""
@@ -92,8 +99,8 @@ class PinSimulator(ABC):
             self.set_power(False)
             self.set_power(True)
 
-    def _enabled(self) -> bool:
-        """Return whether the chip has all that it needs to start."""
+    def _can_start(self) -> bool:
+        """Return whether the chip has power and is enabled."""
         return self._powered and self._en
 
     def _shutdown_time(self) -> float:
@@ -101,33 +108,33 @@ class PinSimulator(ABC):
         return float("inf") if self._en else self._en_since + self.shutdown_us * 1e-6
 
     def _update(self) -> None:
-        """Start the chip if it can, and note its current."""
-        if not self._awake and self._enabled():
+        """Start the chip if it can, and record its current."""
+        if not self._awake and self._can_start():
             self._awake = True
             self._start()
-        self._note(self.time, self._current_ma() if self._awake else 0.0)
+        self._record_current(self.time, self._current_ma() if self._awake else 0.0)
 
-    def _note(self, at: float, current_ma: float) -> None:
+    def _record_current(self, at: float, current_ma: float) -> None:
         """Add a change of current to the history."""
         if current_ma != self.history[-1][1]:
             self.history.append((at, current_ma))
 
-    def _object(self, violation: str) -> None:
-        """Note something that the datasheet does not allow."""
+    def _record_violation(self, violation: str) -> None:
+        """Record something that the datasheet does not allow."""
         self.violations.append(violation)
-        del self.violations[:-KEPT]
+        del self.violations[:-HISTORY_LENGTH]
 
     @abstractmethod
     def _start(self) -> None:
-        """Come out of shutdown."""
+        """Set the state that the chip has when it wakes."""
 
     @abstractmethod
-    def _rise(self, low_us: float) -> None:
-        """Take the end of a low that did not shut the chip down."""
+    def _on_rising_edge(self, low_us: float) -> None:
+        """Handle the end of a low that did not shut the chip down."""
 
     @abstractmethod
-    def _fall(self, high_us: float) -> None:
-        """Take the end of a high."""
+    def _on_falling_edge(self, high_us: float) -> None:
+        """Handle the end of a high."""
 
     @abstractmethod
     def _current_ma(self) -> float:
@@ -135,7 +142,7 @@ class PinSimulator(ABC):
 
 
 class _SimulatedPin:
-    """A port to a simulated chip."""
+    """The base class of the simulated line and the simulated PWM channel."""
 
     def __init__(self, label: str, chip: PinSimulator) -> None:
         self.label = label
@@ -147,7 +154,7 @@ class _SimulatedPin:
             raise PortMissingError("gpio_chip_missing", name=self.label)
 
     def _now(self) -> float:
-        """Return the time as the chip knows it."""
+        """Return the clock's time, or the chip's if that is ahead."""
         return max(self._chip.time, self._chip.clock.now())
 
 
@@ -160,12 +167,12 @@ class SimulatedLine(_SimulatedPin):
         chip: PinSimulator,
         pin: Callable[[bool, float], None] | None = None,
     ) -> None:
-        """Wire the line to a pin: EN, unless another is given."""
+        """Wire the line to EN, or to the pin that the function `pin` sets."""
         super().__init__(label, chip)
-        self._pin = pin or chip.set_en
+        self._set_pin = pin or chip.set_en
         self._stalls = deque[float]() if pin else chip.stalls
         self._claimed = False
-        self._edge = 0.0
+        self._last_edge = 0.0
 
     def stayed_high(self) -> bool:
         """Return whether EN is still high."""
@@ -173,28 +180,30 @@ class SimulatedLine(_SimulatedPin):
         return self._chip.en_is_driven_high
 
     def claim(self, level: bool) -> None:
-        """Take the line at this level, unless it is held already."""
+        """Drive the line to this level, unless it is claimed already."""
         self._chip.advance(self._now())
         if not self._claimed:
             self.drive(level)
             self._claimed = True
 
     def rest(self, after_us: float = 0) -> None:
-        """Catch up with the clock."""
+        """Move the chip's time to the clock's, or to the end of the delay."""
         self._chip.advance(max(self._now(), self._due(after_us)))
 
     def turn(self, after_us: float = 0) -> AbstractContextManager[None]:
-        """Rest. Nothing can come between the edges that follow."""
+        """Call `rest`. Simulated edges need no protection from interruptions."""
         self.rest(after_us)
         return nullcontext()
 
     def drive(self, level: bool, after_us: float = 0) -> float:
-        """Set the level, and return the µs that the last one lasted."""
+        """Set the level, and return how many µs the previous level lasted."""
         self.probe()
-        at = self._due(after_us) + (self._stalls.popleft() if self._stalls else 0)
-        self._pin(level, at)
-        lasted, self._edge = at - self._edge, at
-        return lasted * 1e6
+        at = self._due(after_us)
+        if self._stalls:
+            at += self._stalls.popleft()
+        self._set_pin(level, at)
+        lasted_s, self._last_edge = at - self._last_edge, at
+        return lasted_s * 1e6
 
     def read(self, after_us: float = 0) -> bool:
         """Return the level on the wire."""
@@ -202,12 +211,12 @@ class SimulatedLine(_SimulatedPin):
         return self._chip.read_en(self._due(after_us))
 
     def close(self) -> None:
-        """Let go of the line, which keeps its level as on a Raspberry Pi."""
+        """Release the line, which keeps its level as on a Raspberry Pi."""
         self._claimed = False
 
     def _due(self, after_us: float) -> float:
-        """Return the time of the next access."""
-        return max(self._chip.time, self._edge + after_us * 1e-6) + EDGE_S
+        """Return when a read or an edge happens that has to wait for this delay."""
+        return max(self._chip.time, self._last_edge + after_us * 1e-6) + EDGE_S
 
 
 class SimulatedPwm(_SimulatedPin):
@@ -217,12 +226,12 @@ class SimulatedPwm(_SimulatedPin):
         self, label: str, chip: PinSimulator, pin: Callable[[int, int, float], None]
     ) -> None:
         super().__init__(label, chip)
-        self._pin = pin
+        self._set_pin = pin
 
     def run(self, period_ns: int, high_ns: int) -> None:
-        """Keep the chip's pin high for this much of every period."""
+        """Keep the chip's pin high for `high_ns` of every period."""
         self.probe()
-        self._pin(period_ns, high_ns, self._now())
+        self._set_pin(period_ns, high_ns, self._now())
 
     def close(self) -> None:
         """Leave the channel running."""

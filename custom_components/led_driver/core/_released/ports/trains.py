@@ -1,6 +1,11 @@
 """`core.ports.trains` is now `core.ports.pin.trains`."""
 
-from custom_components.led_driver.core.ports.pin.trains import *  # noqa: F403
-from custom_components.led_driver.core.ports.pin.trains import PulsePin
+from custom_components.led_driver.core.ports.pin.trains import (
+    Phase,
+    PulsePin as Pin,
+    Result,
+    Train,
+    TrainReport as Outcome,
+)
 
-Pin = PulsePin
+__all__ = ["Outcome", "Phase", "Pin", "Result", "Train"]

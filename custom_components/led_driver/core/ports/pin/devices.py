@@ -1,4 +1,7 @@
-"""The host's GPIO and PWM chips, known by names that outlast their numbers."""
+"""Finds the host's GPIO and PWM chips by name.
+
+Their numbers, as in /dev/gpiochip0, can change with a reboot or a new kernel.
+"""
 
 from collections import Counter
 from contextlib import suppress
@@ -15,7 +18,7 @@ SYS_GPIO = Path("/sys/bus/gpio/devices")
 SYS_PWM = Path("/sys/class/pwm")
 
 GPIOD_ERRORS = (OSError, ValueError, NotImplementedError)
-"""gpiod raises the last two for EINVAL and EOPNOTSUPP, as (errno, text) too."""
+"""gpiod raises the last two for EINVAL and EOPNOTSUPP. All carry (errno, text)."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,13 +28,13 @@ class PinDevice:
     name: str
     path: Path
     parent: str
-    """Where it hangs in sysfs, which tells two of one name apart."""
+    """The name of its parent in sysfs, which tells two chips of one name apart."""
     size: int
     """How many lines or channels it has."""
 
     @property
     def full_name(self) -> str:
-        """Return the name that fits no twin."""
+        """Return a name that is unique even if another chip has the same `name`."""
         return f"{self.name} at {self.parent}"
 
 
@@ -47,7 +50,7 @@ def gpio_chips() -> dict[str, PinDevice]:
 
 
 def gpio_lines(device: PinDevice) -> list[gpiod.LineInfo]:
-    """Return a GPIO chip's lines, or none if it has just gone."""
+    """Return a GPIO chip's lines, or an empty list if the chip has just gone."""
     with suppress(*GPIOD_ERRORS), gpiod.Chip(str(device.path)) as chip:
         return [chip.get_line_info(offset) for offset in range(device.size)]
     return []
@@ -55,8 +58,9 @@ def gpio_lines(device: PinDevice) -> list[gpiod.LineInfo]:
 
 def find_gpio_chip(name: str) -> PinDevice:
     """Return the GPIO chip with this label, whatever its number is today."""
-    if device := _named(gpio_chips(), name):
+    if device := _find(gpio_chips(), name):
         return device
+    # A chip that cannot be opened has no label to compare, so it may be the one.
     for path in _gpio_paths():
         if not os.access(path, os.R_OK | os.W_OK):
             raise PortError("no_permission", path=path)
@@ -76,22 +80,29 @@ def pwm_chips() -> dict[str, PinDevice]:
 
 def find_pwm_chip(name: str) -> PinDevice:
     """Return the PWM chip with this name, whatever its number is today."""
-    if device := _named(pwm_chips(), name):
+    if device := _find(pwm_chips(), name):
         return device
     raise PortMissingError("pwm_chip_missing", name=name, field="pwm_chip")
 
 
 def _gpio_paths() -> list[Path]:
-    """Return each chip's device once: the Pi 5 links its old number to the new."""
+    """Return each chip's path once. On a Pi 5, one path is a link to another."""
     return sorted({path.resolve() for path in DEV.glob("gpiochip[0-9]*")})
 
 
 def _by_name(devices: list[PinDevice]) -> dict[str, PinDevice]:
-    """Key devices by name, and twins by their full name."""
-    count = Counter(device.name for device in devices)
-    return {d.name if count[d.name] == 1 else d.full_name: d for d in devices}
+    """Return devices by name. Those that share a name go by their full names."""
+    name_counts = Counter(device.name for device in devices)
+    return {
+        device.name if name_counts[device.name] == 1 else device.full_name: device
+        for device in devices
+    }
 
 
-def _named(devices: dict[str, PinDevice], name: str) -> PinDevice | None:
-    """Find a device again, even if its twin has gone since."""
-    return devices.get(name) or {d.full_name: d for d in devices.values()}.get(name)
+def _find(devices: dict[str, PinDevice], name: str) -> PinDevice | None:
+    """Return the device with a name or a full name.
+
+    A stored full name must still work after the other device of that name has gone.
+    """
+    by_full_name = {device.full_name: device for device in devices.values()}
+    return devices.get(name) or by_full_name.get(name)

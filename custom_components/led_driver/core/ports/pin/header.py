@@ -1,12 +1,16 @@
-"""A Raspberry Pi's header: the only GPIO lines of that board that are free to drive."""
+"""Tells which GPIO lines of a Raspberry Pi are on its header.
+
+Only those are safe to drive. The others run the board itself, such as its SD card.
+"""
 
 from collections.abc import Iterable
 
 from .devices import PinDevice
 
 HEADER_CHIPS = ("pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1")
+"""The names of the GPIO chips that are wired to the header."""
 INNER_CHIPS = ("raspberrypi-exp-gpio", "brcmvirt-gpio", "gpio-brcmstb")
-"""What the names of a Pi's other GPIO chips begin with."""
+"""The names of a Pi's other GPIO chips begin with one of these."""
 
 # fmt: off
 HEADER_PINS = {
@@ -14,17 +18,17 @@ HEADER_PINS = {
     14: 8, 15: 10, 16: 36, 17: 11, 18: 12, 19: 35, 20: 38, 21: 40, 22: 15, 23: 16,
     24: 18, 25: 22, 26: 37, 27: 13,
 }
-"""The header's pin for each line."""
+"""The number of the header's pin, by GPIO line."""
 # fmt: on
 
 
 def has_header(device: PinDevice) -> bool:
-    """Return whether a GPIO chip is the one behind a Pi's header."""
+    """Return whether a GPIO chip is wired to a Pi's header."""
     return device.name in HEADER_CHIPS
 
 
 def is_inner(device: PinDevice) -> bool:
-    """Return whether a GPIO chip serves nothing but a Pi itself."""
+    """Return whether a GPIO chip has only lines that a Pi uses internally."""
     return device.name.startswith(INNER_CHIPS)
 
 

@@ -10,57 +10,69 @@ LOW = False
 
 @dataclass(slots=True)
 class KnownCode:
-    """The code at which a driver left a chip that cannot be read, if it knew."""
+    """What one driver tells the next about a chip that cannot be read.
+
+    It survives a reload, and is saved through a restart of Home Assistant.
+    """
 
     code: int | None = None
+    """None if the code is unknown, 0 if the chip is off, and otherwise it is lit.
+
+    Pins only keep this number. The chips' `ChipState.from_saved` says what it means.
+    """
 
 
 class Line(Protocol):
-    """One output. Levels are those at the chip's pin, behind any inverter.
+    """One GPIO output. Levels are those at the chip's pin, behind any inverter.
 
-    Every `after_us` counts from the last `drive`, and is never cut short.
+    Every `after_us` is a delay that counts from the last call of `drive`. The line may
+    wait longer than that, but never less.
     """
 
     label: str
 
     def probe(self) -> None:
-        """Raise unless the line could be claimed, without touching it."""
+        """Raise unless the line could be claimed. This does not change the line."""
 
     def stayed_high(self) -> bool:
-        """Return whether a line that was let go is still held high. No edge."""
+        """Return whether a released line is still high. This makes no edge."""
 
     def claim(self, level: bool) -> None:
-        """Take the line, unless it is held already, and expect it at this level.
+        """Request the line at this level, unless it is claimed already.
 
-        A line that was left so never drops. One that nobody drove may start low.
+        A line that was left high stays high without a glitch. A line that nobody was
+        driving may start low, even if `level` is high.
         """
 
     def rest(self, after_us: float = 0) -> None:
-        """Wait, and let other threads run meanwhile."""
+        """Sleep until the delay has passed, so that other threads can run."""
 
     def turn(self, after_us: float = 0) -> AbstractContextManager[None]:
-        """Rest, and then keep the processor as far as possible, for up to 4 ms."""
+        """Call `rest`, and then protect a block of up to 4 ms from interruptions."""
 
     def drive(self, level: bool, after_us: float = 0) -> float:
-        """Set the level, and return the most µs that the last one may have lasted."""
+        """Set the level after the delay.
+
+        Return an upper bound, in µs, for how long the previous level lasted.
+        """
 
     def read(self, after_us: float = 0) -> bool:
-        """Return the level on the wire."""
+        """Return the level on the wire after the delay."""
 
     def close(self) -> None:
-        """Let go of the line."""
+        """Release the line."""
 
 
 class Pwm(Protocol):
-    """One PWM channel. It opens on first use, and again after a loss."""
+    """One PWM channel. It opens on first use, and again after an error."""
 
     label: str
 
     def probe(self) -> None:
-        """Raise unless the channel could be used, without touching it."""
+        """Raise unless the channel could be used. This does not change the channel."""
 
     def run(self, period_ns: int, high_ns: int) -> None:
-        """Keep the chip's pin high for this much of every period."""
+        """Keep the chip's pin high for `high_ns` of every period."""
 
     def close(self) -> None:
-        """Forget the channel, and leave it running."""
+        """Close the channel, and leave its signal running."""

@@ -9,15 +9,19 @@ from ...errors import PortError, PortMissingError, TransferError
 from .devices import PinDevice, find_pwm_chip
 
 
-class _LastingPWM(PWM):
-    """A channel that runs on through a reload or a restart."""
+class _PersistentPWM(PWM):
+    """A channel that keeps running through a reload or a restart."""
 
     def close(self) -> None:
-        """Do not unexport the channel: that would stop it."""
+        """Do nothing. The base class would unexport the channel, which stops it."""
 
 
 class SysfsPwm:
-    """A channel that stays enabled, since a disabled one may rest at either level."""
+    """One PWM channel of the host.
+
+    Off is a duty of 0. The channel is never disabled, because its pin could then stay
+    at either level.
+    """
 
     def __init__(self, chip: str, channel: int, *, invert: bool = False) -> None:
         self.label = f"{chip} channel {channel}"
@@ -26,14 +30,14 @@ class SysfsPwm:
         self._invert = invert
         self._pwm: PWM | None = None
         self._period_ns = 0
-        self._duty_is_low = invert
+        self._duty_means_low = invert
 
     def probe(self) -> None:
-        """Raise unless the channel could be used, without touching it."""
+        """Raise unless the channel could be used. This does not change the channel."""
         self._find()
 
     def run(self, period_ns: int, high_ns: int) -> None:
-        """Keep the chip's pin high for this much of every period."""
+        """Keep the chip's pin high for `high_ns` of every period."""
         try:
             if self._pwm is None or period_ns != self._period_ns:
                 self._start(period_ns, high_ns)
@@ -41,18 +45,18 @@ class SysfsPwm:
                 self._pwm.duty_cycle_ns = self._duty_ns(high_ns)
         except (OSError, LookupError) as error:
             self.close()
-            raise self._explain(error, period_ns) from error
+            raise self._port_error(error, period_ns) from error
 
     def close(self) -> None:
-        """Forget the channel, and leave it running."""
+        """Close the channel, and leave its signal running."""
         self._pwm = None
 
     def _start(self, period_ns: int, high_ns: int) -> None:
-        """Open the channel, and write only what differs."""
+        """Open the channel, and write only the values that differ."""
         number = int(self._find().path.name.removeprefix("pwmchip"))
-        pwm = _LastingPWM(number, self._channel)
-        # Many controllers have only one polarity, so take it as it is.
-        self._duty_is_low = self._invert != (pwm.polarity == "inversed")
+        pwm = _PersistentPWM(number, self._channel)
+        # Many controllers cannot change their polarity, so the duty is adapted to it.
+        self._duty_means_low = self._invert != (pwm.polarity == "inversed")
         self._period_ns = period_ns
         duty_ns = self._duty_ns(high_ns)
         if (old_period_ns := pwm.period_ns) != period_ns:
@@ -68,10 +72,10 @@ class SysfsPwm:
 
     def _duty_ns(self, high_ns: int) -> int:
         """Return the duty that keeps the chip's pin high for this long."""
-        return self._period_ns - high_ns if self._duty_is_low else high_ns
+        return self._period_ns - high_ns if self._duty_means_low else high_ns
 
     def _find(self) -> PinDevice:
-        """Return the channel's chip, or raise if the channel is not to be had."""
+        """Return the channel's chip, or raise if the channel cannot be used."""
         device = find_pwm_chip(self._chip)
         if self._channel >= device.size:
             raise PortMissingError(
@@ -83,8 +87,8 @@ class SysfsPwm:
             raise PortError("no_permission", path=path)
         return device
 
-    def _explain(self, error: Exception, period_ns: int) -> PortError:
-        """Return the portable kind of an error."""
+    def _port_error(self, error: Exception, period_ns: int) -> PortError:
+        """Return the error that tells the user the cause of a system's error."""
         match getattr(error, "errno", None):
             case errno.EACCES | errno.EPERM | errno.EROFS:
                 return PortError("no_permission", path=find_pwm_chip(self._chip).path)
