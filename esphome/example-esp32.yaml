@@ -1,14 +1,16 @@
-# A complete node on an ESP32. Keep it beside the packages that it includes.
+# A complete node on an ESP32. Put this file into ESPHome's folder, and the packages
+# i2c.yaml and pulses.yaml into a subfolder `led_driver`. ESPHome takes every YAML file in
+# the folder itself for a device.
 substitutions:
   # The chips on the bus. The node talks to no other address.
   led_addresses: 0x30, 0x31
 
 packages:
   # For the chips on I2C. It needs the address list above, and the bus below.
-  led_driver_i2c: !include i2c.yaml
+  led_driver_i2c: !include led_driver/i2c.yaml
   # For an SGM3142 or SGM3743. Leave out the package that you do not need.
   led_driver_pulses: !include
-    file: pulses.yaml
+    file: led_driver/pulses.yaml
     vars: {led_pin: GPIO18}
 
 esphome:
@@ -40,7 +42,7 @@ wifi:
 
 ota:
   - platform: esphome
-    password: !secret ota_password
+    encryption:  # With no key of its own, it uses the API's.
 
 logger:
   level: WARN

@@ -1,14 +1,16 @@
-# A complete node on an ESP8266. Keep it beside the packages that it includes.
+# A complete node on an ESP8266. Put this file into ESPHome's folder, and the packages
+# i2c.yaml and pulses.yaml into a subfolder `led_driver`. ESPHome takes every YAML file in
+# the folder itself for a device.
 substitutions:
   # The chips on the bus. The node talks to no other address.
   led_addresses: 0x30, 0x31
 
 packages:
   # For the chips on I2C. It needs the address list above, and the bus below.
-  led_driver_i2c: !include i2c.yaml
+  led_driver_i2c: !include led_driver/i2c.yaml
   # For an SGM3142 or SGM3743. Leave out the package that you do not need.
   led_driver_pulses: !include
-    file: pulses.yaml
+    file: led_driver/pulses.yaml
     vars: {led_pin: GPIO5}  # D1. Most other pins are high at boot, which lights the chip.
 
 esphome:
@@ -23,6 +25,9 @@ i2c:
   sda: GPIO12  # D6
   scl: GPIO14  # D5
   frequency: 400kHz  # The default of 50 kHz is too slow for smooth fades.
+  # By default, SCL held low blocks each transfer for 1.5 s. A sensor on the same bus
+  # that stretches the clock may need more than this.
+  timeout: 1ms
   scan: false  # A scan would call every address.
 
 api:
@@ -38,7 +43,7 @@ wifi:
 
 ota:
   - platform: esphome
-    password: !secret ota_password
+    encryption:  # With no key of its own, it uses the API's.
 
 logger:
   level: WARN

@@ -1,7 +1,13 @@
 # Lets Home Assistant's LED Driver integration use a node's I2C bus. Protocol 1.
 #
 # The node's own file needs an `i2c:` bus with the id `led_bus`, and the substitution
-# `led_addresses`, such as "0x30, 0x31". No other address is ever sent to.
+# `led_addresses`, such as "0x30, 0x31". No other address is ever sent to. If the file has
+# `services:` under `api:`, rename that to `actions:`.
+#
+# Keep a copy of this package in a subfolder of ESPHome's folder, such as `led_driver`.
+# ESPHome takes every YAML file in the folder itself for a device.
+#
+# The action takes:
 #
 # ticket    0 starts a new series, and the answer's `ticket` is its first. Each later
 #           request must have the next one, so none can overtake or outlive another.
@@ -14,8 +20,14 @@
 # either is done. Otherwise `results` has a character for each transfer: 0 done,
 # 2 not acknowledged, another digit for a fault of the bus, u unlisted, s skipped.
 substitutions:
-  # The addresses as a C++ array, be they text, a number or a list.
-  led_listed: LISTED[] = {${ led_addresses | string | trim("[]") | replace("'", "") }}
+  # The addresses as a C++ array. `led_addresses` may be text, a number or a list.
+  led_listed: LISTED[] = {${ led_addresses | default("") | string | trim("[]") | replace("'", "") }}
+
+# ESPHome ignores a key that begins with a dot, and shows any other unknown key as an error.
+? >-
+  ${ ".led_addresses_given" if led_addresses | default("") else
+  "Add the substitution led_addresses with the addresses of your chips, such as 0x30, 0x31" }
+: {}
 
 api:
   actions:

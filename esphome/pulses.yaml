@@ -2,7 +2,16 @@
 #
 # Include it once for each pin, with `led_pin`, such as GPIO4, among its `vars` or the
 # node's substitutions. Add `led_inverted: true` if a transistor between the pin and
-# the chip turns high into low.
+# the chip turns high into low. The chip's EN must be low while the node boots, so an
+# inverted pin must then be high: give it a pull-up.
+#
+# If the node's own file has `services:` under `api:`, rename that to `actions:`. If it
+# has `output:`, that must be a list, or it replaces the output below.
+#
+# Keep a copy of this package in a subfolder of ESPHome's folder, such as `led_driver`.
+# ESPHome takes every YAML file in the folder itself for a device.
+#
+# The action takes:
 #
 # ticket    0 starts a new series, and the answer's `ticket` is its first. Each later
 #           request must have the next one, so none can overtake or outlive another.
@@ -22,7 +31,8 @@
 # The answer's `error` is 1 for a malformed request and 2 for a stale one. Nothing of
 # either is done. `missed` is the phase that stopped the train or -1, `late` whether it
 # lasted too long, and `level` the pin's. `code` is 0 while the pin is low, -1 after a
-# miss that left it high, and else the last train's.
+# miss that left it high, and else the last train's. `dual_core` is 1 if Wi-Fi has a
+# core of its own, whose interrupts stay on during a train. Older packages leave it out.
 output:
   - platform: gpio
     id: led_output_${led_pin}
@@ -115,6 +125,9 @@ api:
                 }
                 if (level != phases[0].high()) drive(phases[0].high(), 0);
                 wait(phases[0].first());
+                // This makes no edge. It loads the pin's driver from flash into the cache,
+                // which would otherwise make the first pulse some 30 µs too long.
+                pin->digital_write(level);
 
                 int missed = -1;
                 bool late = false;
@@ -145,3 +158,6 @@ api:
               root["level"] = (int) level;
               root["code"] = code;
               root["inverted"] = (int) pin->is_inverted();
+              #if defined(USE_ESP32) && !CONFIG_FREERTOS_UNICORE
+              root["dual_core"] = 1;
+              #endif

@@ -3,6 +3,10 @@
 have g++ || apt_install g++
 have ip || apt_install iproute2
 have unshare || apt_install util-linux
+# For test_32_bit.py. Debian has no C++ library for this compiler, so it borrows ARM's headers.
+have riscv64-unknown-elf-g++ || apt_install gcc-riscv64-unknown-elf
+[[ -d /usr/include/newlib/c++ && -e /usr/include/newlib/stdio.h ]] ||
+  apt_install libstdc++-arm-none-eabi-dev libnewlib-dev
 
 export LED_DRIVER_ESPHOME=$CACHE/esphome
 need_venv "$LED_DRIVER_ESPHOME/venv" "$PART/requirements.txt"

@@ -1,4 +1,4 @@
-# A node for this machine, whose two pins lead to the simulators.
+# A node for this machine, whose three pins lead to the simulators.
 packages:
   plain: !include
     file: ../../../esphome/pulses.yaml
@@ -6,8 +6,13 @@ packages:
   inverted: !include
     file: ../../../esphome/pulses.yaml
     vars: {led_pin: 5, led_inverted: true}
+  released: !include
+    file: ../../../build/system/released-esphome/pulses.yaml  # See released.py.
+    vars: {led_pin: 6}
 
 output:
+  - id: !extend led_output_6
+    pin: {wired_pin: true}
   - id: !extend led_output_GPIO4
     pin: {wired_pin: true}
   - id: !extend led_output_5

@@ -1,6 +1,7 @@
 """The SGM3142 and SGM3743 on the pins of a real node, from the form to the LED."""
 
 from contextlib import suppress
+import math
 import socket
 import struct
 import threading
@@ -13,8 +14,10 @@ from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743
 from scripts.lib.project import ROOT
 
 from .node import Node, esphome, until
+from .released import released_packages
 
-PLAIN, INVERTED = 4, 5
+PLAIN, INVERTED, RELEASED = 4, 5, 6
+EDGES_OF_A_FRAME = 50
 STOPPED = SimpleNamespace(now=lambda: 0.0)
 """The simulators take their time from the node's edges alone."""
 WIRINGS = {
@@ -22,6 +25,8 @@ WIRINGS = {
     "inverted": {"chip": "sgm3142", "line": "5"},
     "one_wire": {"chip": "sgm3743", "line": "4"},
     "acknowledged": {"chip": "sgm3743", "line": "4", "acknowledge": True},
+    "released_pulse": {"chip": "sgm3142", "line": "6"},
+    "released_acknowledged": {"chip": "sgm3743", "line": "6", "acknowledge": True},
 }
 
 
@@ -30,6 +35,7 @@ class Pins:
 
     def __init__(self):
         self.chips, self.open_drain, self.time = {}, {}, 0.0
+        self.cold_cache_us = 0  # What the next write loses, be it an edge or not.
         self._server = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         self._server.bind("\0led-driver-pins")
         self._server.listen()
@@ -54,8 +60,12 @@ class Pins:
         elif chip := self.chips.get(pin):
             if chr(kind) == "r":
                 return chip.read_en(self.time)
+            lost_us, self.cold_cache_us = self.cold_cache_us, 0
+            edges = chip.edges
             chip.set_en(bool(value) != (pin == INVERTED), self.time)
-            return round(chip.stalls.popleft() * 1e6) if chip.stalls else 0
+            if chip.stalls and chip.edges > edges:
+                lost_us += round(chip.stalls.popleft() * 1e6)
+            return lost_us
         return 0
 
 
@@ -66,6 +76,7 @@ def pins():
 
 @pytest.fixture(scope="session")
 def program():
+    released_packages()
     return Node("pulse_node.yaml", "pulse-node", 16054)
 
 
@@ -107,7 +118,7 @@ def test_from_the_form_to_the_led_through_every_mishap(home, pins, node, wiring)
 
     turn_on(brightness=255)
     reaches(led, 10)
-    assert pins.open_drain.get(pin, False) == (wiring == "acknowledged")
+    assert pins.open_drain.get(pin, False) == ("acknowledge" in answers)
     turn_on(brightness=1, transition=0.5)
     reaches(led, 1.25 if answers["chip"] == "sgm3142" else 0.04)
     turn_on(brightness=255)
@@ -134,11 +145,28 @@ def test_from_the_form_to_the_led_through_every_mishap(home, pins, node, wiring)
         until(lambda: home.state(light) == "on")
         reaches(led, 10)
 
-    if wiring == "acknowledged":
+    if "acknowledge" in answers:
         led.power_cycle()
         reaches(led, 10)
     home.api.call("light.turn_off", entity_id=light)
     assert settled_ma(led) == 0
+
+
+@pytest.mark.parametrize(
+    ("pin", "cold_cache_us", "trains"),
+    [(RELEASED, 38, 1), (RELEASED, 100, 2), (PLAIN, 100, 1)],
+)
+def test_a_cold_cache(home, pins, node, pin, cold_cache_us, trains):
+    """The wide window helps any firmware. The present one also warms the cache."""
+    led = pins.chips[pin] = SimulatedSGM3743(STOPPED, 63_400, tied_high="PWM")
+    chip = home.add_chip(chip="sgm3743", gpio_chip="esphome:pulse-node", line=str(pin))
+    (light,) = chip.lights
+    home.api.call("light.turn_on", entity_id=light, brightness=255)
+    edges, pins.cold_cache_us = led.edges, cold_cache_us
+    # The lowest code begins with a 1 bit, whose short low has the tightest window.
+    home.api.call("light.turn_on", entity_id=light, brightness=1)
+    assert (led.code, pins.cold_cache_us) == (1, 0)
+    assert math.ceil((led.edges - edges) / EDGES_OF_A_FRAME) == trains
 
 
 HEAD, HIGH = "0000070000", "010000ffff"

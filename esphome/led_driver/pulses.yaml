@@ -1,0 +1,1 @@
+../pulses.yaml
