@@ -1,4 +1,8 @@
-"""Named registers and fields, and the cheapest writes from here to there."""
+"""Declares a chip's registers, and plans the writes that update them fastest.
+
+An *image* is a sequence with the value of every register, indexed by address. A *burst*
+is one I2C write to consecutive registers.
+"""
 
 from collections.abc import Callable, Iterable, MutableSequence, Sequence
 from dataclasses import dataclass
@@ -7,18 +11,18 @@ from operator import ne
 from typing import Any
 
 TRANSFER_OVERHEAD = 2
-"""Bytes that a write costs besides its data: the chip's and the register's address."""
-_ANY_BIT = bytes(map(bool, range(256)))
+"""The bytes that a write sends before its data: the chip's and register's address."""
+_NONZERO_TO_ONE = bytes(map(bool, range(256)))
 
 type Meaning = Sequence[str] | Callable[[int, Sequence[int]], str]
-"""What a field's codes mean: a table, or a function of the code and all registers."""
+"""The text for each code of a field: a table, or a function of code and image."""
 type Burst = tuple[int, int]
-"""The start and the stop of the addresses that one transfer writes."""
+"""The first address that one transfer writes, and the address after its last."""
 
 
 @dataclass(frozen=True, slots=True)
 class Field:
-    """Some adjacent bits of a register."""
+    """Adjacent bits of a register. The number that they hold is the field's *code*."""
 
     name: str
     address: int
@@ -28,16 +32,16 @@ class Field:
 
     @property
     def mask(self) -> int:
-        """Return the field's bits, in place."""
+        """Return the register's bits that belong to the field."""
         return ((1 << self.width) - 1) << self.shift
 
     def get(self, image: Sequence[int]) -> int:
         """Return the field's code in an image of all registers."""
-        return image[self.address] >> self.shift & (1 << self.width) - 1
+        return (image[self.address] >> self.shift) & ((1 << self.width) - 1)
 
     def set(self, image: MutableSequence[int], code: int) -> None:
         """Change the field's code in an image of all registers."""
-        image[self.address] = image[self.address] & ~self.mask | code << self.shift
+        image[self.address] = (image[self.address] & ~self.mask) | (code << self.shift)
 
     def describe(self, image: Sequence[int]) -> str:
         """Return the field's value in words, with its unit."""
@@ -56,12 +60,13 @@ class Register:
     name: str
     fields: tuple[Field, ...]
     reset: int = 0
+    """The value after power-up."""
     writable: bool = True
     maximum: int = 0xFF
 
     @classmethod
     def of(cls, field: Field, **details: Any) -> Register:
-        """Return a register that is one field."""
+        """Return a register that has a single field, and takes its name."""
         return cls(field.name, (field,), **details)
 
     @property
@@ -75,7 +80,7 @@ class Register:
         return self.maximum & ~sum(field.mask for field in self.fields)
 
     def decode(self, image: Sequence[int]) -> dict[str, Any]:
-        """Return the register's value and its fields in words."""
+        """Return the register's value and its fields, as `read_register` shows them."""
         return {
             "address": self.address,
             "name": self.name,
@@ -86,20 +91,21 @@ class Register:
 
 
 def differing(image: Sequence[int], shadow: Sequence[int]) -> list[int]:
-    """Return the addresses at which two sets of registers differ."""
+    """Return the addresses at which two images differ."""
     return list(compress(count(), map(ne, image, shadow, strict=True)))
 
 
 def marks(image: bytearray, shadow: bytearray) -> bytearray:
-    """Return a 1 for each register that differs from its shadow, and else a 0."""
-    flipped = int.from_bytes(image) ^ int.from_bytes(shadow)
-    return bytearray(flipped.to_bytes(len(image)).translate(_ANY_BIT))
+    """Return a byte for each register: 1 if two images differ there, and 0 if not."""
+    # This runs for every frame. One XOR of two big numbers is faster than a loop.
+    changed_bits = int.from_bytes(image) ^ int.from_bytes(shadow)
+    return bytearray(changed_bits.to_bytes(len(image)).translate(_NONZERO_TO_ONE))
 
 
 def bursts(
     addresses: Iterable[int], max_burst: int, transfer_cost: int = 0
 ) -> list[Burst]:
-    """Return the writes that cover some addresses in the least time."""
+    """Return the bursts that write some addresses in the least time."""
     marked = bytearray(256)
     for address in addresses:
         marked[address] = 1
@@ -107,24 +113,32 @@ def bursts(
 
 
 def covering(marked: bytearray, max_burst: int, transfer_cost: int) -> list[Burst]:
-    """Return the writes that cover the registers marked with 1 in the least time.
+    """Return the bursts that write the registers marked with 1 in the least time.
 
-    Unchanged registers are written again where that takes no longer than a new
-    transfer: its overhead on the wire, and the port's cost, counted in bytes too.
+    A burst also writes the unmarked registers between two marked ones, if that takes no
+    longer than starting a new transfer. For example, with a `transfer_cost` of 0, the
+    registers 1 and 4 share a burst, but 1 and 5 do not.
     """
-    too_wide = bytes(TRANSFER_OVERHEAD + transfer_cost + 1)
-    runs, stop = [], 0
+    gap_worth_skipping = bytes(TRANSFER_OVERHEAD + transfer_cost + 1)
+    planned = []
+    stop = 0
     while (start := marked.find(1, stop)) >= 0:
-        gap = marked.find(too_wide, start, start + max_burst)
-        stop = marked.rfind(1, start, gap if gap >= 0 else start + max_burst) + 1
-        runs.append((start, stop))
-    return runs
+        end = marked.find(gap_worth_skipping, start, start + max_burst)
+        if end < 0:
+            end = start + max_burst
+        stop = marked.rfind(1, start, end) + 1
+        planned.append((start, stop))
+    return planned
 
 
 def joined(runs: list[Burst], most: int) -> list[Burst]:
-    """Return at most so many writes, by writing across the narrowest gaps."""
+    """Reduce bursts to a number of `most`, by joining them across the smallest gaps."""
     if len(runs) <= most:
         return runs
-    widest = sorted(range(1, len(runs)), key=lambda i: runs[i - 1][1] - runs[i][0])
-    cuts = [0, *sorted(widest[: most - 1]), len(runs)]
+
+    def gap_before(index: int) -> int:
+        return runs[index][0] - runs[index - 1][1]
+
+    widest_first = sorted(range(1, len(runs)), key=gap_before, reverse=True)
+    cuts = [0, *sorted(widest_first[: most - 1]), len(runs)]
     return [(runs[first][0], runs[stop - 1][1]) for first, stop in pairwise(cuts)]

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pytest
 
-from custom_components.led_driver.core.simulator.pca9685 import SimulatedPCA9685
+from custom_components.led_driver.core.simulator.pca9685_board import SimulatedPCA9685
 from tests.core.chips.readings import Wired, each_reading, read_otherwise
 from tests.support.fake_i2c import Memory
 from tests.support.helpers import near, refused, shown_error

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from custom_components.led_driver.core.simulator.pca9685 import SimulatedPCA9685
+from custom_components.led_driver.core.simulator.pca9685_board import SimulatedPCA9685
 from custom_components.led_driver.core.simulator.sn3218 import SimulatedSN3218
 
 MISSING = "scripts/test installs requirements_drivers.txt"

@@ -4,7 +4,7 @@ import struct
 
 import pytest
 
-from custom_components.led_driver.core.simulator.pca9685 import SimulatedPCA9685
+from custom_components.led_driver.core.simulator.pca9685_board import SimulatedPCA9685
 
 DARK = [0] * 16
 FULL = 0x1000

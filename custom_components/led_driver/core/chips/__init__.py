@@ -1,4 +1,8 @@
-"""The chips: their registers, their abilities and how a current is set.
+"""The drivers of the chips, which turn a current for each channel into I/O.
+
+Every driver is a `Chip`, from `base`. The I2C drivers share two more layers: `shadow`
+sends the registers that have changed, and `i2c` decides what the registers should be.
+`timers` and `led_triggers` run blinks without the host's help.
 
 This package may import `ports`, `lighting`, and the modules at the top of `core`.
 """

@@ -1,7 +1,11 @@
-"""From currents, settings and raw writes to the registers that an I2C chip should hold.
+"""Decides what the registers of an I2C chip should hold.
 
-A chip declares its registers and the channels that each field bears on. It brings
-an encoder, a decoder and the order of its writes.
+Three things change the image of the registers (see `shadow`): the lights' currents, the
+chip's settings, and *raw writes*, which come from the action `write_register`.
+
+A driver for a new chip declares its registers, and which channels each field affects.
+It implements `_encode` and `_decode`, which convert between currents and registers, and
+`_write_changes`, which knows a safe order for the writes.
 """
 
 from abc import abstractmethod
@@ -16,21 +20,27 @@ from ..registers import Field, differing
 from .shadow import ShadowedChip
 
 ROUNDING_MA = 1e-6
+"""Currents that differ by less than this count as equal."""
 
 
 class I2CChip(ShadowedChip):
-    """A chip whose registers both the lights and raw writes change.
+    """A driver whose registers are changed both by the lights and by raw writes.
 
-    What a raw write sets for one channel stays until that channel is staged. What it
-    sets for many stays until one of them is to be lit.
+    A raw write to one channel's field lasts until that channel is staged. A raw write
+    to a shared field lasts until a channel that depends on it is to be lit.
+
+    For example, a raw write may set an SGM31360's global current to 0. That stays while
+    the lights are off. When one is turned on, the field returns to its setting.
     """
 
     owned: Mapping[Field, Sequence[int]]
-    """The channels whose level each field holds."""
+    """The fields that hold a level, and the channels whose level each one holds."""
     shared: ClassVar[Mapping[Field, Sequence[int]]] = {}
-    """The channels that need each field to be as the settings have it."""
+    """The fields that settings control, and the channels that depend on each one."""
     latch_address: ClassVar[int | None] = None
+    """The register that latches the buffered registers when it is written."""
     reset_address: ClassVar[int | None] = None
+    """The register that resets the chip when it is written."""
 
     def __init__(
         self,
@@ -40,16 +50,19 @@ class I2CChip(ShadowedChip):
         range_ma: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(port, clock)
+        # The current of code 1, and that of the highest code.
         self._code_ma, self._top_ma = range_ma or self.current_range_ma(resistor_ohm)
         self._top_codes = self._codes_within({})
+        """The highest code that the limits allow on each channel."""
         self._wanted_ma = [0.0] * self.channels
+        """The current that was last staged for each channel."""
         self._chosen = self._reset_values()
-        """The registers as the settings alone would have them."""
-        self._chosen_gains = self._gains(self._chosen)
+        """The registers with only the settings applied: no currents, no raw writes."""
+        self._gains_of_settings = self._gains(self._chosen)
         self._lacking: set[int] = set()
-        """The channels that need a shared field which is not as chosen."""
-        self._wiped: set[int] = set()
-        """The addresses whose settings a reset has taken out of the image."""
+        """The channels that depend on a shared field which differs from its setting."""
+        self._cleared_by_reset: set[int] = set()
+        """The addresses in the image whose settings a reset has cleared."""
 
     @abstractmethod
     def _encode(self, channels: Collection[int]) -> None:
@@ -57,92 +70,115 @@ class I2CChip(ShadowedChip):
 
     @abstractmethod
     def _decode(self, image: Sequence[int]) -> list[float]:
-        """Return each channel's current, before the gain of the shared fields."""
+        """Return each channel's current in an image, before `_gains` is applied."""
 
     def _gains(self, image: Sequence[int]) -> Sequence[float]:
-        """Return the share of each channel's current that the shared fields let by."""
+        """Return the factor by which the shared fields scale each channel's current."""
         return [1] * self.channels
 
     @abstractmethod
     def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:
-        """Refuse a raw write that passes a light's limit."""
+        """Raise if a raw write would exceed a light's limit.
+
+        `written` has the addresses that it writes, and `image` is its result.
+        """
 
     # Limits.
 
     @override
     def set_limits(self, limits_ma: Mapping[int, float]) -> None:
         super().set_limits(limits_ma)
-        old, self._top_codes = self._top_codes, self._codes_within(limits_ma)
-        if lowered := [c for c, code in enumerate(self._top_codes) if code < old[c]]:
+        old_codes = self._top_codes
+        self._top_codes = self._codes_within(limits_ma)
+        lowered = [
+            channel
+            for channel, code in enumerate(self._top_codes)
+            if code < old_codes[channel]
+        ]
+        if lowered:
             self._restage(lowered)
 
     def _codes_within(self, limits_ma: Mapping[int, float]) -> list[int]:
-        """Return each channel's highest code that passes no limit in its module."""
-        size = self.module_size
-        lowest_ma = [self._top_ma] * self.channels
-        for channel, limit in limits_ma.items():
-            lowest_ma[channel // size] = min(lowest_ma[channel // size], limit)
-        return [
-            int((lowest_ma[channel // size] + ROUNDING_MA) / self._code_ma)
-            for channel in range(self.channels)
+        """Return each channel's highest code that exceeds no limit in its module."""
+        module_limits_ma = [self._top_ma] * self.channels
+        for channel, limit_ma in limits_ma.items():
+            module = channel // self.module_size
+            module_limits_ma[module] = min(module_limits_ma[module], limit_ma)
+        module_codes = [
+            int((limit_ma + ROUNDING_MA) / self._code_ma)
+            for limit_ma in module_limits_ma
         ]
+        return [module_codes[c // self.module_size] for c in range(self.channels)]
 
     @override
     def ceiling_ma(self, channel: int) -> float:
         return self._top_codes[channel] * self._code_ma
 
     def _wanted_step(self, channel: int) -> int:
-        """Return the step that is nearest to a wanted current, within the limit."""
+        """Return the step that is nearest to the wanted current, within the limit."""
         return min(self.step_of(self._wanted_ma[channel]), self._top_codes[channel])
 
     # Currents and settings.
 
     @override
     def gain(self, channel: int) -> float:
-        return self._chosen_gains[channel]
+        return self._gains_of_settings[channel]
 
     @override
     def stage(self, currents_ma: Mapping[int, float]) -> None:
-        if self._lacking and any(map(currents_ma.get, self._lacking)):
+        if self._lacking and any(currents_ma.get(c) for c in self._lacking):
             self._reclaim()
-        wanted = self._wanted_ma
-        for channel, current in currents_ma.items():
-            wanted[channel] = current
+        wanted_ma = self._wanted_ma
+        for channel, current_ma in currents_ma.items():
+            wanted_ma[channel] = current_ma
         self._restage(currents_ma)
 
     def _restage(self, channels: Collection[int]) -> None:
+        """Encode some channels, and ask for a latch if the outputs need one."""
         self._encode(channels)
-        self._must_latch |= self._image[self.buffered] != self._latched
+        if self._image[self.buffered] != self._latched:
+            self._must_latch = True
 
     def _choose(self, codes: Mapping[Field, int], *, dims: bool = False) -> None:
-        """Stage a setting's fields. If it `dims`, every channel is encoded anew."""
-        if dims := dims or any(field in self.shared for field in codes):
+        """Stage the fields of a setting.
+
+        `dims` says that the setting changes how currents are encoded, so that every
+        channel must be encoded again. That is always so for a shared field.
+        """
+        affects_currents = dims or any(field in self.shared for field in codes)
+        if affects_currents:
             self._reclaim()
         for field, code in codes.items():
             field.set(self._chosen, code)
             field.set(self._image, code)
-        self._chosen_gains = self._gains(self._chosen)
-        if dims:
+        self._gains_of_settings = self._gains(self._chosen)
+        if affects_currents:
             self._restage(range(self.channels))
 
     def _altered(self, old: Sequence[int], new: Sequence[int]) -> list[Field]:
-        """Return the shared fields that act differently in two images."""
+        """Return the shared fields whose effect differs between two images."""
         return [field for field in self.shared if field.get(old) != field.get(new)]
 
-    def _affected(self, old: Sequence[int], new: Sequence[int]) -> set[int]:
+    def _channels_altered(self, old: Sequence[int], new: Sequence[int]) -> set[int]:
+        """Return the channels that depend on one of the `_altered` fields."""
         return {c for field in self._altered(old, new) for c in self.shared[field]}
 
     def _reclaim(self) -> None:
-        """Put the shared fields back, so that every channel shows what it did."""
-        image, chosen = self._image, self._chosen
-        gains = self._gains(image)
+        """Restore the settings that raw writes or a reset have changed.
+
+        No channel gets brighter through this. For example, if a raw write has halved
+        the global current, the channels' own currents are halved in its place.
+        """
+        image, settings = self._image, self._chosen
+        raw_gains = self._gains(image)
         for channel in self._lacking:
-            self._wanted_ma[channel] *= gains[channel] / (self.gain(channel) or 1)
-        for address in self._wiped:
-            image[address] = chosen[address]
-        for field in self._altered(image, chosen):
-            field.set(image, field.get(chosen))
-        self._lacking, self._wiped = set(), set()
+            self._wanted_ma[channel] *= raw_gains[channel] / (self.gain(channel) or 1)
+        for address in self._cleared_by_reset:
+            image[address] = settings[address]
+        for field in self._altered(image, settings):
+            field.set(image, field.get(settings))
+        self._lacking = set()
+        self._cleared_by_reset = set()
         self._restage(range(self.channels))
 
     @override
@@ -150,6 +186,7 @@ class I2CChip(ShadowedChip):
         return self._currents_ma(self._unlatched(self._image))
 
     def _currents_ma(self, image: Sequence[int]) -> list[float]:
+        """Return the current that an image gives on each channel."""
         return list(map(mul, self._decode(image), self._gains(image), strict=True))
 
     # Raw writes.
@@ -164,6 +201,7 @@ class I2CChip(ShadowedChip):
                 raise InputError("reset_alone", field="value")
             self._reset(values[0])
             return range(self.channels)
+        # Work on a copy, so that a write which is refused or fails changes nothing.
         image = bytearray(self._image)
         image[start : start + len(values)] = values
         self._interpret(written, image)
@@ -174,31 +212,37 @@ class I2CChip(ShadowedChip):
         return self._adopt(written, image, mask)
 
     def _is_reset(self, written: Mapping[int, int]) -> bool:
+        """Return whether a raw write, given as values by address, resets the chip."""
         return self.reset_address in written
 
     def _interpret(self, written: Mapping[int, int], image: bytearray) -> None:
-        """Make an image what a raw write will leave of it, or refuse the write."""
+        """Apply a raw write's side effects to its image, or raise to refuse it."""
         if self.latch_address is not None:
-            image[self.latch_address] = 0
+            image[self.latch_address] = 0  # This register is a command, and holds none.
 
     def _write_raw(self, written: Mapping[int, int], image: bytearray) -> None:
+        """Send a raw write to the chip. `image` is its result."""
         self._send(min(written), bytes(written.values()))
 
     def _adopt(self, written: Collection[int], image: bytearray, mask: int) -> set[int]:
-        """Keep what a raw write has left, and return the channels that it touched."""
-        touched = self._owners(written, mask) | self._affected(self._image, image)
+        """Make a raw write's result the image, and return the channels it touched."""
+        touched = self._channels_at(written, mask)
+        touched |= self._channels_altered(self._image, image)
         self._image[:] = image
         if self.latch_address in written:
-            touched |= self._owners(differing(self._unlatched(image), image))
+            # The latch also applies what earlier raw writes left in the buffer.
+            waiting = differing(self._unlatched(image), image)
+            touched |= self._channels_at(waiting)
             self._note_latch()
-        levels = self._decode(image)
+        currents_ma = self._decode(image)
         for channel in touched:
-            self._wanted_ma[channel] = levels[channel]
-        self._lacking = self._affected(image, self._chosen)
-        self._wiped.difference_update(written)
+            self._wanted_ma[channel] = currents_ma[channel]
+        self._lacking = self._channels_altered(image, self._chosen)
+        self._cleared_by_reset.difference_update(written)
         return touched
 
-    def _owners(self, addresses: Collection[int], mask: int = -1) -> set[int]:
+    def _channels_at(self, addresses: Collection[int], mask: int = -1) -> set[int]:
+        """Return the channels whose level is held in the masked bits of addresses."""
         return {
             channel
             for field, channels in self.owned.items()
@@ -212,28 +256,31 @@ class I2CChip(ShadowedChip):
 
     @override
     def hand_back(self) -> None:
-        # No light covers what a raw write lit, or a loss of power.
+        # Turning the lights off is not enough. A raw write or a loss of power can have
+        # lit a channel that belongs to no light.
         self.stage(dict.fromkeys(range(self.channels), 0))
         self.check()
 
     def _reset(self, command: int) -> None:
+        """Reset the chip. Its settings return when a channel is next to be lit."""
         self.forget()
-        self._image[:] = self._shadow = self._send_reset(command)
+        self._shadow = self._send_reset(command)
+        self._image[:] = self._shadow
         self._trusted = True
         self._note_latch()
         self._wanted_ma = [0.0] * self.channels
-        self._lacking = self._affected(self._image, self._chosen)
-        self._wiped = set(differing(self._image, self._chosen))
+        self._lacking = self._channels_altered(self._image, self._chosen)
+        self._cleared_by_reset = set(differing(self._image, self._chosen))
 
     def _send_reset(self, command: int) -> bytearray:
-        """Reset the chip, and return what it then holds."""
+        """Send the reset command, and return what the chip holds afterwards."""
         assert self.reset_address is not None
         self._send_command(self.reset_address, command)
         return self._reset_values()
 
 
 def over_limit(channel: int, current_ma: float, limit_ma: float) -> InputError:
-    """Return the refusal of a raw write."""
+    """Return the error for a raw write that would exceed a light's limit."""
     return InputError(
         "over_limit", channel=channel + 1, current=round(current_ma, 3), limit=limit_ma
     )

@@ -1,4 +1,8 @@
-"""Blinks on the kernel's `timer` and `pattern` triggers."""
+"""Runs the blinks of a Linux LED on the kernel's triggers.
+
+The `timer` trigger switches the LED on and off. The `pattern` trigger repeats a list of
+levels and times, so it can also make ramps and a phase. Each LED has one trigger.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -12,22 +16,22 @@ from ..ports.led import NO_TRIGGER, LedKind, LedPort
 
 TIMER = "timer"
 PATTERN = "pattern"
-DELAYS = ("delay_on", "delay_off")
-ENDLESS = -1
+DELAY_FILES = ("delay_on", "delay_off")
+REPEAT_FOREVER = -1
 
 SHORTEST_S = 0.04
-"""The shortest flash or gap. Each may take one of the kernel's ticks longer."""
+"""The shortest flash or gap. The kernel can add a tick to each, which would show."""
 RAMP_STEP_S = 0.05
 SHORTEST_RAMP_S = 0.25
 LONGEST_RAMPS_S = 8
-"""The rise and the fall together. More steps would not fit in a write of 4096 bytes."""
+"""The limit for rise and fall together. A pattern has to fit in 4096 bytes."""
 
-type Step = tuple[int, int]
-"""A brightness, and for how many ms it stays."""
+type Segment = tuple[int, int]
+"""A part of a pattern: a brightness, and the milliseconds that it lasts."""
 
 
 class Triggers:
-    """An LED's one blink timer. All of its channels blink, or none."""
+    """The `BlinkTimers` of a Linux LED. Either all of its channels blink, or none."""
 
     def __init__(
         self, port: LedPort, clock: Clock, kind: LedKind, channels: int, *, invert: bool
@@ -35,29 +39,32 @@ class Triggers:
         self.users: dict[int, int] = {}
         self._port = port
         self._clock = clock
-        self._top = kind.max_brightness
+        self._max_brightness = kind.max_brightness
         self._channels = channels
         self._invert = invert
-        self._suitable = _suitable(kind, invert=invert)
-        self._offered = self._suitable
-        """Those of them that the kernel has, which is taken for granted at first."""
+        self._suitable = _suitable_triggers(kind, invert=invert)
+        self._available = self._suitable
+        """The suitable triggers that the kernel has. At first, all are assumed."""
         self._blink = Blink(period=1, on_time=0)
-        self._started = 0.0
-        self._resuming = True
-        """Whether the kernel may still be running what an earlier driver gave it."""
-        self._restart = False
-        self._height = 0
-        self._delays_ms: list[int] = []
-        """What the kernel made of the delays: a driver may round them."""
+        self._started_at = 0.0
+        self._is_first_sync = True
+        """Until the first sync, the kernel may still run the blink from before a
+        reload. That blink is left running if it is the wanted one.
+        """
+        self._must_restart = False
+        self._timer_brightness = 0
+        """The brightness that was last given to the `timer` trigger for its flashes."""
+        self._accepted_delays_ms: list[int] = []
+        """The delays as they were read back. A kernel driver may round them."""
 
     @property
     def present(self) -> bool:
-        """Return whether the kernel had a trigger for this LED when last seen."""
-        return bool(self._offered)
+        """Return whether the kernel had a suitable trigger at the last sync."""
+        return bool(self._available)
 
     @property
     def timing(self) -> Self:
-        """Return the times that the triggers can make."""
+        """Return this object, which also knows which blinks the triggers can make."""
         return self
 
     @property
@@ -66,145 +73,177 @@ class Triggers:
         return self._blink.period
 
     def cycle_for(self, blink: Blink) -> None:
-        """Return nothing: there is no second light to share a period with."""
+        """Return None, because an LED has no second light to share a period with."""
 
     def nearest(self, wanted: Blink) -> Blink | None:
-        """Return a blink in whole milliseconds, if a trigger can run it."""
+        """Return a blink in whole milliseconds, or None if no trigger can run it."""
         if self._trigger_for(wanted) is None:
             return None
         period, on_time = round(wanted.period, 3), round(wanted.on_time, 3)
         return replace(wanted, period=period, on_time=on_time)
 
     def claim(self, channels: Collection[int], wanted: Blink) -> Blink | None:
-        """Give the LED a blink and return the real one, if a trigger can run it."""
+        """Stage a blink. Return the real one, or None if no trigger can run it."""
         self.release(channels)
         real = self.nearest(wanted)
         if real is None or len(channels) < self._channels:
             return None
-        self._blink, self._started = real, self._clock.now()
-        self._restart = not self._resuming
+        self._blink = real
+        self._started_at = self._clock.now()
+        self._must_restart = not self._is_first_sync
         self.users = dict.fromkeys(channels, 0)
         return real
 
     def release(self, channels: Collection[int]) -> None:
-        """End the blink, if any of these channels has a part in it."""
+        """End the blink, if it includes any of these channels."""
         if any(channel in self.users for channel in channels):
             self.users = {}
 
     def blink_of(self, channels: Collection[int]) -> Blink | None:
-        """Return the blink, if any of these channels has a part in it."""
+        """Return the blink, if it includes any of these channels."""
         return self._blink if any(c in self.users for c in channels) else None
 
     def sync(self, brightness: int, *, steady: bool = False) -> None:
-        """Show a brightness, as the top of the blink if there is one."""
-        active = self._look()
-        trigger = self._trigger_for(self._blink)
-        dark = self._top if self._invert else 0
-        goes_on = active == trigger and not self._restart
+        """Write the LED's `brightness` and its trigger.
+
+        With a blink, the brightness is that of its flashes. `steady` ignores the blink.
+        """
+        active = self._read_triggers()
+        wanted = self._trigger_for(self._blink)
+        dark = self._max_brightness if self._invert else 0
+        is_running = active == wanted and not self._must_restart
+        # The timer switches between 0 and one other level. If the LED is inverted,
+        # that other level is the dark one.
+        timer_brightness = max(brightness, dark)
         if steady or not self.users or brightness == dark:
-            self._hold(brightness, active)
-        elif trigger is None:
-            # Triggers are modules, which come and go. The next frame is in software.
+            self._show_steady(brightness, active)
+        elif wanted is None:
+            # The trigger's kernel module is not loaded. Without users, the blink moves
+            # to software at the next frame.
             self.users = {}
-        elif trigger == PATTERN:
-            self._run_pattern(dark, brightness, goes_on=goes_on)
-        elif goes_on and self._has_delays():
-            self._keep_height(max(brightness, dark))
+        elif wanted == PATTERN:
+            self._run_pattern(dark, brightness, is_running=is_running)
+        elif is_running and self._has_wanted_delays():
+            self._set_timer_brightness(timer_brightness)
         else:
-            self._start_timer(max(brightness, dark), active)
-        self._resuming = self._restart = False
+            self._start_timer(timer_brightness, active)
+        self._is_first_sync = False
+        self._must_restart = False
 
     def reset_height(self) -> None:
-        """Undo a dim blink, whose top the kernel keeps for other triggers' flashes."""
-        active = self._look()
-        if self._top > 1 and TIMER in self._offered:
-            self._enter_timer(self._top, active)
+        """Set the brightness of the kernel's flashes back to the maximum.
 
-    def _look(self) -> str:
-        """Note which triggers there are, and return the active one."""
+        The kernel remembers it from our last blink. After a dim blink, a trigger such
+        as `heartbeat` would stay dim too.
+        """
+        active = self._read_triggers()
+        if self._max_brightness > 1 and TIMER in self._available:
+            self._select_timer(self._max_brightness, active)
+
+    def _read_triggers(self) -> str:
+        """Update which triggers are available, and return the active one."""
         active, offered = self._port.triggers()
-        self._offered = self._suitable.intersection(offered)
+        self._available = self._suitable.intersection(offered)
         return active
 
     def _trigger_for(self, blink: Blink) -> str | None:
-        ramps = [ramp for ramp in (blink.rise, blink.fall) if ramp]
-        # A pattern only goes round, so its first period is like any other.
-        wraps = blink.phase + blink.on_time + blink.fall > blink.period
-        if (
-            min(blink.on_time, blink.period - blink.on_time) < SHORTEST_S
-            or any(ramp < SHORTEST_RAMP_S for ramp in ramps)
-            or sum(ramps) > LONGEST_RAMPS_S
-            or (blink.count and blink.phase and wraps)
-        ):
+        """Return the simplest available trigger that can run a blink, if any."""
+        ramps_s = [ramp_s for ramp_s in (blink.rise, blink.fall) if ramp_s]
+        if min(blink.on_time, blink.period - blink.on_time) < SHORTEST_S:
             return None
-        able = (PATTERN,) if ramps or blink.phase else (TIMER, PATTERN)
-        return next((trigger for trigger in able if trigger in self._offered), None)
+        if any(s < SHORTEST_RAMP_S for s in ramps_s) or sum(ramps_s) > LONGEST_RAMPS_S:
+            return None
+        # All periods of a pattern are the same. If a flash runs on into the next
+        # period, its end also shows in the first one, which would spoil a count.
+        overruns = blink.phase + blink.on_time + blink.fall > blink.period
+        if blink.count and blink.phase and overruns:
+            return None
+        capable = (PATTERN,) if ramps_s or blink.phase else (TIMER, PATTERN)
+        return next((name for name in capable if name in self._available), None)
 
-    def _hold(self, brightness: int, active: str) -> None:
+    def _show_steady(self, brightness: int, active: str) -> None:
+        """Remove the active trigger, and show a brightness."""
         if active == NO_TRIGGER:
             self._port.ensure("brightness", brightness)
         else:
             self._port.write("trigger", NO_TRIGGER)
             self._port.write("brightness", brightness)
 
-    def _wanted_delays_ms(self) -> list[int]:
+    def _flash_and_gap_ms(self) -> tuple[int, int]:
         flash_ms = round(self._blink.on_time * 1000)
-        gap_ms = round(self._blink.period * 1000) - flash_ms
-        return [gap_ms, flash_ms] if self._invert else [flash_ms, gap_ms]
+        return flash_ms, round(self._blink.period * 1000) - flash_ms
 
     def _read_delays_ms(self) -> list[int]:
-        return [delay for file in DELAYS for delay in self._port.numbers(file)]
+        return [delay for file in DELAY_FILES for delay in self._port.numbers(file)]
 
-    def _has_delays(self) -> bool:
-        return self._read_delays_ms() in (self._wanted_delays_ms(), self._delays_ms)
+    def _has_wanted_delays(self) -> bool:
+        flash_ms, gap_ms = self._flash_and_gap_ms()
+        wanted_ms = [gap_ms, flash_ms] if self._invert else [flash_ms, gap_ms]
+        return self._read_delays_ms() in (wanted_ms, self._accepted_delays_ms)
 
-    def _keep_height(self, height: int) -> None:
-        """Set the top of the running timer, which takes it with its next flash."""
-        if self._top > 1 and (
-            height != self._height
-            or self._port.numbers("brightness") not in ([0], [height])
+    def _set_timer_brightness(self, brightness: int) -> None:
+        """Set the brightness of the running timer. It shows from the next flash on."""
+        is_dimmable = self._max_brightness > 1
+        # The file reads 0 between flashes. Any third value was set by someone else.
+        if is_dimmable and (
+            brightness != self._timer_brightness
+            or self._port.numbers("brightness") not in ([0], [brightness])
         ):
-            self._port.write("brightness", height)
-        self._height = height
+            self._port.write("brightness", brightness)
+        self._timer_brightness = brightness
 
-    def _enter_timer(self, height: int, active: str) -> None:
-        self._height, self._delays_ms = 0, []
-        # The timer takes its top from the LED, and would flash a dark one at full.
-        self._hold(height, active)
+    def _select_timer(self, brightness: int, active: str) -> None:
+        """Make `timer` the active trigger, with flashes of a given brightness."""
+        self._timer_brightness = 0
+        self._accepted_delays_ms = []
+        # The timer takes its brightness from the LED, and flashes a dark one at full.
+        self._show_steady(brightness, active)
         self._port.write("trigger", TIMER)
-        # This replaces a top that an earlier blink was given, and never came to use.
-        self._keep_height(height)
+        # The kernel may still hold a brightness that was set for an earlier blink, and
+        # that no flash has used yet. This write replaces it.
+        self._set_timer_brightness(brightness)
 
-    def _start_timer(self, height: int, active: str) -> None:
-        self._enter_timer(height, active)
-        # The timer starts by toggling the LED. A flash of 0 ms makes sure it is dark.
-        delays = list(zip(DELAYS, self._wanted_delays_ms(), strict=True))
-        flash, gap = reversed(delays) if self._invert else delays
-        for file, delay_ms in ((flash[0], 0), gap, flash):
-            self._port.write(file, delay_ms)
-        self._delays_ms = self._read_delays_ms()
+    def _start_timer(self, brightness: int, active: str) -> None:
+        """Start the blink on the `timer` trigger, beginning with its flash."""
+        self._select_timer(brightness, active)
+        flash_ms, gap_ms = self._flash_and_gap_ms()
+        flash_file, gap_file = reversed(DELAY_FILES) if self._invert else DELAY_FILES
+        # Each write restarts the timer, which begins by toggling the LED. A flash of
+        # 0 ms makes the LED dark first, so that the last write lights it.
+        self._port.write(flash_file, 0)
+        self._port.write(gap_file, gap_ms)
+        self._port.write(flash_file, flash_ms)
+        self._accepted_delays_ms = self._read_delays_ms()
 
-    def _run_pattern(self, dark: int, lit: int, *, goes_on: bool) -> None:
+    def _run_pattern(self, dark: int, lit: int, *, is_running: bool) -> None:
+        """Run the blink on the `pattern` trigger, unless the kernel already does."""
         port, blink = self._port, self._blink
-        steps = _staircase(blink, dark, lit)
-        if goes_on:
+        segments = _segments_of(blink, dark, lit)
+        if is_running:
             numbers = port.numbers(PATTERN)
             running = zip(numbers[::2], numbers[1::2], strict=False)
-            endless = port.numbers("repeat") == [ENDLESS]
-            if endless and _totals(running) == _totals(steps):
+            repeats = port.numbers("repeat") == [REPEAT_FOREVER]
+            if repeats and _time_at_each_level(running) == _time_at_each_level(
+                segments
+            ):
                 return
-            port.ensure("repeat", ENDLESS)
+            port.ensure("repeat", REPEAT_FOREVER)
         else:
             port.write("trigger", PATTERN)
-        # Every write starts the pattern, so it has to begin where the beat is.
-        into_s = (self._clock.now() - self._started - blink.phase) % blink.period
-        steps = _rotated(steps, round(into_s * 1000))
-        # A level that is named twice stays. The kernel's own ramps are only straight.
-        port.write(PATTERN, *(f"{level} {ms} {level} 0" for level, ms in steps))
+        # Writing a pattern starts it, so it has to begin where the blink is now.
+        position_s = (self._clock.now() - self._started_at - blink.phase) % blink.period
+        segments = _rotated(segments, round(position_s * 1000))
+        # The kernel ramps in a straight line from each level to the next. Listing a
+        # level twice holds it instead, which lets the segments form any curve.
+        port.write(PATTERN, *(f"{level} {ms} {level} 0" for level, ms in segments))
 
 
-def _suitable(kind: LedKind, *, invert: bool) -> frozenset[str]:
-    """Return the triggers that can leave an LED dark between flashes of any colour."""
+def _suitable_triggers(kind: LedKind, *, invert: bool) -> frozenset[str]:
+    """Return the triggers that can blink an LED between dark and any colour.
+
+    A trigger changes only `brightness`, and `timer` always uses 0 as one of its levels.
+    On an inverted LED, 0 is fully lit, with every colour on.
+    """
     if invert and kind.colors:
         return frozenset()
     if invert and kind.max_brightness > 1:
@@ -212,37 +251,41 @@ def _suitable(kind: LedKind, *, invert: bool) -> frozenset[str]:
     return frozenset({TIMER, PATTERN})
 
 
-def _staircase(blink: Blink, dark: int, lit: int) -> list[Step]:
-    """Return one period, from the start of its flash."""
+def _segments_of(blink: Blink, dark: int, lit: int) -> list[Segment]:
+    """Return one period of a blink as segments, from the start of its flash."""
     edges_s = {0, blink.on_time, blink.period}
-    for start, length in ((0, blink.rise), (blink.on_time, blink.fall)):
-        count = round(length / RAMP_STEP_S)
-        edges_s |= {start + length * (n + 1) / count for n in range(count)}
-    shape = replace(blink, phase=0)
-    steps = [
-        (round(dark + (lit - dark) * shape.envelope((a + b) / 2000)[0]), b - a)
-        for a, b in pairwise(sorted({round(edge * 1000) for edge in edges_s}))
-    ]
+    for start_s, ramp_s in ((0, blink.rise), (blink.on_time, blink.fall)):
+        count = round(ramp_s / RAMP_STEP_S)
+        edges_s |= {start_s + ramp_s * (n + 1) / count for n in range(count)}
+    edges_ms = sorted({round(edge_s * 1000) for edge_s in edges_s})
+
+    without_phase = replace(blink, phase=0)
+    segments = []
+    for start_ms, end_ms in pairwise(edges_ms):
+        middle_s = (start_ms + end_ms) / 2000
+        fraction = without_phase.envelope(middle_s)[0]
+        segments.append((round(dark + (lit - dark) * fraction), end_ms - start_ms))
+    # Join neighbours that have the same level.
     return [
-        (level, sum(ms for _, ms in equal))
-        for level, equal in groupby(steps, lambda step: step[0])
+        (level, sum(ms for _, ms in neighbours))
+        for level, neighbours in groupby(segments, key=lambda segment: segment[0])
     ]
 
 
-def _rotated(steps: Iterable[Step], by_ms: int) -> list[Step]:
-    """Return the same round of steps, begun later."""
-    ahead, behind = [], []
-    for level, ms in steps:
-        past_ms = min(ms, by_ms)
-        by_ms -= past_ms
-        ahead.append((level, ms - past_ms))
-        behind.append((level, past_ms))
-    return [(level, ms) for level, ms in ahead + behind if ms]
+def _rotated(segments: Iterable[Segment], by_ms: int) -> list[Segment]:
+    """Return a pattern with its first `by_ms` milliseconds moved to its end."""
+    kept, moved = [], []
+    for level, ms in segments:
+        moved_ms = min(ms, by_ms)
+        by_ms -= moved_ms
+        kept.append((level, ms - moved_ms))
+        moved.append((level, moved_ms))
+    return [(level, ms) for level, ms in kept + moved if ms]
 
 
-def _totals(steps: Iterable[Step]) -> Counter[int]:
-    """Return the time at each level, which is the same wherever a round begins."""
-    totals: Counter[int] = Counter()
-    for level, ms in steps:
-        totals[level] += ms
-    return totals
+def _time_at_each_level(segments: Iterable[Segment]) -> Counter[int]:
+    """Return the milliseconds at each level. Rotating a pattern keeps these equal."""
+    totals_ms: Counter[int] = Counter()
+    for level, ms in segments:
+        totals_ms[level] += ms
+    return totals_ms

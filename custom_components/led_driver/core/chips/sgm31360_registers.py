@@ -1,19 +1,31 @@
-"""The SGM31360's registers, and the settings that stand for their fields."""
+"""The SGM31360's registers, and the settings that control their fields."""
+
+from collections.abc import Sequence
+from itertools import batched
 
 from ..registers import Field, Register
 from .base import Setting
 
 CHANNELS = 36
 MODULES = 12
+MODULE_SIZE = 3
+MAX_CURRENT_CODE = 255
 EXPECTED_ID = 0x30
 OFF_ON = ("off", "on")
 
 
-def _ratio(name: str, address: int) -> Field:
-    return Field(name, address, meaning=lambda code, _: f"{code / 255:.1%}")
+def _current_field(name: str, address: int) -> Field:
+    """Return a field that scales the current, from 0 to 100 %."""
+    return Field(
+        name, address, meaning=lambda code, _: f"{code / MAX_CURRENT_CODE:.1%}"
+    )
 
 
-ECO_MODE = Field("ECO_MODE", 0x00, 7, 1, OFF_ON)
+def _enable_bit(name: str, address: int, bit: int) -> Field:
+    return Field(name, address, shift=bit, width=1, meaning=OFF_ON)
+
+
+ECO_MODE = _enable_bit("ECO_MODE", 0x00, bit=7)
 OSC_FRQ = Field(
     "OSC_FRQ",
     address=0x00,
@@ -24,27 +36,40 @@ OSC_FRQ = Field(
         *(f"{khz} kHz" for khz in (125, 62.5, 31.25, 31.25)),
     ),
 )
-ILIM = Field("ILIM", 0x00, 3, 1, ("60 mA", "95 mA"))
-PWM_RES = Field("PWM_RES", 0x00, 1, 2, ("8 bits", "10 bits", "12 bits", "16 bits"))
-CHIP_EN = Field("CHIP_EN", 0x00, 0, 1, OFF_ON)
+ILIM = Field("ILIM", 0x00, shift=3, width=1, meaning=("60 mA", "95 mA"))
+PWM_RES = Field(
+    "PWM_RES",
+    0x00,
+    shift=1,
+    width=2,
+    meaning=("8 bits", "10 bits", "12 bits", "16 bits"),
+)
+CHIP_EN = _enable_bit("CHIP_EN", 0x00, bit=0)
 PWM = tuple(
     Field(f"PWM{channel + 1}_{half}", 0x01 + 2 * channel + offset)
     for channel in range(CHANNELS)
     for offset, half in enumerate(("LSB", "MSB"))
 )
 PWM_UPDATE = Field("PWM_UPDATE", 0x49)
-I_LED = tuple(_ratio(f"I_LED{n + 1}", 0x4A + n) for n in range(MODULES))
-I_COL = tuple(_ratio(f"I_COL{n + 1}", 0x56 + n) for n in range(3))
-I_GLB = _ratio("I_GLB", 0x59)
-PHASE_DELAY_EN = Field("PHASE_DELAY_EN", 0x5A, 7, 1, OFF_ON)
+# An output's current is scaled three times: for its module, its colour and the chip.
+I_LED = tuple(_current_field(f"I_LED{n + 1}", 0x4A + n) for n in range(MODULES))
+I_COL = tuple(_current_field(f"I_COL{n + 1}", 0x56 + n) for n in range(3))
+I_GLB = _current_field("I_GLB", 0x59)
+PHASE_DELAY_EN = _enable_bit("PHASE_DELAY_EN", 0x5A, bit=7)
 INVERT_GRP_EN = tuple(
-    Field(f"INVERT_GRP{n + 1}_EN", 0x5A, n, 1, OFF_ON) for n in range(6)
+    _enable_bit(f"INVERT_GRP{n + 1}_EN", 0x5A, bit=n) for n in range(6)
 )
-SCATTER_EN = Field("SCATTER_EN", 0x5B, 7, 1, OFF_ON)
-SPREAD_EN = Field("SPREAD_EN", 0x5B, 4, 1, OFF_ON)
-SPREAD_RANGE = Field("SPREAD_RANGE", 0x5B, 2, 2, ("±4%", "±8%", "±16%", "±32%"))
+SCATTER_EN = _enable_bit("SCATTER_EN", 0x5B, bit=7)
+SPREAD_EN = _enable_bit("SPREAD_EN", 0x5B, bit=4)
+SPREAD_RANGE = Field(
+    "SPREAD_RANGE", 0x5B, shift=2, width=2, meaning=("±4%", "±8%", "±16%", "±32%")
+)
 SPREAD_CYCLE = Field(
-    "SPREAD_CYCLE", 0x5B, 0, 2, ("2048 µs", "1024 µs", "512 µs", "256 µs")
+    "SPREAD_CYCLE",
+    0x5B,
+    shift=0,
+    width=2,
+    meaning=("2048 µs", "1024 µs", "512 µs", "256 µs"),
 )
 DEVICE_ID = Field(
     "DEVICE_ID",
@@ -63,16 +88,21 @@ REGISTERS = (
     Register.of(DEVICE_ID, reset=EXPECTED_ID, writable=False),
     Register.of(SOFT_RESET, maximum=0),
 )
-OWNED = {
-    **{field: range(n // 2, n // 2 + 1) for n, field in enumerate(PWM)},
-    **{field: range(3 * n, 3 * n + 3) for n, field in enumerate(I_LED)},
+
+MODULE_CHANNELS = tuple(batched(range(CHANNELS), MODULE_SIZE, strict=True))
+OWNED: dict[Field, Sequence[int]] = {
+    **{field: (index // 2,) for index, field in enumerate(PWM)},
+    **dict(zip(I_LED, MODULE_CHANNELS, strict=True)),
 }
+"""The channels whose level each field holds. A channel has two PWM registers."""
 SHARED = {
     **dict.fromkeys((CHIP_EN, PWM_RES, OSC_FRQ, I_GLB), range(CHANNELS)),
-    **{field: range(n, CHANNELS, 3) for n, field in enumerate(I_COL)},
+    **{field: range(color, CHANNELS, MODULE_SIZE) for color, field in enumerate(I_COL)},
 }
+"""The channels that depend on each of the fields that settings control."""
 
 RESOLUTION_BITS = (8, 10, 12, 16)
+"""The resolution of each PWM_RES code."""
 PWM_MODES = {
     "16_bit_488_hz": (3, 0),
     "16_bit_244_hz": (3, 1),
@@ -91,7 +121,7 @@ PWM_MODES = {
     "8_bit_244_hz": (0, 5),
     "8_bit_122_hz": (0, 6),
 }
-"""PWM_RES and OSC_FRQ for each valid pair in the datasheet's table 1."""
+"""The codes of PWM_RES and OSC_FRQ, for each mode in the datasheet's table 1."""
 
 FIELD_SETTINGS = {
     Setting("global_current", 255, maximum=255): I_GLB,
@@ -113,7 +143,7 @@ FIELD_SETTINGS = {
         "spread_cycle", "2048", ("2048", "1024", "512", "256"), rare=True
     ): SPREAD_CYCLE,
 }
-"""The settings whose value, or its place among the options, is a field's code."""
+"""The settings that each set one field. A choice's code is the index of its option."""
 
 SETTINGS = (
     Setting("pwm_mode", "16_bit_488_hz", tuple(PWM_MODES)),

@@ -1,6 +1,12 @@
-"""The SN3218, also sold as IS31FL3218: 18 write-only PWM sinks with one resistor."""
+"""The driver for the SN3218, also sold as IS31FL3218: 18 current sinks with PWM.
+
+The chip cannot be read and has no ID. Its address, 0x54, is also used by EEPROMs, which
+would store whatever the driver writes. An EEPROM can be read, though. So the driver
+tries to read first, and writes only to a device that refuses.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import batched
 import math
 from typing import override
 
@@ -13,20 +19,28 @@ from .duty import DutyChip
 
 CHANNELS = 18
 STEPS = 256
+OUTPUTS_PER_CONTROL = 6
 FULL_SCALE_MA_OHM = 76050
+"""Dividing this by R_EXT gives the current of an output while it conducts."""
 R_EXT = Resistor("R_EXT", default_ohm=3300, min_ohm=2000, max_ohm=100_000)
 EEPROM_PAUSES_S = (0, 0.005, 0.005)
-"""An EEPROM refuses reads as well while it stores a page, for up to 10 ms."""
-SWAP_S = 1
-"""After so long without a write, another device may have taken its place."""
+"""The waits before each read. A busy EEPROM refuses reads too, for up to 10 ms."""
+RECHECK_AFTER_S = 1
+"""After this long without a write, an EEPROM may have been plugged in instead."""
 
-SSD = Field("SSD", 0x00, 0, 1, ("shut down", "running"))
+SSD = Field("SSD", 0x00, width=1, meaning=("shut down", "running"))
 PWM = tuple(
     Field(f"PWM{n + 1}", 0x01 + n, meaning=lambda code, _: f"{code / STEPS:.1%}")
     for n in range(CHANNELS)
 )
 ENABLE = tuple(
-    Field(f"OUT{n + 1}", 0x13 + n // 6, n % 6, 1, ("off", "on"))
+    Field(
+        f"OUT{n + 1}",
+        0x13 + n // OUTPUTS_PER_CONTROL,
+        shift=n % OUTPUTS_PER_CONTROL,
+        width=1,
+        meaning=("off", "on"),
+    )
     for n in range(CHANNELS)
 )
 UPDATE = Field("UPDATE", 0x16)
@@ -34,24 +48,29 @@ RESET = Field("RESET", 0x17)
 REGISTERS = (
     Register("SHUTDOWN", (SSD,)),
     *map(Register.of, PWM),
-    *(Register(f"LED_CONTROL{n + 1}", ENABLE[6 * n : 6 * n + 6]) for n in range(3)),
+    *(
+        Register(f"LED_CONTROL{n}", fields)
+        for n, fields in enumerate(batched(ENABLE, OUTPUTS_PER_CONTROL, strict=True), 1)
+    ),
     *map(Register.of, (UPDATE, RESET)),
 )
 OWNED = {field: (n,) for n in range(CHANNELS) for field in (PWM[n], ENABLE[n])}
 
-COLORS = ("red", "orange", "yellow", "green", "blue", "white")
-ARMS = ((6, 7, 8, 5, 4, 9), (17, 16, 15, 13, 11, 10), (0, 1, 2, 3, 14, 12))
-PIGLOW = {
+PIGLOW_COLORS = ("red", "orange", "yellow", "green", "blue", "white")
+PIGLOW_ARMS = ((6, 7, 8, 5, 4, 9), (17, 16, 15, 13, 11, 10), (0, 1, 2, 3, 14, 12))
+"""The channels on each of the PiGlow's three arms, in the order of its colours."""
+PIGLOW_LAYOUTS = {
     "piglow": tuple(
         BoardLight(f"arm {n} {color}", (channel,))
-        for n, arm in enumerate(ARMS, 1)
-        for color, channel in zip(COLORS, arm, strict=True)
+        for n, arm in enumerate(PIGLOW_ARMS, 1)
+        for color, channel in zip(PIGLOW_COLORS, arm, strict=True)
     ),
     "piglow_arms": tuple(
-        BoardLight(f"arm {n}", arm, strip=True) for n, arm in enumerate(ARMS, 1)
+        BoardLight(f"arm {n}", arm, strip=True) for n, arm in enumerate(PIGLOW_ARMS, 1)
     ),
     "piglow_rings": tuple(
-        map(BoardLight, COLORS, zip(*ARMS, strict=True), strict=True)
+        BoardLight(color, tuple(arm[ring] for arm in PIGLOW_ARMS))
+        for ring, color in enumerate(PIGLOW_COLORS)
     ),
 }
 
@@ -65,7 +84,7 @@ class SN3218(DutyChip):
     steps = STEPS
     addresses = (0x54,)
     resistor = R_EXT
-    boards = PIGLOW
+    boards = PIGLOW_LAYOUTS
     registers = REGISTERS
     owned = OWNED
     shared = dict.fromkeys([SSD], range(CHANNELS))
@@ -104,22 +123,29 @@ class SN3218(DutyChip):
         return [SSD.get(image)] * CHANNELS
 
     def _refuse_eeprom(self) -> None:
-        """Raise if the device can be read: EEPROMs live at this address too."""
-        trusted, self._trusted = self._trusted, False  # Unless all goes well.
-        if not trusted:
+        """Raise if the device at the chip's address can be read.
+
+        One read is enough while the shadow is trusted. After a start or an error, the
+        device may also be an EEPROM that is busy, or there may be none at all.
+        """
+        was_trusted = self._trusted
+        self._trusted = False  # It stays untrusted if anything below raises.
+        if not was_trusted:
             for pause_s in EEPROM_PAUSES_S:
                 self._clock.sleep(pause_s)
                 self._refuse_readable()
-            # An absent one refuses reads too. It is there if it takes an empty write.
+            # A missing device refuses reads too. A write without data shows that one
+            # is there, and stores nothing in an EEPROM.
             self._send(SSD.address, b"")
         self._refuse_readable()
-        self._trusted = trusted
+        self._trusted = was_trusted
 
     def _refuse_readable(self) -> None:
+        """Try one read, and raise unless the device refuses it."""
         try:
             self._port.read(0, 1)
         except TransferError as error:
-            if error.key != "no_answer":
+            if error.key != "no_answer":  # A failure of the bus proves nothing.
                 raise
         else:
             raise PortError("eeprom_found", chip=self.name)
@@ -132,21 +158,22 @@ class SN3218(DutyChip):
     @override
     def _recover(self) -> bytearray:
         self._refuse_eeprom()
-        self._write(range(UPDATE.address))
+        self._write_and_latch(range(UPDATE.address))
         return bytearray(self._image)
 
     @override
     def _write_changes(self) -> None:
-        if self._clock.now() - self._written_at > SWAP_S:
+        if self._clock.now() - self._written_at > RECHECK_AFTER_S:
             self._refuse_eeprom()
-        self._write(differing(self._image, self._shadow))
+        self._write_and_latch(differing(self._image, self._shadow))
 
-    def _write(self, stale: Sequence[int]) -> None:
-        self._send_image(a for a in stale if a != SSD.address)
-        # By itself, as no driver that has run on the chip latches within a burst.
+    def _write_and_latch(self, addresses: Sequence[int]) -> None:
+        """Write registers and latch them. SSD is last, so that no old value shows."""
+        self._send_image(a for a in addresses if a != SSD.address)
+        # The latch gets a transfer of its own. It is not known to work within a burst.
         self._send_byte(UPDATE.address, 0)
         self._note_latch()
-        if SSD.address in stale:
+        if SSD.address in addresses:
             self._send_image([SSD.address])
         self._written_at = self._clock.now()
 
@@ -155,8 +182,9 @@ class SN3218(DutyChip):
         self._refuse_eeprom()
         super()._write_raw(written, image)
         if UPDATE.address in written and len(written) > 1:
+            # The latch was part of a burst, where it may have had no effect.
             self._send_byte(UPDATE.address, 0)
-        self._shadow[UPDATE.address] = 0
+        self._shadow[UPDATE.address] = 0  # It is a command, and holds no value.
 
     @override
     def _send_reset(self, command: int) -> bytearray:

@@ -1,4 +1,13 @@
-"""The blink timers of the KTD2026, KTD2027 and SGM31323, and who uses them."""
+"""Blink timers, which let a chip blink its LEDs without the host's help.
+
+`BlinkTimers` is what the rendering code needs from any chip's timers. `Timing` and
+`Timers` implement it for the KTD2026, KTD2027 and SGM31323.
+
+Those chips have two timers, which share one period, one rise time and one fall time.
+Each timer has its own on time. The first timer's flash starts with the period. The
+second one's starts in one of four *time slots*: together with the first, or after one,
+two or three earlier flashes.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,29 +19,51 @@ from ..lighting.programs import Blink
 from ..registers import Field
 
 TOLERANCE = 0.1
-"""How far a time on the chip may be from the one that was asked for."""
+"""The fraction by which a time on the chip may differ from the one that was asked."""
 DRIFT = 0.1
-"""How far a chip's oscillator may be off. No datasheet says."""
+"""The fraction by which a chip's oscillator may be off. No datasheet states it."""
 INSTANT_S = 0.0021
-"""The fastest ramp, which counts as no ramp."""
-PERIOD_STEP_S = 0.128
-LAST_PERIOD = 127
-RAMP_SCALES = (1, 2, 4, 1 / 8)
+"""A ramp of up to this length counts as no ramp. The chips cannot switch faster."""
+TIME_DIGITS = 6
+"""Times are rounded to microseconds, so that equal ones compare as equal."""
 
-TIMER_SLOT = Field("TIMER_SLOT", 0, 0, 2)
-RAMP_SCALE = Field("RAMP_SCALE", 0, 5, 2, ("1x", "2x slower", "4x slower", "8x faster"))
-FLASH_PERIOD = Field("FLASH_PERIOD", 1, 0, 7)
-RAMP_LINEAR = Field("RAMP_LINEAR", 1, 7, 1, ("S curve", "linear"))
-PWM1_TIMER, PWM2_TIMER = DUTIES = tuple(
-    Field(f"PWM{n}_TIMER", 1 + n, meaning=lambda code, _: f"{code / 256:.1%}")
-    for n in (1, 2)
+PERIOD_STEP_S = 0.128
+LAST_PERIOD_CODE = 127
+ON_TIME_STEPS = 256
+"""An on time is a number of 256ths of the period."""
+RAMP_CODES = 16
+RAMP_SCALES = (1, 2, 4, 1 / 8)
+TIME_SLOTS = 4
+
+TIMER_SLOT = Field("TIMER_SLOT", address=0, shift=0, width=2)
+RAMP_SCALE = Field(
+    "RAMP_SCALE",
+    address=0,
+    shift=5,
+    width=2,
+    meaning=("1x", "2x slower", "4x slower", "8x faster"),
 )
-RISE_TIME = Field("RISE_TIME", 5, 0, 4)
-FALL_TIME = Field("FALL_TIME", 5, 4, 4)
+FLASH_PERIOD = Field("FLASH_PERIOD", address=1, shift=0, width=7)
+RAMP_LINEAR = Field(
+    "RAMP_LINEAR", address=1, shift=7, width=1, meaning=("S curve", "linear")
+)
+
+
+def _describe_on_time(code: int, _: Sequence[int]) -> str:
+    return f"{code / ON_TIME_STEPS:.1%}"
+
+
+PWM1_TIMER = Field("PWM1_TIMER", address=2, meaning=_describe_on_time)
+PWM2_TIMER = Field("PWM2_TIMER", address=3, meaning=_describe_on_time)
+RISE_TIME = Field("RISE_TIME", address=5, shift=0, width=4)
+FALL_TIME = Field("FALL_TIME", address=5, shift=4, width=4)
+
+type TimerPlan = tuple[bytearray, int, Blink]
+"""A way to run a blink: the registers, the timer's number, and the blink it gives."""
 
 
 class Reason(StrEnum):
-    """Why a program runs where it does."""
+    """Why a program runs on the chip's timers, or why it runs in software."""
 
     FITS = "fits"
     RAW_WRITE = "raw_write"
@@ -46,249 +77,291 @@ class Reason(StrEnum):
     COVERED = "covered"
 
 
-@dataclass(frozen=True, slots=True)
-class Timing:
-    """What one chip's timer codes mean. Its methods are pure."""
-
-    ramp_step_s: float
-    fastest_ramp_s: float
-    has_one_shot: bool
-
-    def period_s(self, code: int) -> float:
-        """Return a period. A one-shot is taken to last as long as its code implies."""
-        return (code + 2 if code else 1) * PERIOD_STEP_S
-
-    def is_one_shot(self, code: int) -> bool:
-        """Return whether a period code stands for a one-shot."""
-        return self.has_one_shot and code == LAST_PERIOD
-
-    def ramp_s(self, code: int, scale: int) -> float:
-        """Return a rise or fall time."""
-        return code * self.ramp_step_s * RAMP_SCALES[scale] or self.fastest_ramp_s
-
-    def blink(self, image: Sequence[int], timer: int) -> Blink:
-        """Return what the first (0) or the second (1) timer does."""
-        period = self.period_s(FLASH_PERIOD.get(image))
-        first, second = (duty.get(image) / 256 * period for duty in DUTIES)
-        rise = self.ramp_s(RISE_TIME.get(image), RAMP_SCALE.get(image))
-        fall = self.ramp_s(FALL_TIME.get(image), RAMP_SCALE.get(image))
-        earlier = (first, second, first)[: TIMER_SLOT.get(image) * timer]
-        one_shot = self.is_one_shot(FLASH_PERIOD.get(image))
-        return Blink(
-            period=round(period, 6),
-            on_time=round(second if timer else first, 6),
-            rise=round(rise, 6),
-            fall=round(fall, 6),
-            linear=bool(RAMP_LINEAR.get(image)),
-            phase=round(sum(on_time + fall for on_time in earlier), 6),
-            count=1 if one_shot else None,
-            one_shot=one_shot,
-        )
-
-    def nearest(self, wanted: Blink) -> Blink | None:
-        """Return what idle timers would make of a blink, if it fits them."""
-        plan = self.plan(wanted, bytes(FALL_TIME.address + 1), ())
-        return plan and plan[2]
-
-    def plan(
-        self, wanted: Blink, image: Sequence[int], busy: Collection[int]
-    ) -> tuple[bytearray, int, Blink] | None:
-        """Return the registers, the timer and the real blink that come nearest.
-
-        The busy timers go on exactly as they are.
-        """
-        base = bytearray(image) if busy else self._shared_codes(wanted, image)
-        plans = [
-            (option, timer, replace(real, count=wanted.count))
-            for option, timer in self._options(wanted, base, busy)
-            if _close(real := self.blink(option, timer), wanted)
-            and all(self.blink(option, t) == self.blink(image, t) for t in busy)
-        ]
-        return min(
-            plans,
-            key=lambda plan: round(
-                abs(plan[2].on_time - wanted.on_time)
-                + abs(plan[2].phase - wanted.phase),
-                6,
-            ),
-            default=None,
-        )
-
-    def _shared_codes(self, wanted: Blink, image: Sequence[int]) -> bytearray:
-        """Return registers with the period and ramps that are nearest to a blink's."""
-        period = LAST_PERIOD
-        if not wanted.one_shot:
-            period = min(
-                range(LAST_PERIOD + (not self.has_one_shot)),
-                key=lambda code: abs(self.period_s(code) - wanted.period),
-            )
-
-        def error(code: int, scale: int, time: float) -> float:
-            return abs(self.ramp_s(code, scale) - time) / max(time, INSTANT_S)
-
-        def ramp(scale: int, time: float) -> int:
-            return min(range(16), key=lambda code: error(code, scale, time))
-
-        times = wanted.rise, wanted.fall
-        scale = min(
-            range(len(RAMP_SCALES)),
-            key=lambda s: round(max(t and error(ramp(s, t), s, t) for t in times), 6),
-        )
-        codes = bytearray(image)
-        FLASH_PERIOD.set(codes, period)
-        RAMP_LINEAR.set(codes, wanted.linear)
-        RAMP_SCALE.set(codes, scale)
-        RISE_TIME.set(codes, ramp(scale, wanted.rise))
-        FALL_TIME.set(codes, ramp(scale, wanted.fall))
-        return codes
-
-    def _options(
-        self, wanted: Blink, base: bytearray, busy: Collection[int]
-    ) -> Iterator[tuple[bytearray, int]]:
-        """Yield the ways to serve a blink, with the plainest first."""
-        for timer in sorted(busy):
-            yield base, timer
-        shared = self.blink(base, 0)
-        period = shared.period
-        fall = shared.fall if shared.fall > INSTANT_S else 0
-
-        def duty(time: float, start: float = 0) -> int:
-            # The chip cuts a flash off at the end of the period. A duty of 0 would
-            # restart the timers.
-            room = int((period - start - fall + INSTANT_S) / period * 256)
-            return max(1, min(round(time / period * 256), room, 255))
-
-        own = duty(wanted.on_time, wanted.phase)
-        option = bytearray(base)
-        PWM1_TIMER.set(option, own)
-        yield option, 0
-        # The second timer's slot follows from the first timer's time, used or not.
-        running = PWM1_TIMER.get(base)
-        firsts = (running,) if busy else (own, duty(wanted.phase - shared.fall))
-        for first, slot in product(firsts, range(4)):
-            option = bytearray(base)
-            PWM1_TIMER.set(option, first)
-            TIMER_SLOT.set(option, slot)
-            start = self.blink(option, 1).phase
-            # It is unclear which time the third slot lasts, so both must be equal.
-            PWM2_TIMER.set(option, duty(wanted.on_time, start) if slot < 2 else first)
-            yield option, 1
-
-
-def _near(have: float, want: float, slack: float = 0) -> bool:
-    return abs(have - want) <= max(want * TOLERANCE + 1e-9, slack)
-
-
-def _close(real: Blink, wanted: Blink) -> bool:
-    """Return whether a blink on the chip can pass for the one that was asked for."""
-    has_ramps = max(real.rise, real.fall) > INSTANT_S
-    return (
-        real.one_shot == wanted.one_shot
-        and (real.one_shot or _near(real.period, wanted.period))
-        and _near(real.on_time, wanted.on_time)
-        and _near(real.rise, wanted.rise, INSTANT_S)
-        and _near(real.fall, wanted.fall, INSTANT_S)
-        and _near(real.phase, wanted.phase)
-        and (real.linear == wanted.linear or not has_ramps)
-        # Each of up to four slots may add the fastest ramp.
-        and real.phase + real.on_time + real.fall <= real.period + 4 * INSTANT_S
-    )
-
-
-def at_period(blink: Blink, period: float) -> Blink:
-    """Return a blink with another period. Its other times stay where they fit."""
-    fit = period / max(blink.on_time + blink.fall, period)
-    return replace(
-        blink,
-        period=period,
-        on_time=blink.on_time * fit,
-        rise=blink.rise * fit,
-        fall=blink.fall * fit,
-        phase=min(blink.phase, period),
-    )
-
-
-def stop_window(blink: Blink) -> tuple[float, float]:
-    """Return from and until when the host may stop a counted blink on the timers.
-
-    The last flash is over by then and no other has begun, however the chip drifts.
-    """
-    if blink.one_shot:
-        return blink.last_light, blink.last_light
-    return blink.last_light / (1 - DRIFT), blink.duration * (1 - DRIFT)
-
-
 class BlinkTiming(Protocol):
-    """The times that some timers can make."""
+    """Knows which blinks a chip's timers can make."""
 
     def nearest(self, wanted: Blink) -> Blink | None:
-        """Return what idle timers would make of a blink, if it fits them."""
+        """Return the blink that idle timers would give, or None if none is close."""
 
 
 class BlinkTimers(Protocol):
-    """Whatever blinks a chip's channels without us."""
+    """The timers of one chip, and the channels that follow them."""
 
     users: dict[int, int]
-    """The timer of each channel that is on one."""
+    """For each channel that follows a timer, the number of that timer."""
 
     @property
     def present(self) -> bool:
-        """Return False once it is known that there are none after all."""
+        """Return False if the timers have turned out to be missing."""
 
     @property
     def timing(self) -> BlinkTiming:
-        """Return the times that the timers can make."""
+        """Return the object that knows which blinks the timers can make."""
 
     @property
     def period_s(self) -> float:
         """Return the period that all timers share."""
 
     def cycle_for(self, blink: Blink) -> float | None:
-        """Return the period of the running timers, if it can pass for a blink's."""
+        """Return the period of the running timers, if it is close to a blink's."""
 
     def claim(self, channels: Collection[int], wanted: Blink) -> Blink | None:
-        """Put channels on a timer and return the real blink, if there is room."""
+        """Put channels on a timer. Return its real blink, or None if no timer fits."""
 
     def release(self, channels: Collection[int]) -> None:
         """Take channels off their timer."""
 
     def blink_of(self, channels: Collection[int]) -> Blink | None:
-        """Return the blink of the first of some channels that is on a timer."""
+        """Return the blink of the first of these channels that follows a timer."""
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """Converts between blinks and the timer registers of one kind of chip."""
+
+    ramp_step_s: float
+    fastest_ramp_s: float
+    has_one_shot: bool
+
+    def period_s(self, code: int) -> float:
+        """Return the period of a FLASH_PERIOD code.
+
+        The datasheet gives no length for a one-shot, so the same formula is assumed.
+        """
+        steps = code + 2 if code else 1
+        return steps * PERIOD_STEP_S
+
+    def is_one_shot(self, code: int) -> bool:
+        """Return whether a FLASH_PERIOD code makes the timers run only once."""
+        return self.has_one_shot and code == LAST_PERIOD_CODE
+
+    def ramp_s(self, code: int, scale: int) -> float:
+        """Return the rise or fall time of a code, given the code of RAMP_SCALE."""
+        if not code:
+            return self.fastest_ramp_s
+        return code * self.ramp_step_s * RAMP_SCALES[scale]
+
+    def blink(self, image: Sequence[int], timer: int) -> Blink:
+        """Return the blink that registers give on the first (0) or second (1) timer."""
+        period_s = self.period_s(FLASH_PERIOD.get(image))
+        first_s = PWM1_TIMER.get(image) / ON_TIME_STEPS * period_s
+        second_s = PWM2_TIMER.get(image) / ON_TIME_STEPS * period_s
+        rise_s = self.ramp_s(RISE_TIME.get(image), RAMP_SCALE.get(image))
+        fall_s = self.ramp_s(FALL_TIME.get(image), RAMP_SCALE.get(image))
+        # The slots take turns at the two on times, and each ends with a fall.
+        slot = TIMER_SLOT.get(image) if timer else 0
+        earlier_slots_s = (first_s, second_s, first_s)[:slot]
+        start_s = sum(on_s + fall_s for on_s in earlier_slots_s)
+        one_shot = self.is_one_shot(FLASH_PERIOD.get(image))
+        return Blink(
+            period=round(period_s, TIME_DIGITS),
+            on_time=round(second_s if timer else first_s, TIME_DIGITS),
+            rise=round(rise_s, TIME_DIGITS),
+            fall=round(fall_s, TIME_DIGITS),
+            linear=bool(RAMP_LINEAR.get(image)),
+            phase=round(start_s, TIME_DIGITS),
+            count=1 if one_shot else None,
+            one_shot=one_shot,
+        )
+
+    def nearest(self, wanted: Blink) -> Blink | None:
+        """Return the blink that idle timers would give, or None if none is close."""
+        plan = self.plan(wanted, bytes(FALL_TIME.address + 1), busy=())
+        if plan is None:
+            return None
+        _, _, real = plan
+        return real
+
+    def plan(
+        self, wanted: Blink, image: Sequence[int], busy: Collection[int]
+    ) -> TimerPlan | None:
+        """Return the plan that comes nearest to a blink, or None if none is close.
+
+        The timers in `busy` have other users, so their blinks must not change.
+        """
+        base = bytearray(image) if busy else self._with_period_and_ramps(wanted, image)
+        plans = []
+        for registers, timer in self._candidates(wanted, base, busy):
+            real = self.blink(registers, timer)
+            if _is_close(real, wanted) and all(
+                self.blink(registers, other) == self.blink(image, other)
+                for other in busy
+            ):
+                plans.append((registers, timer, replace(real, count=wanted.count)))
+
+        def error_s(plan: TimerPlan) -> float:
+            _, _, real = plan
+            error = abs(real.on_time - wanted.on_time) + abs(real.phase - wanted.phase)
+            return round(error, TIME_DIGITS)
+
+        return min(plans, key=error_s, default=None)
+
+    def _with_period_and_ramps(self, wanted: Blink, image: Sequence[int]) -> bytearray:
+        """Return a copy of an image, with the period and ramps nearest to a blink's."""
+        scale = min(range(len(RAMP_SCALES)), key=lambda s: self._scale_error(s, wanted))
+        registers = bytearray(image)
+        FLASH_PERIOD.set(registers, self._period_code(wanted))
+        RAMP_LINEAR.set(registers, wanted.linear)
+        RAMP_SCALE.set(registers, scale)
+        RISE_TIME.set(registers, self._ramp_code(scale, wanted.rise))
+        FALL_TIME.set(registers, self._ramp_code(scale, wanted.fall))
+        return registers
+
+    def _period_code(self, wanted: Blink) -> int:
+        """Return the FLASH_PERIOD code that is nearest to a blink's period."""
+        if wanted.one_shot:
+            return LAST_PERIOD_CODE
+        codes = range(LAST_PERIOD_CODE if self.has_one_shot else LAST_PERIOD_CODE + 1)
+        return min(codes, key=lambda code: abs(self.period_s(code) - wanted.period))
+
+    def _ramp_code(self, scale: int, wanted_s: float) -> int:
+        """Return the ramp code that is nearest to a time, at one RAMP_SCALE."""
+        return min(
+            range(RAMP_CODES), key=lambda code: self._ramp_error(code, scale, wanted_s)
+        )
+
+    def _ramp_error(self, code: int, scale: int, wanted_s: float) -> float:
+        """Return the fraction by which a ramp code misses a time."""
+        return abs(self.ramp_s(code, scale) - wanted_s) / max(wanted_s, INSTANT_S)
+
+    def _scale_error(self, scale: int, wanted: Blink) -> float:
+        """Return the fraction by which a RAMP_SCALE misses the worse of two ramps."""
+        errors = [
+            self._ramp_error(self._ramp_code(scale, ramp_s), scale, ramp_s)
+            for ramp_s in (wanted.rise, wanted.fall)
+            if ramp_s
+        ]
+        return round(max(errors, default=0), TIME_DIGITS)
+
+    def _candidates(
+        self, wanted: Blink, base: bytearray, busy: Collection[int]
+    ) -> Iterator[tuple[bytearray, int]]:
+        """Yield the registers and the timer for each way to try, the simplest first."""
+        # First, join a timer that is already running.
+        for timer in sorted(busy):
+            yield base, timer
+
+        shared = self.blink(base, 0)
+        period_s = shared.period
+        fall_s = shared.fall if shared.fall > INSTANT_S else 0
+
+        def on_time_code(on_s: float, start_s: float = 0) -> int:
+            nearest = round(on_s / period_s * ON_TIME_STEPS)
+            # The chip cuts a flash off at the end of the period, so it has to fit.
+            room_s = period_s - start_s - fall_s + INSTANT_S
+            longest = int(room_s / period_s * ON_TIME_STEPS)
+            # Code 0 would restart the timers.
+            return max(1, min(nearest, longest, ON_TIME_STEPS - 1))
+
+        # Then use the first timer.
+        own_code = on_time_code(wanted.on_time, wanted.phase)
+        registers = bytearray(base)
+        PWM1_TIMER.set(registers, own_code)
+        yield registers, 0
+
+        # Last, use the second timer in each slot. The start of a slot depends on the
+        # first timer's on time, so an idle first timer can be set to give the phase.
+        if busy:
+            first_codes = [PWM1_TIMER.get(base)]
+        else:
+            first_codes = [own_code, on_time_code(wanted.phase - shared.fall)]
+        for first_code, slot in product(first_codes, range(TIME_SLOTS)):
+            registers = bytearray(base)
+            PWM1_TIMER.set(registers, first_code)
+            TIMER_SLOT.set(registers, slot)
+            if slot < 2:
+                start_s = self.blink(registers, 1).phase
+                PWM2_TIMER.set(registers, on_time_code(wanted.on_time, start_s))
+            else:
+                # The datasheets do not say which on time the third slot has. With
+                # equal ones it does not matter.
+                PWM2_TIMER.set(registers, first_code)
+            yield registers, 1
+
+
+def _is_near(real_s: float, wanted_s: float, slack_s: float = 0) -> bool:
+    """Return whether a time is within `TOLERANCE` of another, or within `slack_s`."""
+    return abs(real_s - wanted_s) <= max(wanted_s * TOLERANCE + 1e-9, slack_s)
+
+
+def _is_close(real: Blink, wanted: Blink) -> bool:
+    """Return whether a blink on the chip is close enough to the one that was asked."""
+    has_ramps = max(real.rise, real.fall) > INSTANT_S
+    flash_end_s = real.phase + real.on_time + real.fall
+    return (
+        real.one_shot == wanted.one_shot
+        and (real.one_shot or _is_near(real.period, wanted.period))
+        and _is_near(real.on_time, wanted.on_time)
+        and _is_near(real.rise, wanted.rise, INSTANT_S)
+        and _is_near(real.fall, wanted.fall, INSTANT_S)
+        and _is_near(real.phase, wanted.phase)
+        and (real.linear == wanted.linear or not has_ramps)
+        # Even without ramps, each slot ends with the chip's fastest fall.
+        and flash_end_s <= real.period + TIME_SLOTS * INSTANT_S
+    )
+
+
+def at_period(blink: Blink, period: float) -> Blink:
+    """Return a blink with another period. The flash shrinks only if it does not fit."""
+    shrink = period / max(blink.on_time + blink.fall, period)
+    return replace(
+        blink,
+        period=period,
+        on_time=blink.on_time * shrink,
+        rise=blink.rise * shrink,
+        fall=blink.fall * shrink,
+        phase=min(blink.phase, period),
+    )
+
+
+def stop_window(blink: Blink) -> tuple[float, float]:
+    """Return the earliest and the latest time to stop a blink that has a count.
+
+    The timers cannot count, so the host has to stop them. Between these two times the
+    last flash is over and the next has not begun, even if the oscillator is off by
+    `DRIFT`. With many flashes the earliest time is after the latest, so none is safe.
+    """
+    if blink.one_shot:
+        return blink.last_light, blink.last_light
+    return blink.last_light / (1 - DRIFT), blink.duration * (1 - DRIFT)
 
 
 class Timers:
-    """Hands out a chip's two timers, by changing the registers that it should hold."""
+    """The two timers of one chip. They change the driver's image, and do no I/O."""
 
     present = True
 
     def __init__(self, timing: Timing, image: bytearray) -> None:
         self.timing = timing
         self.users: dict[int, int] = {}
-        """The timer of each channel that is on one."""
+        """For each channel that follows a timer, the number of that timer."""
         self.restart = False
-        """Whether the period must begin anew with the next write."""
+        """Whether the driver must restart the period with its next write."""
         self._image = image
 
     @property
     def period_s(self) -> float:
         """Return the period that both timers share."""
-        return round(self.timing.period_s(FLASH_PERIOD.get(self._image)), 6)
+        return round(self.timing.period_s(FLASH_PERIOD.get(self._image)), TIME_DIGITS)
 
     def cycle_for(self, blink: Blink) -> float | None:
-        """Return the period of the running timers, if it can pass for a blink's."""
+        """Return the period of the running timers, if it is close to a blink's."""
         repeats = not self.timing.is_one_shot(FLASH_PERIOD.get(self._image))
-        if self.users and repeats and _near(self.period_s, blink.period):
+        if self.users and repeats and _is_near(self.period_s, blink.period):
             return self.period_s
         return None
 
     def claim(self, channels: Collection[int], wanted: Blink) -> Blink | None:
-        """Put channels on a timer and return the real blink, if there is room."""
+        """Put channels on a timer. Return its real blink, or None if no timer fits."""
         self.release(channels)
-        plan = self.timing.plan(wanted, self._image, set(self.users.values()))
+        plan = self.timing.plan(wanted, self._image, busy=set(self.users.values()))
         if plan is None:
             return None
-        self._image[:], timer, real = plan
-        self.restart |= not self.users
+        registers, timer, real = plan
+        self._image[:] = registers
+        if not self.users:
+            # No other blink can be disturbed, so let this one start from its beginning.
+            self.restart = True
         self.users.update(dict.fromkeys(channels, timer))
         return real
 
@@ -298,7 +371,7 @@ class Timers:
             self.users.pop(channel, None)
 
     def blink_of(self, channels: Collection[int]) -> Blink | None:
-        """Return the blink of the first of some channels that is on a timer."""
+        """Return the blink of the first of these channels that follows a timer."""
         for channel in channels:
             if channel in self.users:
                 return self.timing.blink(self._image, self.users[channel])

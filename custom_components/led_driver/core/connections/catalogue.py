@@ -13,7 +13,7 @@ from ..chips.sgm3743 import SGM3743OneWire
 from ..chips.sgm31360 import SGM31360
 from ..chips.sn3218 import SN3218
 from ..simulator.ktd202x import SimulatedKTD2026, SimulatedKTD2027, SimulatedSGM31323
-from ..simulator.pca9685 import SimulatedPCA9685
+from ..simulator.pca9685_board import SimulatedPCA9685
 from ..simulator.sgm31360 import SimulatedSGM31360
 from ..simulator.sn3218 import SimulatedSN3218
 from .connection import Connection, ConnectionContext, Connector

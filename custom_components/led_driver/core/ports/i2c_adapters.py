@@ -1,4 +1,9 @@
-"""Finds I2C adapters through sysfs, and knows them again when their numbers move."""
+"""Finds the host's I2C adapters in sysfs, and gives each one a stable identity.
+
+The N in /dev/i2c-N can change with a new kernel, or when an adapter is plugged in
+again. A stored number could then send writes to another bus. So an adapter is stored by
+an identity that is made from its place in the hardware, such as `fe804000.i2c`.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +16,7 @@ from ..errors import InputError, PortMissingError
 
 ROOT = Path("/")
 I2C_MAJOR = 89
+"""The major device number of /dev/i2c-N. The minor number is N."""
 
 TYPED_NUMBER = re.compile(r"(?:i2c-?)?0*([0-9]+)", re.IGNORECASE)
 ADAPTER_FOLDER = re.compile(r"i2c-\d+")
@@ -19,7 +25,8 @@ MUX_CHANNEL = re.compile(r"i2c-\d+-mux \(chan_id (\d+)\)")
 DEVICE_TREE_CONTROLLER = re.compile(r"[0-9a-f]+\.i2c")
 USB_INTERFACE = r"\d+-[\d.]+:(\d+\.\d+)"
 
-# What the kernel numbers in the order in which it happens to find things.
+# The kernel numbers these folders, and these parts of an adapter's name, in the order
+# in which it finds the devices. They can change, so an identity leaves them out.
 NUMBERED_FOLDER = re.compile(
     r".*\.auto|(i2c_designware|[eox]hci-hcd|musb-hdrc|ci_hdrc)\.\d+"
     r"|usb\d+|\d+-[\d.]+|drm|card\d+.*"
@@ -28,7 +35,8 @@ NUMBERED_IN_NAME = re.compile(
     rf"( at)? bus \d+ device \d+| on hidraw\d*|{USB_INTERFACE}|(?<=I801 adapter) at .*"
 )
 
-# A write to 0x30-0x37 can lock a memory module's EEPROM, or confuse a display.
+# These are a PC's SMBus and the buses of displays. There, a write to 0x30-0x37 can
+# write-protect a memory module's EEPROM, or confuse the display.
 RISKY_NAME = re.compile(
     r"^SMBus(?! stub)|DDC|HDMI|\bAUX\b|DPMST|gmbus|i915|AMDGPU|Radeon|NVIDIA|nvkm"
     r"|^(fef0[49]500|107d5082[08]0)\.i2c",  # HDMI on the Raspberry Pi 4 and 5.
@@ -42,14 +50,14 @@ class Adapter:
     """An I2C bus of the host."""
 
     path: str
-    """The device file, when the adapter was found."""
+    """The device file at the time when the adapter was found."""
     name: str
     identity: str
-    """What stays the same when it gets another number."""
+    """Names the adapter, and stays the same when its number changes."""
     wire: str
-    """The identity of the adapter that drives the wire: a multiplexer's parent."""
+    """The identity of the physical bus. A multiplexer's channels all share one."""
     risky: bool
-    """Whether it is a PC's SMBus or a display's bus."""
+    """Whether the adapter is a PC's SMBus or a display's bus."""
 
 
 def list_adapters() -> list[Adapter]:
@@ -58,7 +66,7 @@ def list_adapters() -> list[Adapter]:
 
 
 def find_adapter(typed: str) -> Adapter:
-    """Return the adapter with this number or path."""
+    """Return the adapter that a user typed, such as "1", "i2c-1" or "/dev/i2c-1"."""
     typed = typed.strip()
     number = TYPED_NUMBER.fullmatch(typed)
     path = Path("/dev", f"i2c-{number[1]}" if number else typed)
@@ -71,7 +79,7 @@ def find_adapter(typed: str) -> Adapter:
 
 
 def locate(adapter: Adapter) -> Adapter:
-    """Return a stored adapter as it is now, under whatever number."""
+    """Find a stored adapter by its identity, and return it with its present path."""
     # In a container, the device file can have any name.
     present = _adapters_at([*_device_files(), _under_root(adapter.path)])
     matches = [found for found in present if found.identity == adapter.identity]
@@ -88,7 +96,7 @@ def is_in_place(adapter: Adapter) -> bool:
 
 
 def sysfs_inode(adapter: Adapter) -> int | None:
-    """Return a number that is new whenever the path leads to a new plug-in."""
+    """Return the inode of the adapter at this path. Plugging one in gives a new one."""
     try:
         return _sysfs_link(_adapter_number(_under_root(adapter.path))).stat().st_ino
     except OSError:
@@ -96,6 +104,7 @@ def sysfs_inode(adapter: Adapter) -> int | None:
 
 
 def _missing(bus: str) -> PortMissingError:
+    """Return the error for a missing bus. It says so if the host has no I2C at all."""
     if list_adapters():
         return PortMissingError("bus_missing", bus=bus)
     return PortMissingError("no_i2c")
@@ -114,7 +123,7 @@ def _device_files() -> list[Path]:
 
 
 def _adapters_at(files: list[Path]) -> list[Adapter]:
-    """Describe the adapters behind some files, each once, and skip other files."""
+    """Return the adapters that some files lead to, each once. Skip any other file."""
     adapters: dict[int, Adapter] = {}
     for file in files:
         with suppress(OSError, ValueError):  # No such file, or just unplugged.
@@ -125,7 +134,7 @@ def _adapters_at(files: list[Path]) -> list[Adapter]:
 
 
 def _adapter_number(file: Path) -> int | None:
-    """Return the adapter that a file would open, whatever the file is called."""
+    """Return the number of the adapter that a file opens, whatever its name is."""
     status = file.stat()
     if stat.S_ISCHR(status.st_mode) and os.major(status.st_rdev) == I2C_MAJOR:
         return os.minor(status.st_rdev)
@@ -134,7 +143,7 @@ def _adapter_number(file: Path) -> int | None:
 
 def _describe(file: Path, number: int) -> Adapter:
     folder = _sysfs_link(number).resolve(strict=True)
-    chain = _chain(folder)
+    chain = _bus_chain(folder)
     return Adapter(
         path=f"/{file.resolve().relative_to(ROOT)}",
         name=_name(folder),
@@ -145,13 +154,16 @@ def _describe(file: Path, number: int) -> Adapter:
 
 
 def _parents(folder: Path) -> list[Path]:
-    """Return the devices above one, nearest first."""
+    """Return the folders of the devices above a device, nearest first."""
     depth = len(folder.relative_to(ROOT / "sys/devices").parts)
     return list(folder.parents[: depth - 1])
 
 
-def _chain(folder: Path) -> list[Path]:
-    """Return an adapter and those that it hangs from, nearest first."""
+def _bus_chain(folder: Path) -> list[Path]:
+    """Return an adapter's folder, and then those of the buses that it is behind.
+
+    Only a channel of a multiplexer or a bridge is behind another bus.
+    """
     return [folder, *(p for p in _parents(folder) if ADAPTER_FOLDER.fullmatch(p.name))]
 
 
@@ -160,7 +172,7 @@ def _name(folder: Path) -> str:
 
 
 def _attribute(folder: Path, name: str) -> str:
-    """Return an attribute that not every device has."""
+    """Return a device's sysfs attribute, or an empty text if it has no such file."""
     try:
         return (folder / name).read_text(errors="replace").strip()
     except FileNotFoundError:
@@ -168,21 +180,22 @@ def _attribute(folder: Path, name: str) -> str:
 
 
 def _identity(folder: Path) -> str:
-    """Name an adapter by what it is part of, and by its own name within that."""
+    """Return an identity: the device that an adapter is part of, and then its name."""
     name = NUMBERED_IN_NAME.sub("", _name(folder))
-    if upstream := _chain(folder)[1:]:
-        return f"{_identity(upstream[0])}/{_branch(folder, name)}"
+    if upstream := _bus_chain(folder)[1:]:
+        return f"{_identity(upstream[0])}/{_name_on_bus(folder, name)}"
     for parent in _parents(folder):
         if interface := re.fullmatch(USB_INTERFACE, parent.name):
             return f"{_usb_identity(parent.parent)}/{interface[1]}/{name}"
     controller = _controller(folder)
     if DEVICE_TREE_CONTROLLER.fullmatch(controller):
-        return controller  # It has one adapter, which kernels have renamed.
+        # Such a controller has one adapter, whose name differs between kernels.
+        return controller
     return f"{controller}/{name}"
 
 
-def _branch(folder: Path, name: str) -> str:
-    """Name a multiplexer's channel, or a bridge, within its upstream bus."""
+def _name_on_bus(folder: Path, name: str) -> str:
+    """Return the address of a multiplexer or a bridge on its bus, and the channel."""
     device = folder.parent
     if channel := MUX_CHANNEL.fullmatch(name):
         device, name = (folder / "mux_device").resolve(strict=True), channel[1]
@@ -191,7 +204,7 @@ def _branch(folder: Path, name: str) -> str:
 
 
 def _usb_identity(device: Path) -> str:
-    """Name a USB device by its serial number, or else by its socket."""
+    """Return a USB device's model with its serial number, or else with its socket."""
     model = f"usb-{_attribute(device, 'idVendor')}:{_attribute(device, 'idProduct')}"
     if serial := _attribute(device, "serial"):
         return f"{model}-{serial}"
@@ -200,7 +213,7 @@ def _usb_identity(device: Path) -> str:
 
 
 def _controller(folder: Path) -> str:
-    """Name the nearest device above that has a fixed address.
+    """Return the name of the nearest device above that has a fixed address.
 
     The rest of the path is left out, because kernels rearrange it.
     """
@@ -209,6 +222,7 @@ def _controller(folder: Path) -> str:
 
 
 def _is_risky(folder: Path) -> bool:
+    """Return whether an adapter's name, PCI device or use by a display is a risk."""
     classes = (_attribute(parent, "class") for parent in _parents(folder))
     return (
         RISKY_NAME.search(_name(folder)) is not None

@@ -1,4 +1,4 @@
-"""What all simulated I2C chips share, and the port that leads to one."""
+"""The base class of the simulated I2C chips, and the port that leads to one."""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -13,13 +13,14 @@ from ..ports.i2c import ON_BOARD_COST, Traffic
 MAX_BURST = 256
 MAX_TRANSFERS = 4096
 MAX_VIOLATIONS = 100
-FIRST_DATA_BYTE = 2  # After the address and the register.
+FIRST_DATA_BYTE = 2
+"""In a transfer, byte 0 is the chip's address and byte 1 is the register's."""
 RESET_TIME_S = 200e-6
 ROUNDING_S = 1e-9
 
 
 class SimulatedI2CChip(ABC):
-    """A chip as the bus sees it: registers, acknowledges and faults."""
+    """A chip on an I2C bus, with its registers and the faults that a test can set."""
 
     RESET_VALUES: bytes
 
@@ -29,11 +30,12 @@ class SimulatedI2CChip(ABC):
         self.violations: list[str] = []
         """The first things done to the chip that its datasheet does not allow."""
         self.transfers: deque[tuple[int, bytes]] = deque(maxlen=MAX_TRANSFERS)
-        """The last writes, as far as their data reached the chip."""
+        """The register and the data of the last writes, up to any NACK."""
         self.observers: list[Callable[[], None]] = []
-        """Called after every data byte."""
+        """Functions that are called after every data byte."""
         self._clock = clock
         self._lock = RLock()
+        # The fault that `nack` has set.
         self._nack_byte = self._nack_skip = self._nack_times = 0
         self._nack_taken = False
         self.power_cycle()
@@ -47,7 +49,7 @@ class SimulatedI2CChip(ABC):
         """Return each channel's current while it conducts, or 0 if it never does."""
 
     def power_cycle(self) -> None:
-        """Lose power, and come back settled with the reset values."""
+        """Lose power, and come back with the reset values, ready for a command."""
         with self._lock:
             self._reset()
             self._ready_at = -math.inf
@@ -55,26 +57,28 @@ class SimulatedI2CChip(ABC):
     def nack(
         self, byte: int = 0, *, skip: int = 0, times: int = 1, taken: bool = False
     ) -> None:
-        """After `skip` transfers, refuse this byte (0: address) of the next ones.
+        """Let `skip` transfers succeed, and then answer the next `times` with a NACK.
 
-        If it is `taken`, the byte counts, and only its acknowledge is lost.
+        `byte` is the index of the byte that gets the NACK, where 0 is the address. With
+        `taken`, the chip does apply that byte, and only its acknowledge is lost.
         """
         with self._lock:
             self._nack_byte, self._nack_skip, self._nack_times = byte, skip, times
             self._nack_taken = taken
 
     def clear_faults(self) -> None:
-        """Be present, and acknowledge again."""
+        """Make the chip present, and let it acknowledge again."""
         with self._lock:
             self.present = True
             self._nack_times = 0
 
     def write(self, register: int, data: bytes) -> int | None:
-        """Take a write, and return the index of the byte that got a NACK, if any."""
+        """Receive a write, and return the index of the byte that got a NACK, if any."""
         with self._lock:
             nacked = self._begin(FIRST_DATA_BYTE + len(data))
             if nacked is not None:
-                data = data[: max(0, nacked + self._nack_taken - FIRST_DATA_BYTE)]
+                arrived = nacked + 1 if self._nack_taken else nacked
+                data = data[: max(0, arrived - FIRST_DATA_BYTE)]
             if not data:
                 return nacked
             self.transfers.append((register, bytes(data)))
@@ -99,11 +103,11 @@ class SimulatedI2CChip(ABC):
             return self._load(register, count)
 
     def _begin(self, length: int) -> int | None:
-        """Start a transfer, and return the byte at which a fault ends it."""
+        """Start a transfer. Return the index of the byte that a fault NACKs, if any."""
         if not self.present:
             return 0
         if self._clock.now() < self._ready_at:
-            self._object("A command came within 200 µs of a reset")
+            self._report_violation("A command came within 200 µs of a reset")
         if not self._nack_times:
             return None
         if self._nack_skip:
@@ -112,11 +116,12 @@ class SimulatedI2CChip(ABC):
         self._nack_times -= 1
         return min(self._nack_byte, length - 1)
 
-    def _object(self, violation: str) -> None:
+    def _report_violation(self, violation: str) -> None:
         if len(self.violations) < MAX_VIOLATIONS:
             self.violations.append(violation)
 
-    def _need_reset_time(self) -> None:
+    def _start_reset_wait(self) -> None:
+        """Make any transfer within the next 200 µs a violation."""
         self._ready_at = self._clock.now() + RESET_TIME_S - ROUNDING_S
 
     def _reset(self) -> None:
@@ -124,16 +129,16 @@ class SimulatedI2CChip(ABC):
         self.registers[:] = self.RESET_VALUES
 
     def _understood(self, register: int, data: bytes) -> bytes:
-        """Return the part of a write that goes to consecutive registers."""
+        """Start the data of a write, and return the bytes that the chip will store."""
         return data
 
     def _stop(self) -> bool:
-        """End a write, and return whether that can have changed the outputs."""
+        """Handle the STOP of a write. Return whether it can change the outputs."""
         return False
 
     @abstractmethod
     def _store(self, register: int, value: int) -> bool:
-        """Take one data byte, and return whether it is acknowledged."""
+        """Apply one data byte, and return whether it is acknowledged."""
 
     @abstractmethod
     def _load(self, register: int, count: int) -> bytes | None:
@@ -141,7 +146,7 @@ class SimulatedI2CChip(ABC):
 
 
 class SimulatedI2CPort:
-    """A bus with one simulated chip on it."""
+    """The I2C port to one simulated chip."""
 
     max_burst = MAX_BURST
     transfer_cost = ON_BOARD_COST
@@ -167,7 +172,7 @@ class SimulatedI2CPort:
         return data
 
     def close(self) -> None:
-        """Do nothing: the chip goes on as it is."""
+        """Do nothing. The simulated chip keeps its state."""
 
     def diagnostics(self) -> dict[str, object]:
         """Return the adapter's abilities, the counters and the last transfers."""

@@ -1,15 +1,16 @@
-"""The KTD2026, KTD2027 and SGM31323, from their datasheets.
+"""The simulated KTD2026, KTD2027 and SGM31323, written from their datasheets.
 
-Where those are silent, this model assumes:
+Where the datasheets are silent, this model assumes:
 
 - The S curve is 3x² - 2x³. A rise that is cut short falls from where it got to.
-- The cycle restarts on a reset, and when Reg2 goes from 0 to another value.
+- The cycle restarts on a reset, and when PWM1_TIMER goes from 0 to another value.
 - A one-shot is a single cycle of 16.512 s from that restart.
 - The bus is idle, so only enable mode 01 sleeps. The timers run on meanwhile.
-- Reg0[2:0] = 100 and 110 keep the time slot, and the other bits are taken.
+- The commands "do nothing" and "reset main digital" keep the time slot, and the other
+  bits of EN_RST are stored.
 - There is no auto-increment: only the first data byte of a write counts.
 
-Where they can be read in two ways, an attribute switches to the other reading.
+Where a datasheet can be read in two ways, an attribute switches to the other reading.
 """
 
 from dataclasses import dataclass
@@ -25,19 +26,22 @@ RAMP_RATE = 5
 LED1_IOUT = 6
 TIMER_REGISTERS = EN_RST, FLASH_PERIOD, PWM1_TIMER, PWM2_TIMER, RAMP_RATE
 
-# EN_RST
+# The fields of EN_RST.
 TEST_ONLY = 0x80
-TCTRL = 0b111
+TIMER_CONTROL = 0b111
+TIME_SLOT = 0b11
+ENABLE_CONTROL_SHIFT = 3
+RAMP_SCALING_SHIFT = 5
 DO_NOTHING, RESET_REGISTERS, RESET_MAIN_DIGITAL, RESET_CHIP = range(0b100, 0b1000)
 SDA_TOGGLING = 0b01
 RAMP_SCALING = (1, 2, 4, 1 / 8)
 
-# FLASH_PERIOD
+# The fields of FLASH_PERIOD.
 RAMP_LINEAR = 0x80
 PERIOD_STEP_S = 0.128
 ONE_SHOT = 127
 
-# CHANNEL_CONTROL
+# The codes of each channel's two bits in CHANNEL_CONTROL.
 ALWAYS_OFF, ALWAYS_ON, PWM1, PWM2 = range(4)
 
 IOUT_STEP_MA = 0.125
@@ -46,7 +50,7 @@ IOUT_MAX_MA = 24.0
 
 @dataclass(frozen=True, slots=True)
 class _Flash:
-    """What one timer does within the period."""
+    """The flash that one timer makes in each period."""
 
     start_s: float
     on_s: float
@@ -55,18 +59,20 @@ class _Flash:
     linear: bool
 
     def level(self, position_s: float) -> float:
-        """Return the share of the set current at this point of the period."""
+        """Return the fraction of the set current at this point of the period."""
         elapsed_s = position_s - self.start_s
         risen = self._ramp(min(elapsed_s, self.on_s) / self.rise_s)
-        return risen * self._ramp(1 - (elapsed_s - self.on_s) / self.fall_s)
+        not_yet_fallen = self._ramp(1 - (elapsed_s - self.on_s) / self.fall_s)
+        return risen * not_yet_fallen
 
     def _ramp(self, progress: float) -> float:
+        """Return the level of a ramp. It is 0 before its start and 1 after its end."""
         x = min(max(progress, 0.0), 1.0)
         return x if self.linear else x * x * (3 - 2 * x)
 
 
 class _SimulatedBlinker(SimulatedI2CChip):
-    """Three or four current sinks with two flash timers."""
+    """A chip with three or four current sinks and two flash timers."""
 
     CHANNELS: int
     RAMP_STEP_MS: float
@@ -75,13 +81,13 @@ class _SimulatedBlinker(SimulatedI2CChip):
     UNUSED_CHANNEL_BITS = 0
 
     oscillator = 1.0
-    """The pace of the timers: at 1.1 they run 10 % fast."""
+    """The speed of the timers. At 1.1 they run 10 % fast."""
     period_0_s = 0.128
-    """By the tables. The formula of the other codes gives 0.256."""
+    """The period of code 0, from the tables. The other codes' formula gives 0.256."""
     slots_alternate = False
-    """Whether the second timer lasts the first one's time in slots 1 and 3."""
+    """Whether the second timer uses the first one's on time in slots 1 and 3."""
     rewrite_restarts = False
-    """Whether any write to Reg0 to Reg3 or Reg5 restarts the cycle."""
+    """Whether any write to one of the `TIMER_REGISTERS` restarts the cycle."""
     needs_reset = False
     """Whether the chip stays dark from a power cycle until a complete reset."""
     _awaits_reset = False
@@ -115,14 +121,16 @@ class _SimulatedBlinker(SimulatedI2CChip):
     def _outputs_ma(self, pwm1: float, pwm2: float) -> list[float]:
         """Return the currents, given the level of each timer."""
         registers = self.registers
-        if self._awaits_reset or registers[EN_RST] >> 3 & 0b11 == SDA_TOGGLING:
+        enable_mode = (registers[EN_RST] >> ENABLE_CONTROL_SHIFT) & 0b11
+        if self._awaits_reset or enable_mode == SDA_TOGGLING:
             return [0.0] * self.CHANNELS
         levels = {ALWAYS_OFF: 0.0, ALWAYS_ON: 1.0, PWM1: pwm1, PWM2: pwm2}
-        return [
-            levels[registers[CHANNEL_CONTROL] >> 2 * channel & 0b11]
-            * min((registers[LED1_IOUT + channel] + 1) * IOUT_STEP_MA, IOUT_MAX_MA)
-            for channel in range(self.CHANNELS)
-        ]
+        outputs_ma = []
+        for channel in range(self.CHANNELS):
+            mode = (registers[CHANNEL_CONTROL] >> (2 * channel)) & 0b11
+            set_ma = (registers[LED1_IOUT + channel] + 1) * IOUT_STEP_MA
+            outputs_ma.append(levels[mode] * min(set_ma, IOUT_MAX_MA))
+        return outputs_ma
 
     def _period_s(self) -> float:
         code = self.registers[FLASH_PERIOD] & ~RAMP_LINEAR
@@ -138,17 +146,20 @@ class _SimulatedBlinker(SimulatedI2CChip):
         return elapsed_s % period_s
 
     def _ramp_s(self, code: int) -> float:
-        scaling = RAMP_SCALING[self.registers[EN_RST] >> 5 & 0b11]
-        return (code * self.RAMP_STEP_MS * scaling or self.SHORTEST_RAMP_MS) / 1000
+        if not code:
+            return self.SHORTEST_RAMP_MS / 1000
+        scaling = RAMP_SCALING[(self.registers[EN_RST] >> RAMP_SCALING_SHIFT) & 0b11]
+        return code * self.RAMP_STEP_MS * scaling / 1000
 
     def _flashes(self) -> tuple[_Flash, _Flash]:
+        """Return the flashes of the first and the second timer."""
         registers, period_s = self.registers, self._period_s()
         timer1_s = registers[PWM1_TIMER] / 256 * period_s
         timer2_s = registers[PWM2_TIMER] / 256 * period_s
         rise_s = self._ramp_s(registers[RAMP_RATE] & 0x0F)
         fall_s = self._ramp_s(registers[RAMP_RATE] >> 4)
         linear = bool(registers[FLASH_PERIOD] & RAMP_LINEAR)
-        slot = registers[EN_RST] & 0b11
+        slot = registers[EN_RST] & TIME_SLOT
         slot_start_s = (
             0.0,
             timer1_s + fall_s,
@@ -164,55 +175,59 @@ class _SimulatedBlinker(SimulatedI2CChip):
 
     def _reset(self) -> None:
         super()._reset()
-        self._restart()
+        self._restart_period()
 
-    def _restart(self) -> None:
+    def _restart_period(self) -> None:
         self._started_at = self._clock.now()
 
     def _understood(self, register: int, data: bytes) -> bytes:
         if len(data) > 1:
-            self._object(f"{len(data)} registers in one write, from Reg{register}")
+            self._report_violation(
+                f"{len(data)} registers in one write, from Reg{register}"
+            )
         return data[:1]
 
     def _store(self, register: int, value: int) -> bool:
         if self.rewrite_restarts and register in TIMER_REGISTERS:
-            self._restart()
+            self._restart_period()
         if register == EN_RST:
-            return self._control(value)
+            return self._store_en_rst(value)
         if register >= len(self.registers):
-            self._object(f"Write to the unknown Reg{register}")
+            self._report_violation(f"Write to the unknown Reg{register}")
             return True
         if register == CHANNEL_CONTROL and value & self.UNUSED_CHANNEL_BITS:
-            self._object("Unused bits of Reg4 were set")
+            self._report_violation("Unused bits of Reg4 were set")
         if register == PWM1_TIMER and value and not self.registers[PWM1_TIMER]:
-            self._restart()
+            self._restart_period()
         self.registers[register] = value
         return True
 
-    def _control(self, value: int) -> bool:
-        """Take a write to Reg0, and return whether it is acknowledged."""
+    def _store_en_rst(self, value: int) -> bool:
+        """Apply a write to EN_RST, and return whether it is acknowledged."""
         if value & TEST_ONLY:
-            self._object("The factory test bit Reg0[7] was set")
-        command = value & TCTRL
+            self._report_violation("The factory test bit Reg0[7] was set")
+        command = value & TIMER_CONTROL
         if command in (RESET_REGISTERS, RESET_CHIP):
-            self._awaits_reset &= command != RESET_CHIP
+            if command == RESET_CHIP:
+                self._awaits_reset = False
             self._reset()
-            self._need_reset_time()
+            self._start_reset_wait()
             return False
         if command == RESET_MAIN_DIGITAL:
-            self._restart()
-            self._need_reset_time()
+            self._restart_period()
+            self._start_reset_wait()
         if command >= DO_NOTHING:
-            value = value & ~TCTRL | self.registers[EN_RST] & TCTRL
+            old_slot = self.registers[EN_RST] & TIMER_CONTROL
+            value = (value & ~TIMER_CONTROL) | old_slot
         self.registers[EN_RST] = value
         return True
 
     def _load(self, register: int, count: int) -> None:
-        """Refuse: the read cycle of these chips is not standard I2C."""
+        """Answer with a NACK, because these chips' read cycle is not standard I2C."""
 
 
 class SimulatedKTD2027(_SimulatedBlinker):
-    """Kinetic's four-channel driver."""
+    """Kinetic's four-channel chip."""
 
     RESET_VALUES = bytes.fromhex("00 00 01 01 00 00 4F 4F 4F 4F")
     CHANNELS = 4
@@ -222,7 +237,7 @@ class SimulatedKTD2027(_SimulatedBlinker):
 
 
 class SimulatedKTD2026(_SimulatedBlinker):
-    """Kinetic's three-channel driver, which has the registers of all four."""
+    """Kinetic's three-channel chip, which has the registers of all four."""
 
     RESET_VALUES = SimulatedKTD2027.RESET_VALUES
     CHANNELS = 3
@@ -232,7 +247,7 @@ class SimulatedKTD2026(_SimulatedBlinker):
 
 
 class SimulatedSGM31323(_SimulatedBlinker):
-    """SG Micro's three-channel driver."""
+    """SG Micro's three-channel chip."""
 
     RESET_VALUES = bytes.fromhex("00 00 01 01 00 00 4F 4F 4F")
     CHANNELS = 3

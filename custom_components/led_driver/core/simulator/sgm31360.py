@@ -1,7 +1,9 @@
-"""The SGM31360, from its datasheet.
+"""The simulated SGM31360, written from its datasheet.
 
-It does not say which bits count below 16-bit resolution: `right_aligned` chooses.
-Nor whether the update acts while CHIP_EN is clear: `update_needs_enable` chooses.
+The datasheet leaves two things open, and an attribute chooses each:
+
+- `right_aligned`: whether a resolution below 16 bits uses the low bits of the PWM word.
+- `update_needs_enable`: whether PWM_UPDATE is ignored while CHIP_EN is clear.
 """
 
 import struct
@@ -17,28 +19,33 @@ PWM_UPDATE = 0x49
 I_LED1 = 0x4A
 I_COL1 = 0x56
 I_GLB = 0x59
+INVERTING_GROUP = 0x5A
+SPREAD_SPECTRUM = 0x5B
 DEVICE_ID = 0x5C
 SOFT_RESET = 0x5D
-RESERVED_BITS = {0x5A: 0b0100_0000, 0x5B: 0b0110_0000}
+RESERVED_BITS = {INVERTING_GROUP: 0b0100_0000, SPREAD_SPECTRUM: 0b0110_0000}
 
-# CONTROL
+# The fields of CONTROL.
 CHIP_EN = 0x01
 ILIM = 0x08
 ECO_MODE = 0x80
 PWM_RES_BITS = (8, 10, 12, 16)
-LAST_OSC_FRQ = (0b111, 0b100, 0b011, 0b011)  # By PWM_RES: beyond it, 8 bits.
+LAST_OSC_FRQ = (0b111, 0b100, 0b011, 0b011)
+"""For each PWM_RES, the highest OSC_FRQ that it works with. Higher ones give 8 bits."""
 
+# The datasheet's electrical characteristics.
 K_EXT = 200
 V_REXT_MV = 400
 I_LIM_L_MA = 60.0
 I_LIM_H_MA = 95.0
 ECO_DELAY_S = 0.032
+
 FULL_DUTY = 0xFFFF
 PWM_WORDS = struct.Struct(f"<{CHANNELS}H")
 
 
 class SimulatedSGM31360(SimulatedI2CChip):
-    """36 PWM outputs in 12 modules of three colours."""
+    """A chip with 36 PWM outputs, in 12 modules of three colours."""
 
     RESET_VALUES = bytes(DEVICE_ID) + b"\x30\x00"
 
@@ -68,29 +75,30 @@ class SimulatedSGM31360(SimulatedI2CChip):
 
     def _outputs(self, at: float) -> list[tuple[float, float]]:
         """Return each output's DC current in mA, and its duty."""
-        if not self._active(at):
+        if not self._is_active(at):
             return [(0.0, 0.0)] * CHANNELS
         return list(zip(self._dc_currents_ma(), self._duties(), strict=True))
 
-    def _active(self, at: float) -> bool:
-        control, since = self.registers[CONTROL], self._pwm_zero_since
-        eco = control & ECO_MODE and since is not None and at - since > ECO_DELAY_S
-        return bool(control & CHIP_EN) and not eco
+    def _is_active(self, at: float) -> bool:
+        """Return whether the chip is enabled, and not in the standby of eco mode."""
+        control, zero_since = self.registers[CONTROL], self._pwm_zero_since
+        is_idle = zero_since is not None and at - zero_since > ECO_DELAY_S
+        return bool(control & CHIP_EN) and not (control & ECO_MODE and is_idle)
 
     def _dc_currents_ma(self) -> list[float]:
         registers = self.registers
         limit_ma = I_LIM_H_MA if registers[CONTROL] & ILIM else I_LIM_L_MA
-        # Even a shorted pin has a little resistance.
+        # R_EXT may be 0, for a shorted pin. The over-current limit then applies.
         full_ma = K_EXT * V_REXT_MV / max(self.resistor_ohm, 1e-9)
         return [
-            min(full_ma * (registers[I_GLB] * colour * module / 255**3), limit_ma)
+            min(full_ma * (registers[I_GLB] * color * module / 255**3), limit_ma)
             for module in registers[I_LED1:I_COL1]
-            for colour in registers[I_COL1:I_GLB]
+            for color in registers[I_COL1:I_GLB]
         ]
 
     def _duties(self) -> list[float]:
         control = self.registers[CONTROL]
-        pwm_res, osc_frq = control >> 1 & 0b11, control >> 4 & 0b111
+        pwm_res, osc_frq = (control >> 1) & 0b11, (control >> 4) & 0b111
         bits = PWM_RES_BITS[pwm_res] if osc_frq <= LAST_OSC_FRQ[pwm_res] else 8
         steps = 1 << bits
         shift = 0 if self.right_aligned else 16 - bits
@@ -103,6 +111,7 @@ class SimulatedSGM31360(SimulatedI2CChip):
         super()._reset()
         self._latched: tuple[int, ...] = (0,) * CHANNELS
         self._pwm_zero_since: float | None = self._clock.now()
+        """Since when all PWM registers have been 0, or None if they are not."""
 
     def _store(self, register: int, value: int) -> bool:
         registers = self.registers
@@ -116,26 +125,31 @@ class SimulatedSGM31360(SimulatedI2CChip):
             self._command(register, value)
         elif register < DEVICE_ID:
             if reserved := value & RESERVED_BITS.get(register, 0):
-                self._object(f"Reserved bits of REG0x{register:02X} were set")
+                self._report_violation(f"Reserved bits of REG0x{register:02X} were set")
             registers[register] = value & ~reserved
         else:
             kind = "read-only" if register == DEVICE_ID else "unknown"
-            self._object(f"Write to the {kind} REG0x{register:02X}")
+            self._report_violation(f"Write to the {kind} REG0x{register:02X}")
         return True
 
     def _command(self, register: int, value: int) -> None:
+        """Apply a write to PWM_UPDATE or SOFT_RESET."""
         if value:
-            self._object(f"REG0x{register:02X} takes only 0x00, not 0x{value:02X}")
+            self._report_violation(
+                f"REG0x{register:02X} takes only 0x00, not 0x{value:02X}"
+            )
         elif register == PWM_UPDATE:
             if self.registers[CONTROL] & CHIP_EN or not self.update_needs_enable:
                 self._latched = PWM_WORDS.unpack_from(self.registers, PWM1_LSB)
                 self.latches += 1
         else:
             self._reset()
-            self._need_reset_time()
+            self._start_reset_wait()
 
     def _load(self, register: int, count: int) -> bytes:
         data = bytes(self.registers[register : register + count])
         if len(data) < count:
-            self._object(f"Read of the unknown REG0x{register + len(data):02X}")
+            self._report_violation(
+                f"Read of the unknown REG0x{register + len(data):02X}"
+            )
         return data.ljust(count, b"\xff")

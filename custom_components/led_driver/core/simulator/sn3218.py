@@ -1,8 +1,8 @@
-"""The SN3218, which is also sold as IS31FL3218, from its datasheet.
+"""The simulated SN3218, also sold as IS31FL3218, written from its datasheet.
 
-It does not say whether a burst that runs on into the update register latches:
-`burst_latches` chooses. Nor does it say what lies beyond the reset register, so
-that is forbidden.
+The datasheet does not say whether UPDATE works as the last register of a longer write.
+The attribute `burst_latches` chooses that. It also describes no register after RESET,
+so a write there is a violation.
 """
 
 from ..clock import Clock
@@ -25,17 +25,19 @@ PWM_STEPS = 256
 
 
 class SimulatedSN3218(SimulatedI2CChip):
-    """18 current sinks that share one resistor, and cannot be read."""
+    """A write-only chip with 18 current sinks, whose current one resistor sets."""
 
     RESET_VALUES = bytes(RESET + 1)
 
     def __init__(self, clock: Clock, resistor_ohm: float = 3300) -> None:
         self.resistor_ohm = resistor_ohm
         self.sdb_high = True
+        """The level of the shutdown pin. Low turns all outputs off."""
         self.burst_latches = True
         self.latches = 0
         self.resets = 0
-        self._first = 0
+        self._first_register = 0
+        """The register at which the present write began."""
         super().__init__(clock)
 
     @property
@@ -59,35 +61,37 @@ class SimulatedSN3218(SimulatedI2CChip):
 
     def _codes(self) -> list[int]:
         """Return each output's PWM register, or 0 if it is not enabled."""
-        return [
-            self.registers[PWM1 + ENABLES_PER_REGISTER * group + bit]
-            * (enables >> bit & 1)
-            for group, enables in enumerate(self.registers[LED_CONTROL1:UPDATE])
-            for bit in range(ENABLES_PER_REGISTER)
-        ]
+        codes = []
+        for channel in range(CHANNELS):
+            group, bit = divmod(channel, ENABLES_PER_REGISTER)
+            is_enabled = (self.registers[LED_CONTROL1 + group] >> bit) & 1
+            codes.append(self.registers[PWM1 + channel] if is_enabled else 0)
+        return codes
 
     def _reset(self) -> None:
         super()._reset()
         self._latched = [0] * CHANNELS
 
     def _understood(self, register: int, data: bytes) -> bytes:
-        self._first = register
+        self._first_register = register
         return data
 
     def _store(self, register: int, value: int) -> bool:
         if register < UPDATE:
             if reserved := value & RESERVED_BITS.get(register, 0):
-                self._object(f"Reserved bits of register 0x{register:02X} were set")
+                self._report_violation(
+                    f"Reserved bits of register 0x{register:02X} were set"
+                )
             self.registers[register] = value & ~reserved
         elif register == RESET:
             self._reset()
             self.resets += 1
         elif register > RESET:
-            self._object(f"Write to the unknown register 0x{register:02X}")
-        elif self.burst_latches or self._first == UPDATE:
+            self._report_violation(f"Write to the unknown register 0x{register:02X}")
+        elif self.burst_latches or self._first_register == UPDATE:
             self._latched = self._codes()
             self.latches += 1
         return True
 
     def _load(self, register: int, count: int) -> None:
-        return None
+        """Answer with a NACK, because the chip cannot be read."""

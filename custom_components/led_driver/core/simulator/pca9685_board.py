@@ -1,4 +1,4 @@
-"""The PCA9685 and the LEDs on its pins, from its datasheet.
+"""A simulated PCA9685 board: the chip, written from its datasheet, and its LEDs.
 
 The datasheet leaves four things open, and an attribute chooses each:
 
@@ -24,13 +24,13 @@ LED15_OFF_H = 0x45
 ALL_LED_ON_L = 0xFA
 PRE_SCALE = 0xFE
 
-# MODE1
+# The bits of MODE1.
 RESTART = 0x80
 EXTCLK = 0x40
 AI = 0x20
 SLEEP = 0x10
 
-# MODE2
+# The bits of MODE2.
 INVRT = 0x10
 OCH = 0x08
 OUTDRV = 0x04
@@ -38,16 +38,18 @@ OUTNE = 0x03
 
 RESERVED_BITS = 0xE0  # Of MODE2, and of every ON_H and OFF_H.
 FULL = 0x1000
+"""The bit of an ON or OFF count that means always on, or always off."""
 COUNTS = 4096
 ON_AND_OFF = struct.Struct("<HH")
-ALL_FOUR = 0b1111
+ALL_FOUR_BYTES = 0b1111
+"""A set of a channel's four registers, with one bit for each."""
 MIN_PRE_SCALE = 3
 OSCILLATOR_HZ = 25e6
 OSCILLATOR_START_S = 500e-6
 
 
-class Pin(Enum):
-    """What an output does."""
+class OutputState(Enum):
+    """The electrical state of one of the chip's outputs."""
 
     LOW = auto()
     HIGH = auto()
@@ -55,7 +57,7 @@ class Pin(Enum):
 
 
 class Wiring(StrEnum):
-    """What hangs on every output. A transistor's gate has a pull-up."""
+    """The circuit on every output. A transistor's gate has a pull-up."""
 
     TO_GROUND = auto()
     TO_SUPPLY = auto()
@@ -64,21 +66,25 @@ class Wiring(StrEnum):
     P_TRANSISTOR = auto()
 
 
-LIT_BY: dict[str, set[Pin]] = {
-    Wiring.TO_GROUND: {Pin.HIGH},
-    Wiring.TO_SUPPLY: {Pin.LOW},
-    Wiring.ZENER_TO_SUPPLY: {Pin.LOW},
-    Wiring.N_TRANSISTOR: {Pin.HIGH, Pin.FLOATING},
-    Wiring.P_TRANSISTOR: {Pin.LOW},
+LIT_BY: dict[str, set[OutputState]] = {
+    Wiring.TO_GROUND: {OutputState.HIGH},
+    Wiring.TO_SUPPLY: {OutputState.LOW},
+    Wiring.ZENER_TO_SUPPLY: {OutputState.LOW},
+    Wiring.N_TRANSISTOR: {OutputState.HIGH, OutputState.FLOATING},
+    Wiring.P_TRANSISTOR: {OutputState.LOW},
 }
+"""For each wiring, the states of an output in which its LED is lit."""
 
 
 class SimulatedPCA9685(SimulatedI2CChip):
-    """16 PWM outputs, each with an LED that draws `channel_current` mA when lit."""
+    """A chip with 16 PWM outputs, whose LEDs each draw `channel_current` mA."""
 
-    RESET_VALUES = (b"\x11\x04\xe2\xe4\xe8\xe0" + b"\x00\x00\x00\x10" * CHANNELS).ljust(
-        PRE_SCALE, b"\x00"
-    ) + b"\x1e"
+    RESET_VALUES = (
+        bytes.fromhex("11 04 E2 E4 E8 E0")  # The two modes and the four addresses.
+        + bytes.fromhex("00 00 00 10") * CHANNELS  # Every channel is always off.
+        + bytes(PRE_SCALE - LED15_OFF_H - 1)  # The reserved and ALL_LED registers.
+        + bytes.fromhex("1E")  # PRE_SCALE, for 200 Hz.
+    )
 
     def __init__(
         self, clock: Clock, wiring: str = Wiring.TO_GROUND, channel_current: float = 20
@@ -86,6 +92,7 @@ class SimulatedPCA9685(SimulatedI2CChip):
         self.wiring = wiring
         self.channel_current = channel_current
         self.oe_high = False
+        """The level of the OE pin. High disables the outputs."""
         self.invert_while_asleep = True
         self.latches_asleep = False
         self.write_resumes_all = False
@@ -94,7 +101,11 @@ class SimulatedPCA9685(SimulatedI2CChip):
         self.dropped_cycles = 0
         """How often a channel went dark for a cycle because OFF fell below ON."""
         self._pointer = 0
-        self._increments = self._cut_short = False
+        """The register that the next byte is written to, or read from."""
+        self._increments = False
+        """Whether the pointer moves on after each byte of the present transfer."""
+        self._cut_short = False
+        """Whether a fault ends the present transfer early."""
         super().__init__(clock)
 
     @property
@@ -106,9 +117,11 @@ class SimulatedPCA9685(SimulatedI2CChip):
         """Return each LED's current, averaged over the PWM."""
         with self._lock:
             lit_by = LIT_BY[self.wiring]
-            on, off = (self._pin(level) in lit_by for level in (True, False))
+            lit_while_on = self._output_state(on=True) in lit_by
+            lit_while_off = self._output_state(on=False) in lit_by
             return [
-                self.channel_current * (duty * on + (1 - duty) * off)
+                self.channel_current
+                * (duty * lit_while_on + (1 - duty) * lit_while_off)
                 for duty in self._duties()
             ]
 
@@ -124,7 +137,7 @@ class SimulatedPCA9685(SimulatedI2CChip):
         return nacked
 
     def _understood(self, register: int, data: bytes) -> bytes:
-        self._point(register)
+        self._set_pointer(register)
         return data
 
     def _stop(self) -> bool:
@@ -132,20 +145,25 @@ class SimulatedPCA9685(SimulatedI2CChip):
             self._latch(list(self._written))
         return True
 
-    def _running(self) -> bool:
+    def _has_clock(self) -> bool:
+        """Return whether the PWM has a clock. The board has no external one."""
         return not self.registers[MODE1] & (SLEEP | EXTCLK)
 
-    def _pin(self, on: bool) -> Pin:
-        """Return what a pin does during the on or the off part of its cycle."""
+    def _output_state(self, on: bool) -> OutputState:
+        """Return the state of an output during the on or the off part of its cycle."""
         mode = self.registers[MODE2]
-        high = Pin.HIGH if mode & OUTDRV else Pin.FLOATING
+        high = OutputState.HIGH if mode & OUTDRV else OutputState.FLOATING
         if self.oe_high:
-            return (Pin.LOW, high, Pin.FLOATING, Pin.FLOATING)[mode & OUTNE]
-        inverted = bool(mode & INVRT) and (self._running() or self.invert_while_asleep)
-        return high if on != inverted else Pin.LOW
+            return (OutputState.LOW, high, OutputState.FLOATING, OutputState.FLOATING)[
+                mode & OUTNE
+            ]
+        inverted = bool(mode & INVRT) and (
+            self._has_clock() or self.invert_while_asleep
+        )
+        return high if on != inverted else OutputState.LOW
 
     def _duties(self) -> list[float]:
-        if not self._running():
+        if not self._has_clock():
             return [0.0] * CHANNELS
         return [
             0.0 if channel in self._stopped else _duty(*counts)
@@ -155,40 +173,46 @@ class SimulatedPCA9685(SimulatedI2CChip):
     def _reset(self) -> None:
         super()._reset()
         self._latched = [(0, FULL)] * CHANNELS
+        """The ON and OFF counts that each output follows."""
         self._stopped: set[int] = set()
-        self._written: dict[int, int] = {}  # By channel, a bit for each of its bytes.
-        self._void = [0] * CHANNELS  # Likewise.
+        """The channels that a sleep has stopped, until they are restarted."""
+        self._written: dict[int, int] = {}
+        """By channel, a bit for each register that was written and not yet latched."""
+        self._invalid = [0] * CHANNELS
+        """By channel, a bit for each register that a sleep has made invalid."""
         self._settled_at = -math.inf
+        """The time from which the oscillator is stable after waking."""
 
-    def _point(self, register: int) -> None:
+    def _set_pointer(self, register: int) -> None:
         self._pointer = register
         self._increments = bool(self.registers[MODE1] & AI)
 
-    def _next(self) -> int | None:
-        """Return the register at the pointer, unless it is reserved, and move on."""
+    def _next_register(self) -> int | None:
+        """Advance the pointer. Return the register it was at, or None if reserved."""
         register = self._pointer
         if LED15_OFF_H < register < ALL_LED_ON_L or register > PRE_SCALE:
-            self._object(f"Access to the reserved register 0x{register:02X}")
+            self._report_violation(f"Access to the reserved register 0x{register:02X}")
             return None
         if LED0_ON_L <= register < PRE_SCALE:
-            self._need_oscillator("A PWM register was accessed")
+            self._check_oscillator("A PWM register was accessed")
         if self._increments:
             last = register in (LED15_OFF_H, PRE_SCALE)
             self._pointer = MODE1 if last else register + 1
         return register
 
-    def _need_oscillator(self, what: str) -> None:
+    def _check_oscillator(self, what: str) -> None:
+        """Report an access as a violation if the oscillator is still starting."""
         if self._clock.now() < self._settled_at:
-            self._object(f"{what} within 500 µs of waking")
+            self._report_violation(f"{what} within 500 µs of waking")
 
     def _store(self, register: int, value: int) -> bool:
-        if (target := self._next()) is None:
+        if (target := self._next_register()) is None:
             return False
         if target == MODE1:
             self._store_mode1(value)
         elif target == MODE2:
             self.registers[MODE2] = self._without_reserved(target, value)
-            self._judge_drive()
+            self._check_zener()
         elif target < LED0_ON_L:
             self.registers[target] = value & 0xFE
         elif target < PRE_SCALE:
@@ -199,31 +223,37 @@ class SimulatedPCA9685(SimulatedI2CChip):
 
     def _without_reserved(self, register: int, value: int) -> int:
         if value & RESERVED_BITS:
-            self._object(f"Reserved bits of register 0x{register:02X} were set")
+            self._report_violation(
+                f"Reserved bits of register 0x{register:02X} were set"
+            )
         return value & ~RESERVED_BITS
 
     def _store_mode1(self, value: int) -> None:
         before = self.registers[MODE1]
         restart = before & RESTART
-        if value & ~before & EXTCLK:
-            self._object("EXTCLK was set, which stops a board that has no clock")
-        if value & ~before & SLEEP:
+        raised, cleared = value & ~before, before & ~value
+        if raised & EXTCLK:
+            self._report_violation(
+                "EXTCLK was set, which stops a board that has no clock"
+            )
+        if raised & SLEEP:
             restart = self._fall_asleep()
-        elif before & ~value & SLEEP:
+        elif cleared & SLEEP:
             self._settled_at = self._clock.now() + OSCILLATOR_START_S - ROUNDING_S
         if value & before & RESTART and not value & SLEEP:
-            self._need_oscillator("RESTART was written")
+            self._check_oscillator("RESTART was written")
             self._stopped.clear()
             restart = 0
-        self.registers[MODE1] = value & ~RESTART | restart | before & EXTCLK
+        # Only the chip sets RESTART, and only a reset clears EXTCLK.
+        self.registers[MODE1] = (value & ~RESTART) | restart | (before & EXTCLK)
         if self.increments_at_once:
-            self._point(MODE2 if value & AI else MODE1)
+            self._set_pointer(MODE2 if value & AI else MODE1)
 
     def _fall_asleep(self) -> int:
         """Stop the channels, and return the RESTART bit."""
         self._settled_at = -math.inf
         if all(off & FULL for _, off in self._latched):
-            self._void = [ALL_FOUR] * CHANNELS
+            self._invalid = [ALL_FOUR_BYTES] * CHANNELS
             return 0
         self._stopped = set(range(CHANNELS))
         return RESTART
@@ -235,16 +265,16 @@ class SimulatedPCA9685(SimulatedI2CChip):
         channels = range(CHANNELS) if register >= ALL_LED_ON_L else (channel,)
         for channel in channels:
             self.registers[LED0_ON_L + ON_AND_OFF.size * channel + byte] = value
-            self._written[channel] = self._written.get(channel, 0) | 1 << byte
-            self._void[channel] &= ~(1 << byte)
+            self._written[channel] = self._written.get(channel, 0) | (1 << byte)
+            self._invalid[channel] &= ~(1 << byte)
         if self.registers[MODE2] & OCH:
-            self._latch([c for c in channels if self._written[c] == ALL_FOUR])
+            self._latch([c for c in channels if self._written[c] == ALL_FOUR_BYTES])
 
     def _latch(self, channels: list[int]) -> None:
-        """Hand the registers of some channels to their outputs."""
+        """Make the outputs of some channels follow their registers."""
         for channel in channels:
             del self._written[channel]
-        if not channels or not (self._running() or self.latches_asleep):
+        if not channels or not (self._has_clock() or self.latches_asleep):
             return
         self.latches += 1
         self.registers[MODE1] &= ~RESTART
@@ -252,37 +282,44 @@ class SimulatedPCA9685(SimulatedI2CChip):
         for channel in channels:
             start = LED0_ON_L + ON_AND_OFF.size * channel
             on, off = counts = ON_AND_OFF.unpack_from(self.registers, start)
-            self.dropped_cycles += off < on < FULL and counts != self._latched[channel]
+            if off < on < FULL and counts != self._latched[channel]:
+                self.dropped_cycles += 1
             self._latched[channel] = on, off
-            # What a fault leaves half written is not the sender's doing.
+            # A value that a fault left half written is not the driver's mistake.
             if self._cut_short or off & FULL:
                 continue
             if on == off:
-                self._object(f"LED{channel} has equal ON and OFF counts")
-            if self._void[channel]:
-                self._object(f"LED{channel} was not reloaded after a sleep")
-        self._judge_drive()
+                self._report_violation(f"LED{channel} has equal ON and OFF counts")
+            if self._invalid[channel]:
+                self._report_violation(f"LED{channel} was not reloaded after a sleep")
+        self._check_zener()
 
-    def _judge_drive(self) -> None:
-        """Object to a pin that drives a Zener diode, as it may only float or sink."""
-        if self.wiring == Wiring.ZENER_TO_SUPPLY and any(
-            self._pin(level) is Pin.HIGH and duty != (not level)
-            for duty in set(self._duties())
-            for level in (True, False)
-        ):
-            self._object("An LED with a Zener diode was driven high")
+    def _check_zener(self) -> None:
+        """Report a violation if an LED with a Zener diode is ever driven high."""
+        if self.wiring != Wiring.ZENER_TO_SUPPLY:
+            return
+        duties = self._duties()
+        high_while_on = (
+            self._output_state(on=True) is OutputState.HIGH and max(duties) > 0
+        )
+        high_while_off = (
+            self._output_state(on=False) is OutputState.HIGH and min(duties) < 1
+        )
+        if high_while_on or high_while_off:
+            self._report_violation("An LED with a Zener diode was driven high")
 
     def _load(self, register: int, count: int) -> bytes | None:
-        self._point(register)
+        self._set_pointer(register)
         data = bytearray()
         for _ in range(count):
-            if (source := self._next()) is None:
+            if (source := self._next_register()) is None:
                 return None
             data.append(self.registers[source])
         return bytes(data)
 
 
 def _duty(on: int, off: int) -> float:
+    """Return the duty of an ON and an OFF count. Always off wins over always on."""
     if off & FULL:
         return 0.0
     return 1.0 if on & FULL else (off - on) % COUNTS / COUNTS
