@@ -4,7 +4,6 @@ This module sets up and unloads the entries. It may import any part of the integ
 """
 
 from contextlib import suppress
-from functools import partial
 
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
@@ -26,8 +25,10 @@ from .flows.lights.limit import async_keep_limit
 from .runtime.hub import async_get_hub
 from .runtime.missing_bus import async_clear_repair
 from .runtime.nodes import async_watch_nodes
+from .scenes import async_watch_applied_scenes
 from .services import async_setup_services
-from .storage.library import hand_over
+from .storage.damage import async_report_damage
+from .storage.library import move_to_another_chip
 from .storage.pulse_codes import async_keep_pulse_codes
 from .storage.settings import load_settings, stored_value
 
@@ -47,14 +48,17 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_services(hass)
     async_watch_nodes(hass)
     _async_follow_entries(hass)
-    await async_keep_pulse_codes(hass)
+    async_watch_applied_scenes(hass)
+    hub = async_get_hub(hass)
+    await hub.state_store.async_load()
+    await async_keep_pulse_codes(hass, hub.context)
     await async_setup_card(hass)
     return True
 
 
 @callback
 def _async_follow_entries(hass: HomeAssistant) -> None:
-    """Hear of every entry's changes: one that is not running has programs too."""
+    """Follow the changes of all entries. One that is not running has effects too."""
 
     async def share_edits() -> None:
         async_share_edits(hass)
@@ -64,8 +68,8 @@ def _async_follow_entries(hass: HomeAssistant) -> None:
         if entry.domain != DOMAIN:
             return
         if entry.disabled_by:
-            async_clear_repair(hass, entry)
-        # Not at once, since a form may change several subentries together.
+            async_clear_repair(async_get_hub(hass), entry)
+        # The task starts later, because a form may change several subentries in a row.
         hass.async_create_task(share_edits(), eager_start=False)
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, follow)
@@ -74,7 +78,7 @@ def _async_follow_entries(hass: HomeAssistant) -> None:
 async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
     """Set up a chip and its lights."""
     async_keep_limit(hass, entry)
-    connected_by = entry.data
+    data_at_setup = entry.data
     coordinator = entry.runtime_data = LedCoordinator(hass, entry)
     await coordinator.async_config_entry_first_refresh()
 
@@ -85,13 +89,15 @@ async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
         manufacturer=coordinator.chip.manufacturer,
         model=coordinator.chip.name,
         name=entry.title,
+        # The device page has no field for an address, and shows this as the hardware.
+        hw_version=coordinator.link.label,
     ).id
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
 
     async def follow_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None:
-        """Reload for a new connection, and for nothing else."""
+        """Follow a new title, and reload if the connection has changed."""
         devices.async_update_device(coordinator.device_id, name=entry.title)
-        if entry.data != connected_by:
+        if entry.data != data_at_setup:
             hass.config_entries.async_schedule_reload(entry.entry_id)
 
     async def stop(_: Event) -> None:
@@ -99,36 +105,38 @@ async def async_setup_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
 
     entry.async_on_unload(entry.add_update_listener(follow_entry))
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, stop))
-    # A coordinator rests without listeners, and every entity may be disabled.
+    # A coordinator without listeners runs no health checks, and the user may have
+    # disabled every entity.
     entry.async_on_unload(coordinator.async_add_listener(lambda: None))
     await follow_entry(hass, entry)
     return True
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool:
-    """Unload a chip, and leave its LEDs as they are unless it is no longer ours."""
-    async_clear_repair(hass, entry)
+    """Unload a chip. Its LEDs stay lit, unless it was disabled or has been moved."""
+    async_clear_repair(async_get_hub(hass), entry)
     if unloaded := await hass.config_entries.async_unload_platforms(entry, PLATFORMS):
         coordinator = entry.runtime_data
-        now_at = connect(entry.data, coordinator.hub.context).identity
-        if entry.disabled_by or now_at != coordinator.link.connection.identity:
+        new_identity = connect(entry.data, coordinator.hub.context).identity
+        if entry.disabled_by or new_identity != coordinator.link.identity:
             await coordinator.async_darken(coordinator.lights)
             with suppress(DriverError):
-                await coordinator.link.async_call(coordinator.chip.hand_back)
+                await coordinator.link.async_hand_back()
         await coordinator.async_shutdown()
     return unloaded
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None:
-    """Turn a removed chip's LEDs off, since nothing else could."""
-    hand_over(hass, entry)
-    async_clear_repair(hass, entry)
+    """Turn a deleted chip's LEDs off, since nothing could do that afterwards."""
+    move_to_another_chip(hass, entry)
+    async_clear_repair(async_get_hub(hass), entry)
+    async_report_damage(hass, entry.entry_id, [])
+    async_get_hub(hass).state_store.async_note_change()
     with suppress(DriverError):
         async with async_get_hub(hass).async_visit(entry.data) as link:
-            chip = link.connection.chip
-            # What dark is depends on the settings.
-            settings = load_settings(chip, entry).items()
-            values = {key: stored_value(setting, entry) for key, setting in settings}
-            await link.async_call(partial(link.driver.configure, values))
+            # The settings are needed: an inverted output, for example, is dark when
+            # high.
+            settings = load_settings(link.chip, entry).items()
+            await link.async_configure({k: stored_value(s, entry) for k, s in settings})
             await link.async_show({})
-            await link.async_call(chip.hand_back)
+            await link.async_hand_back()

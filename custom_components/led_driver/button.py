@@ -11,6 +11,7 @@ from .coordinator import LedConfigEntry
 from .entity import LedEntity, LightPartEntity, async_add_for_lights
 from .errors import translate_errors
 from .model import commands
+from .permissions import async_require_control, light_entity_ids
 from .targets import all_lights
 
 PARALLEL_UPDATES = 0
@@ -35,13 +36,13 @@ class IdentifyButton(LightPartEntity, ButtonEntity):
 
     @callback
     @override
-    def _async_changed(self) -> None:
-        """Write nothing, since its state does not depend on the light's."""
+    def _async_light_changed(self) -> None:
+        """Write nothing, since the button's state does not depend on the light's."""
 
     @translate_errors
     @override
     async def async_press(self) -> None:
-        await self.async_show(commands.identify(self.subject, {}))
+        await self.async_show(commands.identify(self.light_now, {}))
 
 
 class DismissButton(LedEntity, ButtonEntity):
@@ -51,9 +52,12 @@ class DismissButton(LedEntity, ButtonEntity):
     @override
     async def async_press(self) -> None:
         link = self.coordinator.link
-        states = {key: link.state(key) for key in self.coordinator.lights}
-        covered = {key: state for key, state in states.items() if state.notifications}
+        notifying = [
+            key for key in self.coordinator.lights if link.state(key).notifications
+        ]
+        entity_ids = light_entity_ids(self.hass, notifying)
+        await async_require_control(self.hass, self._context, entity_ids)
         for light in all_lights(self.hass).values():
-            if light.spec.key in covered and self._context:
+            if light.spec.key in notifying and self._context:
                 light.async_set_context(self._context)  # For the logbook.
-        await link.async_show({key: s.cleared(None) for key, s in covered.items()})
+        await link.async_show({key: link.state(key).cleared(None) for key in notifying})

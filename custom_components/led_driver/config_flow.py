@@ -268,8 +268,7 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
             await self.hass.config_entries.async_unload(holder.entry_id)
         try:
             async with async_get_hub(self.hass).async_visit(self._data) as link:
-                driver = link.driver
-                await link.async_call(lambda: driver.attempt(driver.chip.qualify))
+                await link.async_qualify()
         except DriverError:
             if holder:
                 self.hass.config_entries.async_schedule_reload(holder.entry_id)

@@ -6,6 +6,7 @@ from typing import Final
 DOMAIN: Final = "led_driver"
 LOGGER = logging.getLogger(__package__)
 
+CONF_CHANNEL_CURRENT: Final = "channel_current"
 CONF_CHIP: Final = "chip"
 CONF_INTERFACE: Final = "interface"
 CONF_LAYOUT: Final = "layout"

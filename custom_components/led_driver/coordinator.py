@@ -1,5 +1,6 @@
 """One chip's coordinator: its lights, its settings and its availability."""
 
+from asyncio import Future
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
@@ -8,28 +9,37 @@ from functools import partial
 from typing import override
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.const import Platform
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .const import DOMAIN, LOGGER
+from .const import DOMAIN, LOGGER, SUBENTRY_LIGHT
+from .core.bugs import BugLog
 from .core.chips.base import SettingValue
 from .core.connections.catalogue import connect
 from .core.errors import DriverError, PortError
 from .core.lighting.mixer import LightConfig
 from .core.lighting.state import LightState
-from .core.rendering.driver import Report
+from .core.rendering.driver import Driver, Report
 from .errors import translated
-from .model.color_fields import default_look
-from .runtime.channel_finder import Spotlight
+from .model import commands, looks
+from .model.edits import state_after_edit
+from .model.light_spec import LightSpec
+from .model.whites import default_look
+from .runtime.channel_finder import ChannelFinder
 from .runtime.hub import async_get_hub
 from .runtime.link import Link
-from .runtime.missing_bus import async_note_presence
-from .storage.library import Library, load_library
-from .storage.restore import async_restore, state_after_edit
+from .runtime.missing_bus import MissingBusRepair
+from .storage.clock_jumps import RestoredState, has_deadline, with_corrected_times
+from .storage.damage import async_report_damage
+from .storage.library import load_library
 from .storage.settings import load_settings, stored_value
-from .storage.subentries import LightSpec, load_lights
+from .storage.subentries import damaged_lights, load_lights
 
 HEALTH_INTERVAL = timedelta(seconds=10)
+
+# Besides a light's key, these are the topics that `async_watch` takes.
 CURRENTS = "currents"
 EDITS = "edits"
 ANYTHING = "anything"
@@ -38,7 +48,11 @@ type LedConfigEntry = ConfigEntry[LedCoordinator]
 
 
 class LedCoordinator(DataUpdateCoordinator[None]):
-    """Awaits a chip's worker, and tells each entity when it has something new."""
+    """Runs one chip's health checks, and tells each entity when it has changed.
+
+    It has no `data`: entities read the lights' states from the link. An entity watches
+    only its own topic, so that one light's command does not write every entity's state.
+    """
 
     config_entry: LedConfigEntry
     device_id: str
@@ -52,198 +66,297 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             update_interval=HEALTH_INTERVAL,
             always_update=False,
         )
-        self.hub = async_get_hub(hass)
-        connection = connect(entry.data, self.hub.context)
+        self.hub = hub = async_get_hub(hass)
+        connection = connect(entry.data, hub.context)
         self.chip = connection.chip
-        self.settings = load_settings(self.chip, entry)
-        self._stored = self._read_stored()
+        self._read_from = self._stored_now()
         self.lights = self._load_lights()
-        self.link = Link(self.hub, connection, self._async_take_news)
-        self.link.driver.polled = not entry.pref_disable_polling
-        self.async_spotlight = Spotlight(self).async_light
+        self.settings = load_settings(self.chip, entry, self.lights.values())
+        polled = not entry.pref_disable_polling
+        self.link = Link(hub, connection, self._async_take_news, polled=polled)
+        self.channel_finder = ChannelFinder(self.link, hub.clock, self._configs)
+        self._missing_bus = MissingBusRepair(hub, entry, self.link, self.chip.name)
+        self._bugs = BugLog(entry.title)
         self._reports: Mapping[str, Report] = {}
+        """The reports that the entities have been told of."""
         self._currents_ma = 0.0, 0.0
+        self._restored_with_deadline: dict[str, RestoredState] = {}
         self._watchers: dict[str, list[CALLBACK_TYPE]] = defaultdict(list)
+        self._outage_is_logged_elsewhere = False
         self._started = False
+
+    # Starting, health checks and stopping.
 
     @override
     async def _async_update_data(self) -> None:
-        """Start the chip the first time, and check its health from then on."""
+        """Start the chip at the first call, and check its health at the later ones."""
         try:
             if self._started:
-                await self.link.async_call(self.link.driver.check)
+                self._async_follow_clock()
+                await self.link.async_check()
             else:
                 await self._async_start()
             if isinstance(fault := self.link.fault, DriverError):
-                raise fault.with_traceback(None)  # A command timed out meanwhile.
+                raise fault.with_traceback(None)  # A command has timed out meanwhile.
         except DriverError as error:
             self._async_take_news()
-            async_note_presence(self, error)
+            self._missing_bus.async_note(error, from_check=True)
             raise translated(UpdateFailed, error) from error
-        async_note_presence(self, None)
+        self._missing_bus.async_note(None, from_check=True)
         self._async_take_news()
 
     async def _async_start(self) -> None:
-        values = {key: self.setting(key) for key in self.settings}
-        await self.link.async_call(partial(self.link.driver.configure, values))
-        now, known = self.hub.clock.now(), self.hub.started_lights
-        states = {
-            key: await async_restore(self.hass, light, now, reloading=key in known)
-            for key, light in self.lights.items()
-        }
-        await self.link.async_set_lights(self.configs, states)
-        known.update(self.lights)
+        """Send the settings and all stored states together, so that no LED flickers."""
+        await self.link.async_configure(
+            {key: self.setting(key) for key in self.settings}
+        )
+        enabled = [light for light in self.lights.values() if self._is_enabled(light)]
+        states = {key: LightState(default_look(x)) for key, x in self.lights.items()}
+        for light in enabled:
+            states[light.key] = await self._async_first_state(light)
+        await self.link.async_set_lights(self._configs(), states)
+        for light in enabled:
+            self._async_store_state_of(light.key)
+        self.hub.started_lights.update(self.lights)
         self._started = True
 
-    @override
-    async def async_shutdown(self) -> None:
-        await super().async_shutdown()
-        await self.link.async_close()
+    def _is_enabled(self, light: LightSpec) -> bool:
+        registry = er.async_get(self.hass)
+        entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, light.key)
+        return not (entity_id and registry.entities[entity_id].disabled)
 
-    @property
-    def configs(self) -> dict[str, LightConfig]:
-        """Return how each light is wired."""
-        return {key: light.config for key, light in self.lights.items()}
-
-    def _read_stored(self) -> tuple[Library, object]:
-        """Return all that the lights are built from."""
-        subentries = self.config_entry.subentries.values()
-        return load_library(self.hass), [subentry.as_dict() for subentry in subentries]
-
-    def _load_lights(self) -> dict[str, LightSpec]:
-        library, _ = self._stored
-        return load_lights(self.config_entry, library, dimmable=self.chip.dimmable)
+    async def _async_first_state(self, light: LightSpec) -> LightState:
+        restored = await self.hub.state_store.async_restore(light)
+        if has_deadline(restored.state, self.hub.clock.now()):
+            self._restored_with_deadline[light.key] = restored
+        if light.key in self.hub.started_lights:  # This is only a reload.
+            return restored.state
+        return commands.at_start(light, restored.state)
 
     @callback
-    def async_take_edits(self) -> None:
-        """Follow the subentries. A light that they leave as it was notices nothing."""
-        if (stored := self._read_stored()) == self._stored:
-            return
-        self._stored = stored
-        old, lights, now = self.lights, self._load_lights(), self.hub.clock.now()
-        if lights == old:
-            return
+    def _async_store_state_of(self, key: str) -> None:
+        def source() -> tuple[LightSpec, LightState]:
+            return self.lights[key], self.link.confirmed_state(key)
 
-        def edit(key: str, state: LightState) -> LightState:
-            return state_after_edit(old[key], lights[key], state, now)
+        self.hub.state_store.async_track(key, source)
 
-        states, changed = {}, []
-        for key, light in lights.items():
-            if key not in old:
-                states[key] = LightState(default_look(light))
-                continue
-            state = self.link.state(key)
-            edited = edit(key, state)
-            if edited is not state or light.config != old[key].config:
-                states[key] = edited
-            if edited is not state or light.outline != old[key].outline:
-                changed.append(key)
-        self.lights = lights
-        self.hub.started_lights.update(lights)
-        with suppress(PortError):
-            # A chip that is out of reach gets them when it returns.
-            sent = self.link.async_set_lights(self.configs, states, edit)
-            sent.add_done_callback(lambda done: done.exception())
-        self._async_tell([EDITS, *changed, ANYTHING])
+    @callback
+    def _async_follow_clock(self) -> None:
+        """Correct the restored deadlines if the system's clock has jumped forward."""
+        now, restored = self.hub.clock.now(), self._restored_with_deadline
+        for key, wrong in list(restored.items()):
+            if key not in self.lights or not has_deadline(wrong.state, now):
+                del restored[key]
+            elif wrong.has_clock_jumped(now):
+                right = restored[key] = wrong.read_again(self.lights[key], now)
+                state = with_corrected_times(
+                    self.link.state(key), wrong.state, right.state
+                )
+                _ignore_result(self.link.async_show({key: state}, for_good=True))
 
-    async def async_darken(self, keys: Iterable[str]) -> None:
-        """Turn off lights that are being disabled, since nothing else could."""
+    async def async_darken(self, keys: Collection[str]) -> None:
+        """Turn off lights that are being disabled.
+
+        Their stored state stays as it was.
+        """
+        for key in keys:
+            self.hub.state_store.async_untrack(key)
         dark = {key: LightState(default_look(self.lights[key])) for key in keys}
         with suppress(PortError):
             await self.link.async_show(dark, for_good=True)
 
-    async def async_call[T](self, job: Callable[[], T]) -> T:
-        """Run a job that may move lights. If it fails, they move back."""
-        driver, before = self.link.driver, dict[str, Report]()
+    @override
+    async def async_shutdown(self) -> None:
+        await super().async_shutdown()
+        # Only after the close is it known which of the last commands have succeeded.
+        await self.link.async_close()
+        if self._started:
+            self._started = False
+            for key in self.lights:
+                self.hub.state_store.async_untrack(key)
 
-        def run() -> T:
-            before.update(driver.reports)
-            return job()
+    # Edits of the lights, programs and looks.
 
+    def _configs(self) -> dict[str, LightConfig]:
+        return {key: light.config for key, light in self.lights.items()}
+
+    def _stored_now(self) -> object:
+        """Return everything that the lights are built from, to compare it later."""
+        lights = self.config_entry.get_subentries_of_type(SUBENTRY_LIGHT)
+        return load_library(self.hass), [
+            (s.subentry_id, s.title, s.data) for s in lights
+        ]
+
+    def _load_lights(self) -> dict[str, LightSpec]:
+        entry = self.config_entry
+        async_report_damage(self.hass, entry.entry_id, damaged_lights(entry, self.chip))
+        return load_lights(entry, load_library(self.hass), self.chip)
+
+    @callback
+    def async_take_edits(self) -> None:
+        """Apply changed subentries without a reload. Other lights are not disturbed."""
         try:
-            return await self.link.async_call(run, partial(driver.give_back, before))
-        finally:
-            self._async_take_news()
-            self._async_tell([ANYTHING])
+            if (stored := self._stored_now()) != self._read_from:
+                self._read_from = stored
+                if (lights := self._load_lights()) != self.lights:
+                    self._async_replace_lights(self.lights, lights)
+        except Exception as error:  # The other chips must still get their edits.
+            self._bugs.report(error)
+
+    @callback
+    def _async_replace_lights(
+        self, old: dict[str, LightSpec], new: dict[str, LightSpec]
+    ) -> None:
+        def edit(key: str, state: LightState) -> LightState:
+            return state_after_edit(old[key], new[key], state) if key in old else state
+
+        states = {k: LightState(default_look(new[k])) for k in new if k not in old}
+        changed = []
+        for key in (key for key in new if key in old):
+            state = self.link.state(key)
+            edited = edit(key, state)
+            if edited is not state or new[key].config != old[key].config:
+                states[key] = edited
+            if edited is not state or new[key].entity_facts != old[key].entity_facts:
+                changed.append(key)
+            if new[key].shape != old[key].shape:
+                self.hub.state_store.async_remember_custom(key, look=None)
+        for key in old.keys() - new.keys():
+            self.hub.state_store.async_untrack(key)
+        self.lights = new
+        self.settings = load_settings(self.chip, self.config_entry, new.values())
+        self.hub.started_lights.update(new)
+        with suppress(PortError):
+            # A chip that cannot be reached gets the edit when it returns.
+            _ignore_result(self.link.async_set_lights(self._configs(), states, edit))
+            for key in new.keys() - old.keys():
+                self._async_store_state_of(key)
+        self._async_notify([EDITS, *changed, ANYTHING])
+
+    async def async_name_program(self, key: str, name: str) -> None:
+        """Let a light report a saved program's name, if it is running that program."""
+        state, light = self.link.state(key), self.lights[key]
+        program = light.effects.get(name)
+        if looks.is_custom(light, state.look) and state.look.source == program:
+            await self.async_name_look(key, name)
+
+    async def async_name_look(self, key: str, name: str) -> None:
+        """Let a light report the name under which its look has just been saved."""
+        named = commands.with_name(self.link.state(key), name)
+        with suppress(PortError):  # The look is saved, whether or not the chip answers.
+            await self.link.async_show({key: named}, for_good=True)
+
+    # Settings and raw writes.
 
     def setting(self, key: str) -> SettingValue:
         """Return the value of one of the chip's settings."""
         return stored_value(self.settings[key], self.config_entry)
 
     async def async_set_setting(self, key: str, value: SettingValue) -> None:
-        """Apply a setting, and store it once the chip has it."""
-        entry, configure = self.config_entry, self.link.driver.configure
+        """Change a setting, and store it once the chip has it."""
+        await self.async_change(lambda driver: driver.configure({key: value}))
+        options = {**self.config_entry.options, key: value}
+        self.hass.config_entries.async_update_entry(self.config_entry, options=options)
+
+    async def async_change[T](self, job: Callable[[Driver], T]) -> T:
+        """Run a job that changes settings or registers, and update the entities."""
         try:
-            await self.async_call(partial(configure, {key: value}))
-        except PortError:
-            with suppress(PortError):
-                self.link.async_post(partial(configure, {key: self.setting(key)}))
-            raise
-        options = {**entry.options, key: value}
-        self.hass.config_entries.async_update_entry(entry, options=options)
+            return await self.link.async_change(job)
+        finally:
+            self._async_take_news()
+            self._async_notify([ANYTHING])
+
+    async def async_read[T](self, job: Callable[[Driver], T]) -> T:
+        """Run a job that only reads. If the chip does not answer, it is unavailable."""
+        try:
+            return await self.link.async_call(job)
+        finally:
+            self._async_take_news()
+
+    # Telling the entities.
 
     @callback
-    def async_watch(self, key: str, watcher: CALLBACK_TYPE) -> CALLBACK_TYPE:
-        """Call back when a light has changed, or the `CURRENTS`, or after `EDITS`."""
-        self._watchers[key].append(watcher)
-        return partial(self._watchers[key].remove, watcher)
+    def async_watch(self, topic: str, watcher: CALLBACK_TYPE) -> CALLBACK_TYPE:
+        """Call back when a light or another topic has changed. Return how to stop."""
+        self._watchers[topic].append(watcher)
+        return partial(self._watchers[topic].remove, watcher)
 
     @callback
     def async_on_news(self, watcher: CALLBACK_TYPE) -> CALLBACK_TYPE:
-        """Call back when anything about the chip has changed."""
+        """Call back when anything about the chip has changed. Return how to stop."""
         return self.async_watch(ANYTHING, watcher)
 
     @callback
     def _async_take_news(self, answered: Collection[str] = ()) -> None:
-        """Tell the lights whose report is new, or whose command has been answered."""
+        """Notify the lights that have a new report, or whose command was answered."""
         if not self._started:
             return
-        driver, old = self.link.driver, self._reports
-        self._reports = reports = dict(driver.reports)
+        link, old = self.link, self._reports
+        self._reports = reports = dict(link.reports)
         changed = [
             key
             for key, report in reports.items()
             if (key in answered or report is not old.get(key)) and key in self.lights
         ]
         for key in changed:
-            # A command that is still unanswered hides this report, so tell it again.
-            if self.link.state(key) is not reports[key].state:
+            # The entity shows a pending command now, and must get this report later.
+            if link.state(key) is not reports[key].state:
                 del reports[key]
-        currents_ma = round(driver.current_ma, 3), round(driver.peak_ma, 3)
-        if currents_ma != self._currents_ma:
+        if changed:
+            self.hub.state_store.async_note_change()
+        if (currents_ma := link.currents_ma) != self._currents_ma:
             self._currents_ma = currents_ma
             changed.append(CURRENTS)
         if self._async_follow_fault() or changed:
-            self._async_tell([*changed, ANYTHING])
+            self._async_notify([*changed, ANYTHING])
 
     @callback
     def _async_follow_fault(self) -> bool:
-        """Be available unless the chip is out of reach. Return whether that changed."""
+        """Make the availability follow the link's fault. Return whether it changed."""
         if (fault := self.link.fault) is None and self.last_update_success:
             return False
         if self.config_entry.pref_disable_polling or not fault:
-            async_note_presence(self, fault, checked=False)
+            self._missing_bus.async_note(fault, from_check=False)
         if self.last_update_success == (fault is None):
             return False
         if fault is None:
-            LOGGER.info("%s answers again", self.name)
+            if not self._outage_is_logged_elsewhere:
+                LOGGER.info("%s answers again", self.name)
             self.async_set_updated_data(None)
-        elif isinstance(fault, DriverError):
-            self.async_set_update_error(translated(UpdateFailed, fault))
+            return True
+        # A node logs its outage once for all its chips. The base class logs an error
+        # only while `last_update_success` is true.
+        self._outage_is_logged_elsewhere = (
+            isinstance(fault, PortError) and fault.is_logged
+        )
+        if isinstance(fault, DriverError):
+            fault = translated(UpdateFailed, fault)
+        if self._outage_is_logged_elsewhere:
+            self.last_exception, self.last_update_success = fault, False
+            self.async_update_listeners()
         else:
             self.async_set_update_error(fault)
         return True
 
     @callback
-    def _async_tell(self, keys: Iterable[str]) -> None:
-        for key in keys:
-            for watcher in tuple(self._watchers.get(key, ())):
-                watcher()
+    def _async_notify(self, topics: Iterable[str]) -> None:
+        for topic in topics:
+            for watcher in tuple(self._watchers.get(topic, ())):
+                try:
+                    watcher()
+                except Exception as error:  # The other entities must still be told.
+                    self._bugs.report(error)
+
+
+def _ignore_result(sent: Future[None]) -> None:
+    """Keep asyncio from logging a failure that the chip's availability shows anyway."""
+    sent.add_done_callback(lambda done: done.exception())
 
 
 @callback
 def async_share_edits(hass: HomeAssistant) -> None:
-    """Let every chip follow the subentries, since all share the programs and looks."""
+    """Let every running chip take the edits, since all share the programs and looks."""
+    load_library(hass)  # This updates the repairs, even if no chip is running.
     for entry in hass.config_entries.async_loaded_entries(DOMAIN):
         entry.runtime_data.async_take_edits()
 

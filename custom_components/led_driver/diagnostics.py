@@ -1,16 +1,18 @@
 """What a bug report needs to know about a chip."""
 
+from collections.abc import Mapping
+import re
 from typing import Any
 
-from homeassistant.components.diagnostics import async_redact_data
+from homeassistant.components.diagnostics import REDACTED, async_redact_data
 from homeassistant.core import HomeAssistant
 
 from .coordinator import LedConfigEntry
-from .core.errors import PortError
 from .storage.restore import dump_state
 
-TO_REDACT = {"identity", "wire"}
-"""They may hold a USB adapter's serial number."""
+TO_REDACT = {"identity", "node", "wire"}
+"""These hold a node's MAC address, and may hold a USB adapter's serial number."""
+MAC_ADDRESS = re.compile(r"(?:[0-9a-f]{2}[:-]){5}[0-9a-f]{2}", re.IGNORECASE)
 
 
 async def async_get_config_entry_diagnostics(
@@ -19,32 +21,36 @@ async def async_get_config_entry_diagnostics(
     """Return the set-up, the lights, the registers and the traffic."""
     coordinator = entry.runtime_data
     link, now = coordinator.link, coordinator.hub.clock.now()
-    try:
-        chip = await link.async_call(link.driver.diagnostics)
-    except PortError:
-        chip = link.driver.diagnostics()  # The worker hangs, so nothing is changing.
+    chip_and_bus = await link.async_diagnostics()
     lights = {
         key: {
-            **dump_state(report.state, now),
+            **dump_state(coordinator.lights[key], report.state, now),
             "playing": report.playing and report.playing.describe(),
         }
-        for key, report in link.driver.reports.items()
+        for key, report in link.reports.items()
+        if key in coordinator.lights
     }
-    return async_redact_data(
-        {
-            "data": entry.data,
-            "settings": {key: coordinator.setting(key) for key in coordinator.settings},
-            "subentries": [
-                subentry.as_dict() for subentry in entry.subentries.values()
-            ],
-            "available": coordinator.last_update_success,
-            "lights": lights,
-            "chip": chip,
-            "bus": {
-                "chips": len(link.worker.drivers),
-                "frames": link.worker.frames,
-                "dropped_frames": int(link.worker.dropped_frames),
-            },
-        },
-        TO_REDACT,
-    )
+    diagnostics = {
+        "data": entry.data,
+        "settings": {key: coordinator.setting(key) for key in coordinator.settings},
+        "subentries": [subentry.as_dict() for subentry in entry.subentries.values()],
+        "available": coordinator.last_update_success,
+        "lights": lights,
+        **chip_and_bus,
+    }
+    redacted: dict[str, Any] = _without_macs(async_redact_data(diagnostics, TO_REDACT))
+    return redacted
+
+
+def _without_macs(value: Any) -> Any:
+    """Redact MAC addresses within texts.
+
+    A label or an error may name a node by its own.
+    """
+    if isinstance(value, str):
+        return MAC_ADDRESS.sub(REDACTED, value)
+    if isinstance(value, Mapping):
+        return {_without_macs(key): _without_macs(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_macs(item) for item in value]
+    return value

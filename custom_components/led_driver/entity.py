@@ -1,7 +1,7 @@
 """The base entities: of a chip, of one of its lights, and of one of its settings."""
 
 from collections.abc import Iterator
-from typing import override
+from typing import Any, override
 
 from homeassistant.const import EntityCategory
 from homeassistant.core import callback
@@ -17,45 +17,78 @@ from .core.errors import InputError
 from .core.lighting.state import LightState
 from .core.rendering.playback import Playing
 from .errors import translate_errors
-from .model.commands import Subject, restyle
-from .storage.subentries import LightSpec
+from .model import commands, looks
+from .model.color_fields import palette_name
+from .model.light_spec import LightSpec
+from .scenes import async_saved_style
+from .storage.restore import LastCustom
+
+OBJECT_IDS = {
+    "color_1_current": "colour_1_current",
+    "color_2_current": "colour_2_current",
+    "color_3_current": "colour_3_current",
+    "spread_cycle": "spread_spectrum_cycle",
+    "spread_range": "spread_spectrum_range",
+    "total_current": "estimated_led_current",
+    "peak_current": "estimated_peak_current",
+    "invert_group_1": "invert_channels_1_6",
+    "invert_group_2": "invert_channels_7_12",
+    "invert_group_3": "invert_channels_13_18",
+    "invert_group_4": "invert_channels_19_24",
+    "invert_group_5": "invert_channels_25_30",
+    "invert_group_6": "invert_channels_31_36",
+    "restart_on_check": "restart_at_every_health_check",
+    "rewrite_blinks": "rewrite_blinks_at_health_checks",
+}
+"""The released end of each entity ID, where that is not the entity's key."""
 
 
 class LedEntity(CoordinatorEntity[LedCoordinator]):
-    """An entity on the device of a chip, or on that of one of its lights."""
+    """An entity on the device of a chip, or on the device of one of its lights."""
 
     _attr_has_entity_name = True
 
     def __init__(
         self, coordinator: LedCoordinator, key: str | None, owner: str | None = None
     ) -> None:
+        """Take the entity's translation key, and the key of its light if it has one."""
         super().__init__(coordinator)
         owner = owner or coordinator.config_entry.entry_id
+        self._key = key
         self._attr_unique_id = f"{owner}_{key}" if key else owner
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, owner)})
         if key:
             self._attr_translation_key = key
 
+    @property
+    @override
+    def suggested_object_id(self) -> str | None:
+        """Return the end of a new entity ID, which must not change with a label."""
+        return OBJECT_IDS.get(self._key or "", self._key)
+
 
 class LightPartEntity(LedEntity):
-    """A light, or another entity on its device. It follows edits in place."""
+    """A light, or another entity on a light's device.
+
+    It follows edits without a reload.
+    """
 
     key: str | None = None
     spec: LightSpec
 
     def __init__(self, coordinator: LedCoordinator, light: LightSpec) -> None:
         super().__init__(coordinator, self.key, light.key)
-        self._adopt(light)
+        self._set_spec(light)
 
     @classmethod
     def suits(cls, light: LightSpec) -> bool:
         """Return whether a light has this entity."""
         return True
 
-    def _adopt(self, light: LightSpec) -> None:
-        """Take a light as it is set up now."""
+    def _set_spec(self, light: LightSpec) -> None:
+        """Take the light as it is set up, at the start and after each edit."""
         self.spec, chip = light, self.coordinator.chip
-        # Home Assistant reads it again whenever the entity's ID changes.
+        # Home Assistant reads this again whenever the entity's ID changes.
         self._attr_device_info = DeviceInfo(
             identifiers={(DOMAIN, light.key)},
             name=light.name,
@@ -69,7 +102,7 @@ class LightPartEntity(LedEntity):
         await super().async_added_to_hass()
         watch = self.coordinator.async_watch
         self.async_on_remove(watch(EDITS, self._async_follow_edit))
-        self.async_on_remove(watch(self.spec.key, self._async_changed))
+        self.async_on_remove(watch(self.spec.key, self._async_light_changed))
         self._async_follow_edit()
 
     @callback
@@ -77,19 +110,19 @@ class LightPartEntity(LedEntity):
         light = self.coordinator.lights.get(self.spec.key, self.spec)
         if light is self.spec:
             return
-        renamed = light.name != self.spec.name
-        self._adopt(light)
-        if renamed and self.device_entry:
+        is_renamed = light.name != self.spec.name
+        self._set_spec(light)
+        if is_renamed and self.device_entry:
             devices = dr.async_get(self.hass)
             devices.async_update_device(self.device_entry.id, name=light.name)
 
     @callback
-    def _async_changed(self) -> None:
+    def _async_light_changed(self) -> None:
         self.async_write_ha_state()
 
     @property
     def exists(self) -> bool:
-        """Return False in the moment between a light's deletion and its entity's."""
+        """Return False between a light's deletion and its entity's removal."""
         return self.spec.key in self.coordinator.lights
 
     @property
@@ -105,48 +138,71 @@ class LightPartEntity(LedEntity):
     @property
     def playing(self) -> Playing | None:
         """Return how the program that shows really runs."""
-        report = self.coordinator.link.driver.reports.get(self.spec.key)
+        report = self.coordinator.link.reports.get(self.spec.key)
         return report.playing if report else None
 
     @property
-    def subject(self) -> Subject:
+    def last_custom(self) -> LastCustom:
+        """Return the nameless look and palette that the light showed before."""
+        return self.coordinator.hub.state_store.last_custom(self.spec.key)
+
+    @property
+    def light_now(self) -> commands.LightNow:
         """Return the light as a command finds it."""
-        now = self.coordinator.hub.clock.now()
-        return Subject(self.spec, self.light_state, now, self.playing)
+        state, now = self.light_state, self.coordinator.hub.clock.now()
+        is_custom = looks.is_custom(self.spec, state.look)
+        custom = state.look if is_custom else self.last_custom.look
+        return commands.LightNow(self.spec, state, now, self.playing, custom)
 
     async def async_show(self, state: LightState) -> None:
         """Give the light a new state, and return once the chip has it."""
-        await self.coordinator.link.async_show({self.spec.key: state})
+        key, look = self.spec.key, self.light_state.look
+        store = self.coordinator.hub.state_store
+        if looks.is_custom(self.spec, look):
+            store.async_remember_custom(key, look=look)
+        if look.palette and not palette_name(look.palette):
+            store.async_remember_custom(key, palette=look.palette)
+        await self.coordinator.link.async_show({key: state})
 
 
 @callback
 def async_add_for_lights(
     entry: LedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
-    kind: type[LightPartEntity],
+    entity_class: type[LightPartEntity],
 ) -> None:
-    """Keep an entity of a kind for each light that it suits, now and after edits."""
+    """Keep one entity of a class for each light that it suits, now and after edits."""
     coordinator = entry.runtime_data
     added: dict[str, LightPartEntity] = {}
 
     @callback
-    def follow() -> None:
-        suited = {
-            k: light for k, light in coordinator.lights.items() if kind.suits(light)
-        }
+    def follow_edits() -> None:
+        lights = coordinator.lights
+        suited = {key: x for key, x in lights.items() if entity_class.suits(x)}
         for key in added.keys() - suited.keys():
-            # Home Assistant removes the entities of a light that is deleted.
-            gone, registry = added.pop(key), er.async_get(coordinator.hass)
-            for known in er.async_entries_for_config_entry(registry, entry.entry_id):
-                if known.unique_id == gone.unique_id and key in coordinator.lights:
-                    registry.async_remove(known.entity_id)
+            entity = added.pop(key)
+            # If the light is deleted, Home Assistant removes its entities by itself.
+            if key in lights:
+                _async_unregister(entry, entity)
         for key, light in suited.items():
             if key not in added:
-                added[key] = kind(coordinator, light)
+                added[key] = entity_class(coordinator, light)
                 async_add_entities([added[key]], config_subentry_id=key)
 
-    follow()
-    entry.async_on_unload(coordinator.async_watch(EDITS, follow))
+    follow_edits()
+    entry.async_on_unload(coordinator.async_watch(EDITS, follow_edits))
+
+
+@callback
+def _async_unregister(entry: LedConfigEntry, entity: LedEntity) -> None:
+    """Remove an entity from the registry.
+
+    A disabled one does not know its entity ID.
+    """
+    registry = er.async_get(entry.runtime_data.hass)
+    for known in er.async_entries_for_config_entry(registry, entry.entry_id):
+        if known.unique_id == entity.unique_id:
+            registry.async_remove(known.entity_id)
 
 
 class SettingEntity(LedEntity):
@@ -157,21 +213,26 @@ class SettingEntity(LedEntity):
     def __init__(self, coordinator: LedCoordinator, setting: Setting) -> None:
         super().__init__(coordinator, setting.key)
         self._attr_entity_registry_enabled_default = not setting.rare
-        self.setting = setting
+        self._setting_key = setting.key
 
     @classmethod
     def for_type(
-        cls, coordinator: LedCoordinator, kind: type
+        cls, coordinator: LedCoordinator, value_type: type
     ) -> Iterator[SettingEntity]:
-        """Yield an entity for each of a chip's settings with values of a type."""
+        """Yield an entity for each of a chip's settings whose values have a type."""
         for setting in coordinator.settings.values():
-            if type(setting.default) is kind:
+            if type(setting.default) is value_type:
                 yield cls(coordinator, setting)
+
+    @property
+    def setting(self) -> Setting:
+        """Return the setting. An edit of the lights may change the budget's maximum."""
+        return self.coordinator.settings[self._setting_key]
 
     @property
     def setting_value(self) -> SettingValue:
         """Return the setting's value."""
-        return self.coordinator.setting(self.setting.key)
+        return self.coordinator.setting(self._setting_key)
 
     @translate_errors
     async def async_apply(self, value: SettingValue) -> None:
@@ -179,14 +240,17 @@ class SettingEntity(LedEntity):
         if not self.setting.accepts(value):
             most = self.setting.maximum
             raise InputError("bad_number", field="value", value=value, low=0, high=most)
-        await self.coordinator.async_set_setting(self.setting.key, value)
+        await self.coordinator.async_set_setting(self._setting_key, value)
         self.async_write_ha_state()
 
 
 class StyleEntity(LightPartEntity):
-    """The speed or the palette of a light's effects."""
+    """The speed or the palette of a light's effects.
 
-    _attr_entity_category = EntityCategory.CONFIG
+    These have no entity category, because the scene editor leaves such entities out.
+    """
+
+    key: str
 
     def __init__(self, coordinator: LedCoordinator, light: LightSpec) -> None:
         super().__init__(coordinator, light)
@@ -194,13 +258,27 @@ class StyleEntity(LightPartEntity):
 
     @callback
     @override
-    def _async_changed(self) -> None:
-        """Write only a new value, since most commands leave it as it is."""
+    def _async_light_changed(self) -> None:
+        """Write the state only if the value is new. Most commands leave it as it is."""
         known = self.hass.states.get(self.entity_id)
         if known is None or not self.available or known.state != str(self.state):
             self.async_write_ha_state()
 
+    @property
+    def scene_style(self) -> dict[str, Any]:
+        """Return the light's speed and palette in the calling scene, if any."""
+        return async_saved_style(self.hass, self._context, self.spec.key, {})
+
     @translate_errors
     async def async_apply(self, value: object) -> None:
-        """Change the style of the running effect, and of those that follow."""
-        await self.async_show(restyle(self.subject, {str(self.key): value}))
+        """Change the style of the running effect, and of the effects that follow."""
+        light, fields = self.light_now, {self.key: value}
+        try:
+            state = commands.restyle(light, fields)
+        except InputError as error:
+            if error.key != "too_fast" or self.scene_style.get("speed") is None:
+                raise
+            # The speed is too high for the running program, but is meant for the
+            # scene's effect, which has yet to arrive.
+            state = commands.restyle_later_effects(light, fields)
+        await self.async_show(state)

@@ -1,9 +1,9 @@
-"""The lights of a chip."""
+"""The light entities. Each reads its state from the link, and sends commands to it."""
 
-from contextlib import suppress
 from typing import Any, override
 
 from homeassistant.components.light import (
+    ATTR_EFFECT,
     EFFECT_OFF,
     ColorMode,
     LightEntity,
@@ -12,29 +12,34 @@ from homeassistant.components.light import (
 from homeassistant.const import ATTR_ENTITY_ID, ATTR_NAME
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
 from .const import EFFECT_CUSTOM, EVENT_NOTIFICATION
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.chips.timers import Reason
-from .core.errors import InputError, PortError
+from .core.errors import InputError
 from .core.lighting.color import Kind, kelvin_of
-from .core.lighting.state import LightState, Look
 from .core.rendering.playback import Playing
 from .core.rendering.transition import reported_brightness
 from .entity import LightPartEntity, async_add_for_lights
 from .errors import translate_errors
 from .model import color_fields, commands, looks
-from .storage.library import SavedLook, store_look
-from .storage.restore import dump_state, load_custom
-from .storage.subentries import STRIP, LightSpec
+from .model.light_options import STRIP
+from .model.light_spec import LightSpec
+from .model.saved import SavedLook
+from .scenes import async_saved_style
+from .storage.library import store_look
 
 COLOR_MODES = {
     Kind.SINGLE: (ColorMode.BRIGHTNESS,),
     Kind.CCT: (ColorMode.COLOR_TEMP,),
     Kind.RGB: (ColorMode.RGB, ColorMode.COLOR_TEMP),
     Kind.RGBW: (ColorMode.RGBW, ColorMode.COLOR_TEMP),
+    Kind.RGBWW: (ColorMode.RGBWW, ColorMode.COLOR_TEMP),
 }
+"""Each kind's modes.
+
+The first is for a colour, and the last for a colour temperature.
+"""
 
 PARALLEL_UPDATES = 0
 
@@ -48,8 +53,8 @@ async def async_setup_entry(
     async_add_for_lights(entry, async_add_entities, LedLight)
 
 
-class LedLight(LightPartEntity, LightEntity, RestoreEntity):
-    """A light that reports its own target, whatever fades or notifications show."""
+class LedLight(LightPartEntity, LightEntity):
+    """A light. It reports its target, even while a fade or a notification shows."""
 
     _attr_name = None
     _attr_translation_key = "light"
@@ -57,12 +62,12 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
 
     def __init__(self, coordinator: LedCoordinator, light: LightSpec) -> None:
         super().__init__(coordinator, light)
-        self._custom: Look | None = None
         self._tag = self.light_state.tag
+        """The notification that the last event named."""
 
     @override
-    def _adopt(self, light: LightSpec) -> None:
-        super()._adopt(light)
+    def _set_spec(self, light: LightSpec) -> None:
+        super()._set_spec(light)
         self._modes = COLOR_MODES[light.config.kind]
         features = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
         if light.dimmable:
@@ -72,18 +77,12 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
         self._channels = light.channels
         self._attr_supported_features = features
         self._attr_supported_color_modes = set(self._modes)
-        # The editors' pickers can filter by this.
+        # The entity pickers of actions and blueprints use this to offer only strips.
         self._attr_device_class = STRIP if light.strip else None
         self._attr_effect_list = [EFFECT_OFF, *light.effects]
         self._attr_min_color_temp_kelvin, self._attr_max_color_temp_kelvin = (
             light.kelvins
         )
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        await super().async_added_to_hass()
-        if stored := await self.async_get_last_extra_data():
-            self._custom = load_custom(self.spec, stored.as_dict())
 
     @override
     async def async_will_remove_from_hass(self) -> None:
@@ -92,16 +91,9 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
 
     @callback
     @override
-    def _async_follow_edit(self) -> None:
-        shape = self.spec.shape
-        super()._async_follow_edit()
-        if self.spec.shape != shape:
-            self._custom = None
-
-    @callback
-    @override
-    def _async_changed(self) -> None:
-        super()._async_changed()
+    def _async_light_changed(self) -> None:
+        """Write the state, and fire an event if another notification shows now."""
+        super()._async_light_changed()
         if (tag := self.light_state.tag) != self._tag:
             state = self.hass.states.get(self.entity_id)
             data = {
@@ -144,6 +136,12 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
 
     @property
     @override
+    def rgbww_color(self) -> tuple[int, int, int, int, int]:
+        red, green, blue, warm, cold = map(round, self.light_state.look.color)
+        return red, green, blue, cold, warm
+
+    @property
+    @override
     def color_temp_kelvin(self) -> int:
         look = self.light_state.look
         return look.kelvin or kelvin_of(look.color, *self.spec.kelvins)
@@ -152,11 +150,13 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
     @override
     def effect(self) -> str:
         look = self.light_state.look
-        return look.effect or (EFFECT_CUSTOM if self._is_custom(look) else EFFECT_OFF)
+        if look.effect:
+            return look.effect
+        return EFFECT_CUSTOM if looks.is_custom(self.spec, look) else EFFECT_OFF
 
     @property
     def program(self) -> dict[str, Any] | None:
-        """Return which engine runs the light's own program, why, and its timings."""
+        """Return where the light's own program runs, why, and with what times."""
         state, playing = self.light_state, self.playing
         if state.notifications:
             own = state.look.program
@@ -174,56 +174,34 @@ class LedLight(LightPartEntity, LightEntity, RestoreEntity):
             "program": self.program,
             "speed": state.look.speed,
             "palette": color_fields.palette_name(palette)
-            or [list(c) for c in palette or ()],
+            or [list(color) for color in palette or ()],
         }
-
-    @property
-    @override
-    def extra_restore_state_data(self) -> RestoredExtraData | None:
-        if not self.exists:
-            return None
-        now = self.coordinator.hub.clock.now()
-        return RestoredExtraData(dump_state(self.light_state, now, self._custom))
-
-    @property
-    @override
-    def subject(self) -> commands.Subject:
-        subject = super().subject
-        look = subject.state.look
-        subject.custom = look if self._is_custom(look) else self._custom
-        return subject
-
-    @override
-    async def async_show(self, state: LightState) -> None:
-        if self._is_custom(look := self.light_state.look):
-            self._custom = look
-        await super().async_show(state)
 
     @translate_errors
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        await self.async_show(commands.turn_on(self.subject, kwargs))
+        effect = kwargs.get(ATTR_EFFECT, EFFECT_OFF)
+        # A steady light has no style, and a saved look brings its own.
+        if effect != EFFECT_OFF and not isinstance(
+            self.spec.effects.get(effect), SavedLook
+        ):
+            kwargs |= async_saved_style(self.hass, self._context, self.spec.key, kwargs)
+        await self.async_show(commands.turn_on(self.light_now, kwargs))
 
     @translate_errors
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self.async_show(commands.turn_off(self.subject, kwargs))
-
-    def _is_custom(self, look: Look) -> bool:
-        pixels = look.pixels and (self.spec.strip or len(look.pixels) > 1)
-        return look.effect is None and bool(look.program or pixels)
+        await self.async_show(commands.turn_off(self.light_now, kwargs))
 
     def look_to_save(self) -> SavedLook:
         """Return what `save_look` would keep."""
         if not (look := self.light_state.look).on:
             raise InputError("nothing_to_save", entity_id=self.entity_id)
-        return looks.saved(self.spec, look)
+        return looks.to_save(self.spec, look)
 
     async def async_save_look(self, typed: object) -> None:
-        """Save what the light shows under a name, which it then reports."""
+        """Save what the light shows under a name, which the light then reports."""
         entry_id = self.coordinator.config_entry.entry_id
         name = store_look(self.hass, entry_id, typed, self.look_to_save())
         async_share_edits(self.hass)
-        named = {self.spec.key: commands.name_look(self.subject, {"name": name})}
-        with suppress(PortError):  # It is saved, whether or not the chip answers.
-            await self.coordinator.link.async_show(named, for_good=True)
+        await self.coordinator.async_name_look(self.spec.key, name)

@@ -7,11 +7,11 @@ from homeassistant.const import UnitOfElectricCurrent
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import LedConfigEntry, LedCoordinator
+from .coordinator import EDITS, LedConfigEntry, LedCoordinator
 from .core.chips.base import Setting
 from .core.rendering.driver import BUDGET
 from .entity import SettingEntity, StyleEntity, async_add_for_lights
-from .model.looks import SPEEDS
+from .model.color_fields import SPEEDS
 
 PARALLEL_UPDATES = 0
 
@@ -21,7 +21,7 @@ async def async_setup_entry(
     entry: LedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a chip's numbers."""
+    """Set up a chip's numbers, and its lights' speeds."""
     async_add_entities(SettingNumber.for_type(entry.runtime_data, int))
     async_add_for_lights(entry, async_add_entities, SpeedNumber)
 
@@ -34,17 +34,22 @@ class SettingNumber(SettingEntity, NumberEntity):
 
     def __init__(self, coordinator: LedCoordinator, setting: Setting) -> None:
         super().__init__(coordinator, setting)
-        self._attr_native_max_value = setting.maximum
         if setting.key == BUDGET:
             self._attr_device_class = NumberDeviceClass.CURRENT
             self._attr_native_unit_of_measurement = UnitOfElectricCurrent.MILLIAMPERE
             self._attr_mode = NumberMode.BOX
 
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        if self.setting.key == BUDGET:  # Its maximum follows the lights' currents.
+            watch = self.coordinator.async_watch
+            self.async_on_remove(watch(EDITS, self.async_write_ha_state))
+
     @property
     @override
-    def suggested_object_id(self) -> str | None:
-        # The budget's label explains itself, which is too long for an ID.
-        return BUDGET if self.setting.key == BUDGET else super().suggested_object_id
+    def native_max_value(self) -> float:
+        return self.setting.maximum
 
     @property
     @override
@@ -57,7 +62,7 @@ class SettingNumber(SettingEntity, NumberEntity):
 
 
 class SpeedNumber(StyleEntity, NumberEntity):
-    """How many times their own pace a light's effects run at."""
+    """The speed of a light's effects. 1 is the normal speed, and 2 is twice as fast."""
 
     key = "speed"
     _attr_native_min_value, _attr_native_max_value = SPEEDS

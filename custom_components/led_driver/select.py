@@ -11,7 +11,7 @@ from .coordinator import LedConfigEntry
 from .core.lighting.palettes import PALETTES
 from .entity import SettingEntity, StyleEntity, async_add_for_lights
 from .model.color_fields import palette_name
-from .storage.subentries import LightSpec
+from .model.light_spec import LightSpec
 
 PARALLEL_UPDATES = 0
 
@@ -21,7 +21,7 @@ async def async_setup_entry(
     entry: LedConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Set up a chip's choices."""
+    """Set up a chip's choices, and its lights' palettes."""
     async_add_entities(SettingSelect.for_type(entry.runtime_data, str))
     async_add_for_lights(entry, async_add_entities, PaletteSelect)
 
@@ -45,7 +45,11 @@ class SettingSelect(SettingEntity, SelectEntity):
 
 
 class PaletteSelect(StyleEntity, SelectEntity):
-    """The colours of a light's effects."""
+    """The colours of a light's effects.
+
+    The option `custom` stands for the user's own colours. It is offered once the light
+    has had some, and brings back the last ones.
+    """
 
     key = "palette"
 
@@ -57,12 +61,13 @@ class PaletteSelect(StyleEntity, SelectEntity):
     @property
     @override
     def options(self) -> list[str]:
-        own = (
-            [EFFECT_CUSTOM]
-            if self.exists and self.current_option == EFFECT_CUSTOM
-            else []
+        named = [PALETTE_DEFAULT, *PALETTES]
+        shows_custom = self.exists and self.current_option == EFFECT_CUSTOM
+        return (
+            [*named, EFFECT_CUSTOM]
+            if shows_custom or self.last_custom.palette
+            else named
         )
-        return [PALETTE_DEFAULT, *PALETTES, *own]
 
     @property
     @override
@@ -71,5 +76,9 @@ class PaletteSelect(StyleEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        if option != self.current_option:
+        if option != EFFECT_CUSTOM:
             await self.async_apply(option)
+        elif colors := self.scene_style.get("palette"):
+            await self.async_apply(colors)
+        elif self.current_option != EFFECT_CUSTOM:
+            await self.async_apply(self.last_custom.palette)

@@ -1,7 +1,6 @@
 """The estimated current through all of a chip's LEDs."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
 from datetime import datetime
 import math
 from typing import override
@@ -17,15 +16,12 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 
 from .coordinator import CURRENTS, LedConfigEntry, LedCoordinator
-from .core.rendering.driver import Driver
 from .entity import LedEntity
 
 PARALLEL_UPDATES = 0
 MAX_WRITES_PER_S = 10
-SENSORS: Mapping[str, Callable[[Driver], float]] = {
-    "total_current": lambda driver: driver.current_ma,
-    "peak_current": lambda driver: driver.peak_ma,
-}
+SENSORS = "total_current", "peak_current"
+"""The sensors' keys, in the order of the link's `currents_ma`."""
 
 
 async def async_setup_entry(
@@ -49,9 +45,10 @@ class CurrentSensor(LedEntity, SensorEntity):
 
     def __init__(self, coordinator: LedCoordinator, key: str) -> None:
         super().__init__(coordinator, key)
-        self._read = SENSORS[key]
+        self._index = SENSORS.index(key)
         self._value = self.native_value
         self._written = deque([-math.inf] * MAX_WRITES_PER_S, MAX_WRITES_PER_S)
+        """The times of the last writes, oldest first."""
         self._cancel_wait: CALLBACK_TYPE | None = None
 
     @override
@@ -68,7 +65,10 @@ class CurrentSensor(LedEntity, SensorEntity):
 
     @callback
     def _async_changed(self) -> None:
-        """Report at once, unless a dragged slider would flood the recorder."""
+        """Write the new value at once, or in a second if there were too many writes.
+
+        Otherwise, dragging a slider would flood the recorder.
+        """
         if self._cancel_wait or self.native_value == self._value:
             return
         if self.coordinator.hub.clock.now() - self._written[0] < 1:
@@ -85,4 +85,4 @@ class CurrentSensor(LedEntity, SensorEntity):
     @property
     @override
     def native_value(self) -> float:
-        return round(self._read(self.coordinator.link.driver), 3)
+        return self.coordinator.link.currents_ma[self._index]

@@ -1,9 +1,13 @@
-"""The actions. The core reads their fields, so that its errors can be translated."""
+"""Registers the actions, and takes each call to its lights or its chip.
+
+The schemas here accept any value. The model and the core check the values, because
+their errors name the cause and can be translated, which a schema's errors cannot.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import voluptuous as vol
 
@@ -34,17 +38,22 @@ from .core.inspection import raw
 from .core.lighting.color import Kind
 from .core.lighting.program_data import BLINK_FIELDS
 from .errors import translate_errors
+from .light import LedLight
 from .model import color_fields, commands, looks
 from .model.color_fields import Fields
+from .permissions import async_require_control, lights_changed_by_saving
 from .targets import async_find_lights
 
-if TYPE_CHECKING:
-    from .light import LedLight
-
-type LightAction = Callable[[list[LedLight], Fields], Awaitable[ServiceResponse]]
+type LightAction = Callable[
+    [ServiceCall, list[LedLight], Fields], Awaitable[ServiceResponse]
+]
 
 FLAGS = ("one_shot", "force")
-PAINT = (*color_fields.COLOR_FIELDS, *color_fields.BRIGHTNESS_FIELDS, ATTR_PROFILE)
+COLOR_AND_BRIGHTNESS = (
+    *color_fields.COLOR_FIELDS,
+    *color_fields.BRIGHTNESS_FIELDS,
+    ATTR_PROFILE,
+)
 STYLE = ("speed", "palette")
 EFFECT = (ATTR_EFFECT, *STYLE)
 
@@ -68,7 +77,7 @@ async def _on_lights(action: LightAction, call: ServiceCall) -> ServiceResponse:
         fields = _profile(call.hass, fields) | fields
     for light in lights:
         light.async_set_context(call.context)
-    response = await action(lights, fields)
+    response = await action(call, lights, fields)
     return response if call.return_response else None
 
 
@@ -86,15 +95,19 @@ def _profile(hass: HomeAssistant, fields: Fields) -> dict[str, Any]:
 
 
 async def _command(
-    command: commands.Command, lights: list[LedLight], fields: Fields
+    command: commands.Command, call: ServiceCall, lights: list[LedLight], fields: Fields
 ) -> None:
-    """Give a command to some lights, or to none if one of them refuses it."""
-    states = [command(light.subject, fields) for light in lights]
+    """Give a command to some lights.
+
+    If one of them refuses it, none of them gets it.
+    """
+    states = [command(light.light_now, fields) for light in lights]
     if ATTR_EFFECT in fields:
         _check_effect(lights, fields[ATTR_EFFECT])
     if "palette" in fields and color_fields.palette(fields["palette"]):
-        _check_palette(lights, fields, waits=command is commands.restyle)
-    # Eager, so that no other command comes between reading a state and replacing it.
+        _check_palette(lights, fields, for_later=command is commands.restyle)
+    # The tasks are eager, so that no other command runs between reading the states
+    # above and replacing them.
     tasks = [
         create_eager_task(light.async_show(state))
         for light, state in zip(lights, states, strict=True)
@@ -103,7 +116,10 @@ async def _command(
 
 
 def _check_effect(lights: list[LedLight], effect: object) -> None:
-    """Refuse an effect that all lights lack. Among others, one is lit steadily."""
+    """Refuse an effect that none of the lights has.
+
+    If only some lights lack it, those are lit steadily.
+    """
     if all(parse.slug(effect) in map(parse.slug, x.spec.lacks) for x in lights):
         raise InputError(
             "lacks_effect",
@@ -113,64 +129,79 @@ def _check_effect(lights: list[LedLight], effect: object) -> None:
         )
 
 
-def _check_palette(lights: list[LedLight], fields: Fields, *, waits: bool) -> None:
-    """Refuse a palette that no light would show, now or under its next effect."""
+def _check_palette(lights: list[LedLight], fields: Fields, *, for_later: bool) -> None:
+    """Refuse a palette that no light would show.
+
+    A palette that is `for_later` effects too is accepted while a light is steady.
+    """
     specs = [x.spec for x in lights if x.spec.config.kind is not Kind.SINGLE]
     if not specs:
         raise InputError("lacks_palette", entity_id=lights[0].entity_id)
     effect = fields.get(ATTR_EFFECT, EFFECT_OFF)
-    if not (waits or any(looks.takes_palette(spec, effect) for spec in specs)):
+    if not (for_later or any(looks.takes_palette(spec, effect) for spec in specs)):
         raise InputError("takes_no_palette", field="palette")
 
 
-async def _run_program(lights: list[LedLight], fields: Fields) -> ServiceResponse:
-    only_style = fields and fields.keys() <= set(STYLE)
+async def _run_program(
+    call: ServiceCall, lights: list[LedLight], fields: Fields
+) -> ServiceResponse:
+    only_style = fields.keys() & STYLE and fields.keys() <= {*STYLE, "transition"}
     command = commands.restyle if only_style else commands.run_program
-    await _command(command, lights, fields)
+    await _command(command, call, lights, fields)
     return {light.entity_id: light.program for light in lights}
 
 
 async def _on_strips(
-    command: commands.Command, lights: list[LedLight], fields: Fields
+    command: commands.Command, call: ServiceCall, lights: list[LedLight], fields: Fields
 ) -> None:
-    # An area or a group may well take in other lights.
+    # An area or a group may also contain lights that are not strips.
     if not (strips := [light for light in lights if light.spec.strip]):
         raise InputError("not_a_strip", entity_id=lights[0].entity_id)
-    await _command(command, strips, fields)
+    await _command(command, call, strips, fields)
 
 
-async def _save_look(lights: list[LedLight], fields: Fields) -> None:
-    if len({light.look_to_save() for light in lights}) > 1:
+async def _save_look(call: ServiceCall, lights: list[LedLight], fields: Fields) -> None:
+    look = lights[0].look_to_save()
+    if any(light.look_to_save() != look for light in lights):
         raise InputError("looks_differ")
+    changed = lights_changed_by_saving(call.hass, fields.get("name"), look)
+    await async_require_control(call.hass, call.context, changed)
     for light in lights:
         await light.async_save_look(fields.get("name"))
 
 
 async def _on_chip(action: Callable[..., Any], call: ServiceCall) -> ServiceResponse:
-    """Run a raw action on the worker of the chip that a device is, or belongs to."""
+    """Run a register action on a chip, given by its device or by one of its lights'."""
     fields = dict(call.data)
     (device_id,) = fields.pop(ATTR_DEVICE_ID)
     _, entry = service.async_get_device_and_config_entry(call.hass, DOMAIN, device_id)
     coordinator: LedCoordinator = entry.runtime_data
     if not call.return_response:
-        # The logbook should credit this call with what the lights make of it.
+        # The write may change lights. The logbook then names this call as the cause.
         for platform in async_get_platforms(call.hass, DOMAIN):
             if platform.config_entry is entry:
                 for entity in platform.entities.values():
                     entity.async_set_context(call.context)
-    job = partial(action, coordinator.link.driver, **fields)
-    response: ServiceResponse = await coordinator.async_call(job)
+    run = coordinator.async_read if action is raw.read else coordinator.async_change
+    response: ServiceResponse = await run(lambda driver: action(driver, **fields))
     return response
 
 
 LIGHT_ACTIONS: dict[str, tuple[LightAction, VolDictType]] = {
     "run_program": (
         _run_program,
-        _fields(*EFFECT, *BLINK_FIELDS, "count", "steps", *PAINT),
+        _fields(
+            *EFFECT,
+            *BLINK_FIELDS,
+            "count",
+            "steps",
+            "transition",
+            *COLOR_AND_BRIGHTNESS,
+        ),
     ),
     "notify": (
         partial(_command, commands.notify),
-        _fields(*EFFECT, "duration", "priority", "tag", *PAINT),
+        _fields(*EFFECT, "duration", "priority", "tag", *COLOR_AND_BRIGHTNESS),
     ),
     "clear_notification": (
         partial(_command, commands.clear_notification),
@@ -184,7 +215,7 @@ LIGHT_ACTIONS: dict[str, tuple[LightAction, VolDictType]] = {
     ),
     "show_level": (
         partial(_on_strips, commands.show_level),
-        _fields("transition", *PAINT, required=("level",)),
+        _fields("transition", *COLOR_AND_BRIGHTNESS, required=("level",)),
     ),
     "save_look": (_save_look, _fields(required=("name",))),
 }

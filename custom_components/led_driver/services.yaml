@@ -49,6 +49,15 @@ run_program:
           min: 0
           max: 10000
           mode: box
+    transition: &transition
+      example: 1
+      selector: &seconds
+        number:
+          min: 0
+          max: 604800
+          step: any
+          unit_of_measurement: s
+          mode: box
     own_program:
       collapsed: true
       fields:
@@ -66,13 +75,7 @@ run_program:
           selector: *some_seconds
         rise: &ramp
           example: 0.25
-          selector: &seconds
-            number:
-              min: 0
-              max: 604800
-              step: any
-              unit_of_measurement: s
-              mode: box
+          selector: *seconds
         fall: *ramp
         curve:
           example: s_curve
@@ -211,9 +214,7 @@ set_pixels:
           max: 36
           mode: box
     brightness_pct: *brightness_pct
-    transition: &transition
-      example: 1
-      selector: *seconds
+    transition: *transition
     more_brightness:
       collapsed: true
       fields:

@@ -1,20 +1,21 @@
-"""Which of our lights an action's target stands for."""
+"""Finds the lights that an action's target stands for.
+
+Home Assistant's own helper does not follow light groups, or go from a chip's device to
+the chip's lights.
+"""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
-from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL, Platform
 from homeassistant.core import HomeAssistant, ServiceCall
-from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import device_registry as dr, group, target
 from homeassistant.helpers.entity_platform import async_get_platforms
 
 from .const import DOMAIN
 from .core.errors import InputError, PortError
-
-if TYPE_CHECKING:
-    from .light import LedLight
+from .light import LedLight
+from .permissions import async_denied, async_require_control
 
 
 def all_lights(hass: HomeAssistant) -> dict[str, LedLight]:
@@ -28,25 +29,17 @@ def all_lights(hass: HomeAssistant) -> dict[str, LedLight]:
 
 
 async def async_find_lights(call: ServiceCall) -> list[LedLight]:
-    """Return the available lights that a call is for, which are at least one.
+    """Return the available lights that a call is for. Raise if there is none.
 
-    As in `light.turn_on`, the caller must be allowed each light and each group.
+    As in `light.turn_on`, the caller must be allowed to control each light and each
+    group, and `entity_id: all` stands for the lights that the caller may control.
     """
-    ours, context = all_lights(call.hass), call.context
-    everything = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
-    reached = set(ours) if everything else _reached(call, ours)
-    if context.user_id:
-        if (user := await call.hass.auth.async_get_user(context.user_id)) is None:
-            raise UnknownUser(context=context)
-        allowed = user.permissions.check_entity
-        denied = {
-            e for e in reached if not (user.is_admin or allowed(e, POLICY_CONTROL))
-        }
-        if denied and not everything:
-            raise Unauthorized(
-                context, entity_id=min(denied), permission=POLICY_CONTROL
-            )
-        reached -= denied
+    hass, ours = call.hass, all_lights(call.hass)
+    if call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
+        reached = ours.keys() - await async_denied(hass, call.context, ours)
+    else:
+        reached = _reached(call, ours)
+        await async_require_control(hass, call.context, reached)
     if not (lights := [light for key, light in ours.items() if key in reached]):
         raise InputError("no_lights")
     if not (available := [light for light in lights if light.available]):
@@ -59,24 +52,23 @@ def _reached(call: ServiceCall, ours: dict[str, LedLight]) -> set[str]:
     hass, selection = call.hass, target.TargetSelection(call.data)
     selected = target.async_extract_referenced_entity_ids(hass, selection)
     named = selected.referenced | selected.indirectly_referenced
-    # A chip stands for its lights, but not by its area: they have areas of their own.
+    # A chip's device stands for its lights if it is named or labelled. Its area does
+    # not, because each light has an area of its own.
     devices = selection.device_ids | {
         device.id
         for label in selection.label_ids
         for device in dr.async_entries_for_label(dr.async_get(hass), label)
     }
     named.update(key for key, x in ours.items() if x.coordinator.device_id in devices)
-    return {
-        entity_id
-        for first in named
-        if not (members := _with_members(hass, [first], set())).isdisjoint(ours)
-        for entity_id in members
-        if entity_id in ours or entity_id == first
-    }
+    reached = set()
+    for entity_id in named:
+        if our_members := _with_members(hass, [entity_id], set()) & ours.keys():
+            reached |= {entity_id, *our_members}
+    return reached
 
 
 def _with_members(hass: HomeAssistant, ids: Iterable[str], seen: set[str]) -> set[str]:
-    """Return some entities and all that are in them, even if groups form a circle."""
+    """Return some entities and their members, even if groups contain each other."""
     for entity_id in set(ids) - seen:
         seen.add(entity_id)
         if entity_id.startswith(f"{Platform.LIGHT}."):

@@ -154,6 +154,7 @@ async def test_edit_and_remove(rig, hass):
             board.entry, next(iter(board.entry.subentries))
         )
         await hass.async_block_till_done()
+        await rig.advance(0)
     assert hass.states.get(first) is None
     assert board.ma() == [0, 20, 0]
     assert {currents[1] for currents in seen} == {20}

@@ -51,10 +51,15 @@ async def test_pure_colours_and_whites_use_their_own_leds(rig, color, currents):
     assert board.ma() == currents
 
 
-@given(st.sampled_from(Kind), st.tuples(BYTES, BYTES, BYTES, BYTES), st.booleans())
-def test_a_colour_is_found_again_from_its_shares(kind, color, constant):
+@given(st.sampled_from(Kind), st.tuples(*[BYTES] * 5), st.booleans(), st.booleans())
+def test_a_colour_is_found_again_from_its_shares(kind, color, constant, direct):
     color = color[: len(kind.leds)]
-    light = mixer(kind, constant_brightness=constant, balance=(1, 0.6, 0.8, 1))
+    light = mixer(
+        kind,
+        constant_brightness=constant,
+        direct_white=direct,
+        balance=(1, 0.6, 0.8, 1, 0.9),
+    )
     assert light.color(light.shares(color)) == near(color, 0.01)
 
 

@@ -294,7 +294,7 @@ async def test_nor_does_a_channel_that_a_form_asks_about(rig, layout):
     board = await rig.add("ktd2026", layout=layout)
     board.sim.present = False
     with pytest.raises(PortError):
-        await board.entry.runtime_data.async_spotlight(1, 5)
+        await board.entry.runtime_data.channel_finder.async_light(1, 5)
     board.sim.present = True
     await rig.advance(1)
     assert board.ma() == [0] * 3

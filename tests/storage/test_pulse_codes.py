@@ -33,7 +33,7 @@ async def restarts_the_chip(board, meanwhile=lambda: None, *, crash=False):
         await hass.async_block_till_done()
     hass.data[HUB].context.chip_state.clear()
     meanwhile()
-    await pulse_codes.async_keep_pulse_codes(hass)
+    await pulse_codes.async_keep_pulse_codes(hass, hass.data[HUB].context)
     await board.restart(downtime=30)
     assert board.ma() == near([2.5], 0.04)
     return any(ma > 2.5 for at, ma in board.sim.history if at > since)

@@ -11,14 +11,14 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.connections.catalogue import MODELS
 from custom_components.led_driver.runtime.hub import HUB
+from custom_components.led_driver.storage.state_store import STORAGE_KEY
 from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import (
     device_registry as dr,
     entity_registry as er,
-    restore_state,
 )
-from homeassistant.helpers.json import json_dumps
+from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
 SOURCE = Path(__file__).parents[2] / "custom_components" / DOMAIN
@@ -261,10 +261,12 @@ class Board:
         """Stop, keep only what is stored as JSON, and start again."""
         await self.hass.config_entries.async_unload(self.entry.entry_id)
         self.hass.data[HUB].started_lights.clear()
-        for stored in restore_state.async_get(self.hass).last_states.values():
-            if stored.extra_data and stored.state.entity_id in self.lights:
-                extra = json.loads(json_dumps(stored.extra_data.as_dict()))
-                stored.extra_data = restore_state.RestoredExtraData(damage(extra))
+        await self.hass.data[HUB].state_store.async_write()
+        file = Store(self.hass, 1, STORAGE_KEY)
+        stored = await file.async_load() or {}
+        ours = {k: damage(stored[k]) for k in self.entry.subentries if k in stored}
+        await file.async_save(stored | ours)
+        await self.hass.data[HUB].state_store.async_load()
         self.rig.clock.advance(downtime)
         await self.hass.config_entries.async_setup(self.entry.entry_id)
         await self.hass.async_block_till_done()

@@ -22,8 +22,9 @@ from ..core.lighting.program_data import dump_program
 from ..core.lighting.programs import Canvas, Steps
 from ..core.lighting.state import Look
 from ..errors import translate_errors, translated
-from ..flows.effects.program import load_steps
+from ..model.light_spec import SavedEffects
 from ..model.looks import with_effect
+from ..model.request import load_steps
 from ..storage.library import free_name
 from .websocket import async_find_light
 
@@ -54,7 +55,9 @@ async def preview_program(
         connection.send_error(msg["id"], websocket_api.ERR_HOME_ASSISTANT_ERROR, words)
         return
     link = entry.runtime_data.link
-    light = replace(entry.runtime_data.lights[key], effects={DRAFT: program})
+    light = replace(
+        entry.runtime_data.lights[key], saved=SavedEffects({}, {DRAFT: program})
+    )
     before = link.state(key).look
     look = with_effect(light, before.lasting(), DRAFT, before)
     mixer = link.driver.players[key].mixer

@@ -172,7 +172,7 @@ class Feed:
     @callback
     def _async_start(self) -> None:
         coordinator = self._coordinator
-        if coordinator and coordinator.link.unsent:
+        if coordinator and coordinator.link.has_unsent_commands:
             # A job now would send half of a scene that is still being gathered.
             self._timer = self._hass.loop.call_later(FRAME_S, self._async_start)
             return
@@ -202,7 +202,7 @@ class Feed:
             problem = str(coordinator.last_exception)
             return Frame(entity_ids, coordinator, problem=problem)
         try:
-            snapshot = await coordinator.link.async_call(lambda: _look_at(coordinator))
+            snapshot = await coordinator.link.async_snapshot()
         except DriverError:
             return Frame(entity_ids, coordinator, rest_s=RETRY_S)
         if snapshot.programs != self._showing:

@@ -22,8 +22,8 @@ from ..const import DOMAIN
 from ..coordinator import LedConfigEntry, LedCoordinator
 from ..core.lighting.palettes import PALETTES
 from ..core.lighting.programs import Pattern
+from ..model.light_spec import LightSpec
 from ..runtime.hub import async_get_hub
-from ..storage.subentries import LightSpec
 from .feed import Frame, async_light_entity_ids, async_watch
 
 REGISTERS_S = 0.5

@@ -1,4 +1,13 @@
-"""The few kinds of error that the core raises."""
+"""The kinds of error that the core raises."""
+
+MAX_QUOTED_LENGTH = 200
+
+
+def _as_text(name: str, value: object) -> str:
+    """Return a value for a message. What a user typed may be huge, and is cut short."""
+    if isinstance(value, float):
+        return f"{value:g}"
+    return str(value) if name == "options" else str(value)[:MAX_QUOTED_LENGTH]
 
 
 class DriverError(Exception):
@@ -7,8 +16,7 @@ class DriverError(Exception):
     def __init__(self, key: str, /, **placeholders: object) -> None:
         self.key = key
         self.placeholders = {
-            name: f"{value:g}" if isinstance(value, float) else str(value)[:200]
-            for name, value in placeholders.items()
+            name: _as_text(name, value) for name, value in placeholders.items()
         }
         details = ", ".join(f"{k}={v}" for k, v in self.placeholders.items())
         super().__init__(f"{key} ({details})" if details else key)
@@ -23,6 +31,11 @@ class PortError(DriverError):
 
     is_logged = False
     """True if the code that raised it has logged it, so that no chip logs it again."""
+    is_temporary = False
+    """True during a node's short outage.
+
+    The worker finishes the job once it is back.
+    """
 
 
 class TransferError(PortError):

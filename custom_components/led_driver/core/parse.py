@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
+from difflib import get_close_matches
 from itertools import groupby
 import re
 from typing import Protocol
@@ -10,6 +11,7 @@ import unicodedata
 from .errors import InputError
 
 MAX_TEXT = 200
+MAX_SUGGESTIONS = 5
 MAX_SECONDS = 7 * 24 * 3600
 
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
@@ -101,7 +103,18 @@ def choice(field: str, value: object, options: Sequence[str]) -> str:
     for option in options:
         if slug(option) == slug(value):
             return option
-    raise InputError("bad_choice", field=field, value=value, options=", ".join(options))
+    suggested = ", ".join(nearest(value, options) or options)
+    raise InputError("bad_choice", field=field, value=value, options=suggested)
+
+
+def nearest(value: object, options: Sequence[str]) -> list[str]:
+    """Return the options that a misspelt name may stand for, the likeliest first."""
+    typed, by_slug = slug(value), {slug(option): option for option in options}
+    similar = get_close_matches(typed, by_slug, n=MAX_SUGGESTIONS)
+    # "evening" may be short for "evening_in_the_garden".
+    containing = [name for name in by_slug if len(typed) > 2 and typed in name]
+    names = list(dict.fromkeys([*similar, *containing]))
+    return [by_slug[name] for name in names[:MAX_SUGGESTIONS]]
 
 
 def slug(value: object) -> str:
@@ -210,18 +223,28 @@ def name(field: str, value: object, longest: int) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def channels(value: object, count: int) -> list[int]:
-    """Return channels in the order given: `3, 2, 1`, `4-6` or `D1 D2 D3`."""
+def channels(value: object, count: int, first_output: int = 1) -> list[int]:
+    """Return channels in the order given: `3, 2, 1`, `4-6` or `D1 D2 D3`.
+
+    Channels count from 1. On a chip whose outputs are named from 0, `first_output` is
+    0, and the names that its boards print count from there: `LED0-3` is 1, 2, 3 and 4.
+    """
     if isinstance(value, list | tuple):
         value = " ".join(map(_text, value[: count + 1]))
-    text = re.sub(r"\b(?:out|ch|led|d) ?(?=\d)", "", _text(value)).strip("[]() ,;")
+    has_printed_names = re.search(r"\b(?:led|pwm) ?\d", _text(value))
+    offset = 1 - first_output if has_printed_names else 0
+    text = re.sub(r"\b(?:out|ch|led|pwm|d) ?(?=\d)", "", _text(value)).strip("[]() ,;")
     text = re.sub(r"\s*(?:[-–—]|\.\.+|to)\s*", "-", text)
     found: list[int] = []
     for part in re.split(r"[\s,;+]+", text):
         match = re.fullmatch(r"(\d{1,3})(?:-(\d{1,3}))?", part)
-        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        if match is None:
+            raise InputError("bad_channels", field="channels", most=count)
+        first, last = int(match[1]) + offset, int(match[2] or match[1]) + offset
         step = 1 if first <= last else -1
         found += range(first, last + step, step)
+    if first_output == 0 and 0 in found:
+        raise InputError("channels_from_one", field="channels", most=count)
     if len(set(found)) < len(found) or not 1 <= min(found) <= max(found) <= count:
         raise InputError("bad_channels", field="channels", most=count)
     return found

@@ -1,36 +1,30 @@
-"""What each action makes of a light's state. Bad input raises, and changes nothing."""
+"""Each action as a function from a light's state to its next state.
+
+These functions have no side effects. So if one raises for bad input, nothing has
+changed.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 import math
 
-from homeassistant.components.light import (
-    ATTR_EFFECT,
-    ATTR_FLASH,
-    ATTR_RGB_COLOR,
-    ATTR_TRANSITION,
-    FLASH_LONG,
-    FLASH_SHORT,
-)
+from homeassistant.components.light import ATTR_FLASH, FLASH_LONG, FLASH_SHORT
 
 from ..const import EFFECT_CUSTOM, MAX_NAME_LENGTH
 from ..core import parse
 from ..core.lighting.effects import BLINK, BLINK_FAST
 from ..core.lighting.fades import NO_FADES
 from ..core.lighting.identify import Identify
-from ..core.lighting.program_data import (
-    BLINK_FIELDS,
-    MAX_COUNT,
-    MAX_STEPS,
-    load_program,
-)
-from ..core.lighting.programs import Program, Steps
+from ..core.lighting.program_data import BLINK_FIELDS, MAX_COUNT
+from ..core.lighting.programs import Steps
 from ..core.lighting.state import LightState, Look, Notification
 from ..core.rendering import transition
 from ..core.rendering.playback import Playing
-from ..storage.subentries import LightSpec
 from . import color_fields, looks
-from .color_fields import Changes, Fields
+from .color_fields import Fields
+from .light_spec import LightSpec
+from .request import Request, parse_program, parse_request
+from .whites import default_look
 
 FLASHES = {
     FLASH_SHORT: replace(BLINK_FAST, count=2),
@@ -41,8 +35,8 @@ MAX_PRIORITY = 1_000_000
 
 
 @dataclass(slots=True)
-class Subject:
-    """A light at the moment of a command."""
+class LightNow:
+    """A light at the moment of a command: all that the command may depend on."""
 
     spec: LightSpec
     state: LightState
@@ -50,7 +44,7 @@ class Subject:
     playing: Playing | None = None
     """How the program that shows really runs."""
     custom: Look | None = None
-    """The last look without a name."""
+    """The light's last look that had a program or pixels, but no name."""
 
     @property
     def brightness(self) -> int:
@@ -59,33 +53,64 @@ class Subject:
             self.spec.mixer, self.state.look, self.now
         )
 
-    def asked(self, fields: Fields) -> Changes:
-        """Return the brightness and the colour that some fields ask for."""
-        return color_fields.changes(self.spec, fields, self.brightness)
+    def parse(self, fields: Fields, *, allow_custom: bool = False) -> Request:
+        """Return the request that a call's fields make of this light."""
+        return parse_request(
+            self.spec, fields, self.brightness, allow_custom=allow_custom
+        )
 
 
-type Command = Callable[[Subject, Fields], LightState]
+type Command = Callable[[LightNow, Fields], LightState]
 
 
-def _own(
-    light: Subject, look: Look, asked: Changes, seconds: float | None
-) -> LightState:
-    """Return the light's state with a new look of its own, joined to the old one.
+# What `turn_on`, `run_program` and `notify` share.
 
-    What a command only repeats keeps its fade, unless the command is for at once or
-    for another program, or asks for nothing but to have the brightness sooner.
+
+def _requested_look(
+    light: LightNow,
+    request: Request,
+    base: Look,
+    before: Look,
+    *,
+    keeps_palette: bool = False,
+) -> Look:
+    """Return a look with a request applied to it.
+
+    `base` gives whatever the request does not say. `before` is the look that shows now:
+    its program may go on, and it returns after a program with a count.
     """
+    spec, has_color = light.spec, request.color is not None
+    look = looks.lit(spec, base, request)
+    if request.program:
+        # A program's times mean what they say, whatever the light's own speed.
+        look = replace(look, speed=1, styled_for=EFFECT_CUSTOM)
+        look = look.playing(request.program, None, before)
+    elif request.effect == EFFECT_CUSTOM:
+        look = looks.with_custom(look, light.custom, before)
+    else:
+        if has_color and not keeps_palette:
+            look = looks.in_own_color(spec, look, request.effect)
+        if name := request.effect:
+            look = looks.with_effect(spec, look, name, before, keep_color=has_color)
+            look = looks.counted(look, request.count, before)
+        elif has_color and look.program and look.program.has_colors:
+            look = look.still()  # The program would hide the new colour.
+    if request.has_style:
+        look = replace(look, styled_for=look.effect or EFFECT_CUSTOM)
+    elif look.program is None:
+        return look
+    return looks.styled(look, request, before, light.now, light.playing)
+
+
+def _fade_to(light: LightNow, look: Look, request: Request) -> LightState:
+    """Return the light's state with a new look of its own, and the fades to it."""
     before = light.state.look
-    insists = seconds == 0 or look.source != before.source
+    seconds = request.transition_s
+    restarts_fades = seconds == 0 or look.source != before.source
     if seconds is None:
         seconds = light.spec.transition
-    rise = before.fades.brightness
-    in_time = rise is not None and light.now < rise.ends <= light.now + seconds
-    dims = "brightness" in asked and (
-        insists
-        or asked["brightness"] != light.brightness
-        or not look.on
-        or not (in_time or "color" in asked)
+    dims = request.brightness is not None and (
+        restarts_fades or _restarts_brightness_fade(light, request, seconds)
     )
     look = transition.following(
         light.spec.mixer,
@@ -94,121 +119,197 @@ def _own(
         light.now,
         seconds,
         dims=dims,
-        recolors=insists and "color" in asked,
+        recolors=restarts_fades and request.color is not None,
+        playing=light.playing,
     )
     return LightState(look, light.state.notifications)
 
 
-def _seconds(fields: Fields) -> float | None:
-    if ATTR_TRANSITION not in fields:
-        return None
-    return parse.seconds(ATTR_TRANSITION, fields[ATTR_TRANSITION])
+def _restarts_brightness_fade(
+    light: LightNow, request: Request, seconds: float
+) -> bool:
+    """Return whether the brightness in a request replaces a fade that is running."""
+    if request.brightness != light.brightness:
+        return True  # It is another brightness.
+    if request.brightness == 0:
+        return True  # `turn_off` always takes its own time.
+    if request.color is not None:
+        # Adaptive Lighting and scenes repeat the brightness beside each new colour.
+        # That must not cut a slow wake-up fade short.
+        return False
+    # The call repeats the brightness by itself, so the user wants it sooner.
+    fade = light.state.look.fades.brightness
+    arrives_in_time = fade is not None and light.now < fade.ends <= light.now + seconds
+    return not arrives_in_time
 
 
-def turn_on(light: Subject, fields: Fields) -> LightState:
-    """Return the state after `light.turn_on`."""
+# The light's own state.
+
+
+def turn_on(light: LightNow, fields: Fields) -> LightState:
+    """Return the state after `light.turn_on`.
+
+    That action has no `speed` or `palette`, but a scene's are added to its fields.
+    """
     if ATTR_FLASH in fields:
         return _flash(light, light.state, fields)
-    before, asked = light.state.look, light.asked(fields)
-    effect, colored = fields.get(ATTR_EFFECT), "color" in asked
-    look = color_fields.lit(light.spec, before.lasting(), asked)
-    if effect == EFFECT_CUSTOM:
-        look = looks.as_custom(look, light.custom, before)
-    else:
-        look = looks.chosen(light.spec, look, effect, before, colored=colored)
-    only_color = colored and effect is None and "brightness" not in asked
-    if look.program:
-        look = looks.styled(look, {}, before, light.now, light.playing)
-    elif only_color and not before.on and light.brightness:
-        look = replace(look, on=False)  # It says on, but is on its way out.
-    return _own(light, look, asked, _seconds(fields))
+    request, before = light.parse(fields, allow_custom=True), light.state.look
+    base = before.lasting()
+    # A scene repeats the light's colour beside its effect. That is no new colour.
+    keeps_palette = request.palette is not None or looks.has_color(base, request)
+    look = _requested_look(light, request, base, before, keeps_palette=keeps_palette)
+    if request.effect is None and request.color is None:
+        look = looks.resumed(light.spec, look, base)
+    is_fading_out = not before.on and light.brightness
+    if is_fading_out and request.color and not (request.effect or request.brightness):
+        # The entity says on while it reports the fade's progress, so an automation may
+        # adjust its colour. That must not turn the light on again.
+        look = replace(look, on=False, paused=base.paused)
+    return _fade_to(light, look, request)
 
 
-def turn_off(light: Subject, fields: Fields) -> LightState:
+def turn_off(light: LightNow, fields: Fields) -> LightState:
     """Return the state after `light.turn_off`."""
-    look = replace(light.state.look.lasting().still(), on=False)
-    state = _own(light, look, {"brightness": 0}, _seconds(fields)).without_flash()
+    request = Request(brightness=0, transition_s=light.parse(fields).transition_s)
+    look = looks.turned_off(light.spec, light.state.look)
+    state = _fade_to(light, look, request).without_flash()
     return _flash(light, state, fields) if ATTR_FLASH in fields else state
 
 
-def _flash(light: Subject, state: LightState, fields: Fields) -> LightState:
-    asked = light.asked(fields)
-    if light.spec.config.report_progress and light.brightness:
-        asked.setdefault("brightness", light.brightness)
-    asked.update(effect=None, program=FLASHES[fields[ATTR_FLASH]], fades=NO_FADES)
-    return state.flashing(color_fields.lit(light.spec, state.look.still(), asked))
+def run_program(light: LightNow, fields: Fields) -> LightState:
+    """Return the state after `run_program`. The default transition does not apply."""
+    request, before = light.parse({"transition": 0, **fields}), light.state.look
+    if request.effect is None:
+        request.program = parse_program(fields)
+        if isinstance(request.program, Steps) and any(
+            "brightness" in step for step in fields["steps"]
+        ):
+            # A step's brightness is a share of the light's, so that must be full.
+            request.brightness = request.brightness or 255
+    else:
+        given = {field: value for field, value in fields.items() if value}
+        color_fields.one_of(given, ("effect", "steps", *BLINK_FIELDS))
+        request.count = parse.integer("count", given.get("count", 0), 0, MAX_COUNT)
+    look = _requested_look(light, request, before.lasting(), before)
+    return _fade_to(light, look, request)
 
 
-def identify(light: Subject, fields: Fields) -> LightState:
-    """Return the state while a light shows how it is wired."""
-    program = Identify(light.spec.config.kind, light.spec.strip)
-    look = replace(color_fields.default_look(light.spec), on=True, program=program)
-    return light.state.flashing(look)
-
-
-def restyle(light: Subject, fields: Fields) -> LightState:
-    """Return the state with another speed or palette, for this effect and the next."""
-    style = looks.style(fields)
-    own = {f"own_{name}": value for name, value in style.items()}
+def restyle(light: LightNow, fields: Fields) -> LightState:
+    """Return the state with another speed or palette for this and later effects."""
+    request = light.parse(fields)
 
     def restyled(before: Look) -> Look:
-        look = looks.styled(before, style, before, light.now, light.playing)
-        look = replace(look, then=before.then and restyled(before.then), **own)
-        look = looks.truly_named(light.spec, look)
-        return transition.following(light.spec.mixer, before, look, light.now, 0)
+        look = looks.styled(before, request, before, light.now, light.playing)
+        look = replace(
+            look,
+            then=before.then and restyled(before.then),
+            own_speed=request.speed or look.own_speed,
+            own_palette=look.own_palette if request.palette is None else look.palette,
+        )
+        if look.paused and look.paused.name:
+            # The effect that resumes is no longer quite the saved look of that name.
+            as_resumed = looks.resumed(light.spec, look, look)
+            name = looks.truly_named(light.spec, as_resumed).effect
+            look = replace(look, paused=replace(look.paused, name=name))
+        return transition.following(
+            light.spec.mixer,
+            before,
+            looks.truly_named(light.spec, look),
+            light.now,
+            request.transition_s or 0,
+            playing=light.playing,
+        )
 
     return LightState(restyled(light.state.look), light.state.notifications)
 
 
-def run_program(light: Subject, fields: Fields) -> LightState:
-    """Return the state after `run_program`."""
-    before, asked, style = light.state.look, light.asked(fields), looks.style(fields)
-    if (effect := fields.get(ATTR_EFFECT)) is None:
-        program = _program(fields)
-        if isinstance(program, Steps) and any(
-            "brightness" in step for step in fields["steps"]
-        ):
-            asked.setdefault("brightness", 255)  # The steps' is a share of it.
-        # Its times mean what they say, whatever the light's own speed.
-        look = color_fields.lit(light.spec, before.lasting(), asked | {"speed": 1})
-        look = look.playing(program, None, before)
+def restyle_later_effects(light: LightNow, fields: Fields) -> LightState:
+    """Return the state with another speed for later effects only."""
+    look = light.state.look
+    speed = light.parse(fields).speed or look.own_speed
+    look = replace(look, own_speed=speed, styled_for=look.effect or EFFECT_CUSTOM)
+    return replace(light.state, look=look)
+
+
+def set_pixels(light: LightNow, fields: Fields) -> LightState:
+    """Return the state after `set_pixels`. The other pixels stay as they are."""
+    kind, count = light.spec.config.kind, light.spec.config.pixels
+    look = light.state.look.lasting()
+    start = parse.integer("start", fields.get("start", 1), 1, count) - 1
+    typed = fields.get("colors")
+    listed = [typed] if isinstance(typed, str) else typed
+    colors = parse.items("colors", listed, count - start)
+    pixels = [kind.from_rgb((0, 0, 0))] * count
+    if look.on:
+        pixels = list(look.pixels or [look.color] * count)
+    for index, color in enumerate(colors):
+        field = f"colors[{index + 1}]"
+        if not kind.has_color and isinstance(color, int | float):
+            color = [parse.number(field, color, 0, 255)] * 3
+        pixels[start + index] = kind.from_rgb(color_fields.rgb(field, color))
+    request = light.parse(fields)
+    look = looks.lit(light.spec, look.still(), request)
+    return _fade_to(light, replace(look, pixels=tuple(pixels)), request)
+
+
+def show_level(light: LightNow, fields: Fields) -> LightState:
+    """Return the state after `show_level`."""
+    count = light.spec.config.pixels
+    level = parse.number("level", fields.get("level"), 0, 100, "%")
+    lit_pixels = round(level * count / 100, 9)
+    request = light.parse(fields)
+    look = looks.lit(light.spec, light.state.look.lasting().still(), request)
+    pixels = tuple(
+        tuple(part * min(max(lit_pixels - pixel, 0), 1) for part in look.color)
+        for pixel in range(count)
+    )
+    return _fade_to(light, replace(look, pixels=pixels), request)
+
+
+def at_start(light: LightSpec, state: LightState) -> LightState:
+    """Return a restored state with the light's option `start` applied."""
+    look = state.look
+    if light.start == "restore":
+        return state
+    if light.start == "on":
+        look = replace(looks.resumed(light, look, look), on=True, paused=None)
     else:
-        given = {field: value for field, value in fields.items() if value}
-        color_fields.one_of(given, (ATTR_EFFECT, "steps", *BLINK_FIELDS))
-        count = parse.integer("count", given.get("count", 0), 0, MAX_COUNT)
-        look = color_fields.lit(light.spec, before.lasting(), asked)
-        look = looks.chosen(light.spec, look, effect, before, colored="color" in asked)
-        look = looks.counted(look, count, before)
-    if style or look.effect is None:
-        look = replace(look, styled_for=look.effect or EFFECT_CUSTOM)
-    look = looks.styled(look, style, before, light.now, light.playing)
-    return _own(light, look, asked, 0)
+        look = looks.turned_off(light, look)
+    return replace(state, look=replace(look, fades=NO_FADES))
 
 
-def _program(fields: Fields) -> Program:
-    if (steps := fields.get("steps")) is not None:
-        steps = [
-            _with_rgb(f"steps[{number}].{ATTR_RGB_COLOR}", step)
-            for number, step in enumerate(parse.items("steps", steps, MAX_STEPS), 1)
-        ]
-    return load_program({**fields, "steps": steps})
+def with_name(state: LightState, name: str) -> LightState:
+    """Return a state whose look reports the name that it has just been saved under."""
+    look = state.look
+    styled_for = look.styled_for and name  # The saved look keeps its speed and palette.
+    return replace(state, look=replace(look, effect=name, styled_for=styled_for))
 
 
-def _with_rgb(field: str, step: object) -> object:
-    if isinstance(step, dict) and step.get(ATTR_RGB_COLOR) is not None:
-        return step | {ATTR_RGB_COLOR: color_fields.rgb(field, step[ATTR_RGB_COLOR])}
-    return step
+# Flashes and notifications, which hide the light's own state for a while.
 
 
-def notify(light: Subject, fields: Fields) -> LightState:
+def _flash(light: LightNow, state: LightState, fields: Fields) -> LightState:
+    request = light.parse(fields, allow_custom=True)
+    if light.spec.config.report_progress:
+        request.brightness = request.brightness or light.brightness
+    look = looks.lit(light.spec, state.look.still(), request)
+    program = FLASHES[fields[ATTR_FLASH]]
+    return state.flashing(replace(look, effect=None, program=program, fades=NO_FADES))
+
+
+def identify(light: LightNow, fields: Fields) -> LightState:
+    """Return the state in which a light shows how it is wired."""
+    program = Identify(light.spec.config.kind, light.spec.strip)
+    look = replace(default_look(light.spec), on=True, program=program)
+    return light.state.flashing(look)
+
+
+def notify(light: LightNow, fields: Fields) -> LightState:
     """Return the state after `notify`."""
     state, tag = light.state, _tag(fields) or DEFAULT_TAG
-    asked, effect = light.asked(fields), fields.get(ATTR_EFFECT)
+    request, base = light.parse(fields), Look(color=state.look.color)
     old = next((item.look for item in state.notifications if item.tag == tag), None)
-    look = color_fields.lit(light.spec, Look(color=state.look.color), asked)
-    look = looks.chosen(light.spec, look, effect, look, colored="color" in asked)
-    style = looks.style(fields)
-    look = looks.styled(look, style, old or look, light.now, light.playing)
+    look = _requested_look(light, request, base, old or base)
     before = old or state.visible
     look = transition.following(
         light.spec.mixer, before, look, light.now, 0, dims=True, recolors=True
@@ -226,7 +327,7 @@ def notify(light: Subject, fields: Fields) -> LightState:
     )
 
 
-def clear_notification(light: Subject, fields: Fields) -> LightState:
+def clear_notification(light: LightNow, fields: Fields) -> LightState:
     """Return the state after `clear_notification`."""
     return light.state.cleared(_tag(fields))
 
@@ -240,44 +341,3 @@ def _tag(fields: Fields) -> str | None:
     if (tag := fields.get("tag")) is None:
         return None
     return parse.name("tag", tag, MAX_NAME_LENGTH)
-
-
-def set_pixels(light: Subject, fields: Fields) -> LightState:
-    """Return the state after `set_pixels`. The other pixels stay as they are."""
-    kind, count = light.spec.config.kind, light.spec.config.pixels
-    look = light.state.look.lasting()
-    start = parse.integer("start", fields.get("start", 1), 1, count) - 1
-    typed = fields.get("colors")
-    listed = [typed] if isinstance(typed, str) else typed
-    colors = parse.items("colors", listed, count - start)
-    pixels = [kind.from_rgb((0, 0, 0))] * count
-    if look.on:
-        pixels = list(look.pixels or [look.color] * count)
-    for index, color in enumerate(colors):
-        field = f"colors[{index + 1}]"
-        if not kind.has_color and isinstance(color, int | float):
-            color = [parse.number(field, color, 0, 255)] * 3
-        pixels[start + index] = kind.from_rgb(color_fields.rgb(field, color))
-    asked = light.asked(fields)
-    look = color_fields.lit(light.spec, look.still(), asked | {"pixels": tuple(pixels)})
-    return _own(light, look, asked, _seconds(fields))
-
-
-def show_level(light: Subject, fields: Fields) -> LightState:
-    """Return the state after `show_level`."""
-    count = light.spec.config.pixels
-    level = parse.number("level", fields.get("level"), 0, 100, "%")
-    lit = round(level * count / 100, 9)
-    asked = light.asked(fields)
-    look = color_fields.lit(light.spec, light.state.look.lasting().still(), asked)
-    pixels = tuple(
-        tuple(part * min(max(lit - pixel, 0), 1) for part in look.color)
-        for pixel in range(count)
-    )
-    return _own(light, replace(look, pixels=pixels), asked, _seconds(fields))
-
-
-def name_look(light: Subject, fields: Fields) -> LightState:
-    """Return the state once what the light shows has been saved."""
-    look = replace(light.state.look, effect=fields["name"])
-    return LightState(look, light.state.notifications)

@@ -1,106 +1,97 @@
-"""How effects, speeds and palettes change a look, and how one is saved."""
+"""How a request changes a look: its brightness, colour, effect, speed and palette.
 
-from collections.abc import Mapping
+The speed and the palette together are called the *style*.
+"""
+
 from dataclasses import replace
 import math
 
-from homeassistant.components.light import ATTR_EFFECT, EFFECT_OFF
+from homeassistant.components.light import EFFECT_OFF
 
 from ..const import EFFECT_CUSTOM
-from ..core import parse
 from ..core.errors import InputError
 from ..core.lighting.color import Kind
 from ..core.lighting.programs import Blink, Pattern, Program, Steps
-from ..core.lighting.state import Look
+from ..core.lighting.state import Look, PausedEffect
 from ..core.rendering import transition
 from ..core.rendering.playback import Playing
-from ..storage.library import Effect, SavedLook
-from ..storage.subentries import LightSpec
-from . import color_fields
-from .color_fields import Changes, Fields
+from .light_spec import LightSpec
+from .request import Request, effect_name
+from .saved import Effect, SavedLook
+from .whites import at_kelvin, default_look
 
-SPEEDS = 0.1, 10
 SHORTEST_PERIOD_S = 0.035
-"""Two frames, and just under `blink_fast` at the highest speed."""
+"""This is two frames, and just under `blink_fast` at the highest speed."""
 
 
-def speed(value: object) -> float:
-    """Return a speed: `2`, `"2x"` or `"200 %"`."""
-    if isinstance(value, str) and "%" in value:
-        return parse.number("speed", value, 100 * SPEEDS[0], 100 * SPEEDS[1], "%") / 100
-    unit = "×" if isinstance(value, str) and "×" in value else "x"
-    return parse.number("speed", value, *SPEEDS, unit)
+def lit(light: LightSpec, look: Look, request: Request) -> Look:
+    """Return a look turned on, with the request's brightness and colour.
 
-
-def style(fields: Fields) -> Changes:
-    """Return the speed and the palette among some fields."""
-    readers = {"speed": speed, "palette": color_fields.palette}
-    return {key: read(fields[key]) for key, read in readers.items() if key in fields}
-
-
-def styled(
-    look: Look, asked: Changes, before: Look, now: float, playing: Playing | None
-) -> Look:
-    """Return a look in a style. A program that ran before goes on from where it is."""
-    pace = asked.get("speed", look.speed)
-    if "palette" in asked:
-        look = replace(look, palette=asked["palette"])
-    restyled = (pace, look.palette) != (before.speed, before.palette)
-    if restyled and look.source == before.source and _moves_on(before, now):
-        look = replace(
-            look, program=before.program, speed=before.speed, started=before.started
-        )
-    look = transition.at_speed(look, pace, now, playing)
-    program = look.program
-    if isinstance(program, Blink | Steps) and program.period < SHORTEST_PERIOD_S:
-        most = int(look.speed * program.period / SHORTEST_PERIOD_S * 10) / 10
-        raise InputError("too_fast", field="speed", value=look.speed, most=most)
-    return look
-
-
-def _moves_on(look: Look, now: float) -> bool:
-    """Return whether a look's program has begun, has no end and does not rest yet."""
-    if look.program is None or look.started is None:
-        return False
-    endless = look.program.duration == math.inf
-    return endless and now < look.started + look.program.rests_s
-
-
-def chosen(
-    light: LightSpec, look: Look, typed: object, before: Look, *, colored: bool
-) -> Look:
-    """Return a look with the effect that was typed, if any, and perhaps a new colour.
-
-    A colour ends a program with colours of its own, and replaces any other's palette.
+    A colour or pixels that would leave the light dark are dropped.
     """
-    name = None if typed is None else _effect_name(light, typed)
-    if colored:
-        effect = look.program if name is None else light.effects.get(name)
-        if look.palette and isinstance(effect, Pattern) and not effect.colorful:
-            look = replace(look, palette=None, own_palette=None)
-        if name is None and look.program and look.program.has_colors:
-            return look.still()
-    if name is None:
+    color, kelvin, pixels = look.color, look.kelvin, look.pixels
+    if request.color is not None:
+        color, kelvin, pixels = request.color, request.kelvin, None
+    elif max(color) < (255 if light.config.kind is Kind.SINGLE else 1):
+        # A single LED has no colour control, so nothing else could raise its value.
+        default = default_look(light)
+        color, kelvin = default.color, default.kelvin
+    if pixels and not (light.strip and (look.on or any(map(any, pixels)))):
+        pixels = None
+    return replace(
+        look,
+        on=True,
+        brightness=request.brightness or look.brightness,
+        color=color,
+        kelvin=kelvin,
+        pixels=pixels,
+        paused=None,
+    )
+
+
+def turned_off(light: LightSpec, look: Look) -> Look:
+    """Return a look turned off. With `resume_effect`, it remembers its effect."""
+    look, paused = look.lasting(), None
+    if light.resume_effect:
+        paused = look.paused
+        if look.source:
+            paused = PausedEffect(look.effect, look.source)
+    return replace(look.still(), on=False, paused=paused)
+
+
+def resumed(light: LightSpec, look: Look, before: Look) -> Look:
+    """Return a lit look with the effect that `before` had when it was turned off."""
+    if (paused := before.paused) is None or not light.resume_effect:
         return look
-    return with_effect(light, look, name, before, keep_color=colored)
+    return look.playing(paused.program, paused.name, before)
 
 
-def _effect_name(light: LightSpec, typed: object) -> str:
-    """Return the effect that was meant. One that only other lights can show is off."""
-    if isinstance(typed, str) and typed in light.effects:
-        return typed
-    # YAML reads a bare `off` as false.
-    offs = {"false", "none", *map(parse.slug, light.lacks)}
-    offs -= set(map(parse.slug, light.effects))
-    if typed is False or parse.slug(typed) in offs:
-        return EFFECT_OFF
-    return parse.choice(ATTR_EFFECT, typed, [EFFECT_OFF, *light.effects])
+def has_color(look: Look, request: Request) -> bool:
+    """Return whether a request's colour is the one that the light reports already."""
+    if request.color is None or look.kelvin or request.kelvin:
+        return request.kelvin == look.kelvin
+    return list(map(round, request.color)) == list(map(round, look.color))
+
+
+def in_own_color(light: LightSpec, look: Look, effect: str | None) -> Look:
+    """Return a look without a palette that would hide a newly chosen colour.
+
+    For example, `comet` shows the palette if there is one, and else the light's colour.
+    """
+    program = look.program if effect is None else light.effects.get(effect)
+    if look.palette and isinstance(program, Pattern) and not program.colorful:
+        return replace(look, palette=None, own_palette=None)
+    return look
 
 
 def with_effect(
     light: LightSpec, look: Look, name: str, before: Look, *, keep_color: bool = False
 ) -> Look:
-    """Return a look with one of the light's effects, in place of another look."""
+    """Return a look with one of the light's effects, or without any for `off`.
+
+    `before` is the look that returns if the effect has an end. A saved look brings its
+    own colour, unless `keep_color` is set.
+    """
     if name == EFFECT_OFF:
         return replace(look.still(), effect=None, pixels=None)
     if look.styled_for not in (None, name):
@@ -114,7 +105,7 @@ def with_effect(
         color = kind.from_kind(effect.kind, effect.color)
         look = replace(look, color=color, kelvin=None)
         if effect.kelvin:
-            look = color_fields.at_kelvin(light, look, effect.kelvin)
+            look = at_kelvin(light, look, effect.kelvin)
     pixels = effect.pixels_for(kind, light.config.pixels)
     look = replace(look.still(), effect=name, pixels=pixels)
     if program := program_of(light, effect):
@@ -125,8 +116,11 @@ def with_effect(
     return look
 
 
-def as_custom(look: Look, custom: Look | None, before: Look) -> Look:
-    """Return the last nameless look, for a scene that was taken while it showed."""
+def with_custom(look: Look, custom: Look | None, before: Look) -> Look:
+    """Return a look with the pixels and the program of the light's last nameless look.
+
+    A scene asks for this with the effect `custom`.
+    """
     look = replace(look.still(), effect=None, pixels=custom.pixels if custom else None)
     if custom and custom.source:
         look = replace(
@@ -136,51 +130,97 @@ def as_custom(look: Look, custom: Look | None, before: Look) -> Look:
     return look
 
 
+def is_custom(light: LightSpec, look: Look) -> bool:
+    """Return whether a look has a program or pixels, but no name."""
+    has_pixels = look.pixels and (light.strip or len(look.pixels) > 1)
+    return look.effect is None and bool(look.program or has_pixels)
+
+
 def counted(look: Look, count: int, before: Look) -> Look:
-    """Return a look whose effect ends after so many periods."""
+    """Return a look whose effect ends after a number of periods. 0 changes nothing."""
     if not count or look.effect is None:
         return look
     if not isinstance(look.source, Blink | Steps):
         raise InputError("conflict", field="count", other=f"effect: {look.effect}")
-    return look.playing(replace(look.source, count=count), look.effect, before)
+    program = replace(look.source, count=count)
+    if isinstance(program, Blink) and count > 1:
+        program = replace(program, one_shot=False)  # A one-shot is a single flash.
+    return look.playing(program, look.effect, before)
+
+
+def styled(
+    look: Look, request: Request, before: Look, now: float, playing: Playing | None
+) -> Look:
+    """Return a look with the request's speed and palette.
+
+    If `before` was running the same program, that goes on from where it is.
+    """
+    speed = request.speed or look.speed
+    if request.palette is not None:
+        look = replace(look, palette=request.palette or None)
+    is_restyled = (speed, look.palette) != (before.speed, before.palette)
+    if is_restyled and look.source == before.source and _is_moving(before, now):
+        look = replace(
+            look, program=before.program, speed=before.speed, started=before.started
+        )
+    look = transition.at_speed(look, speed, now, playing)
+    program = look.program
+    if isinstance(program, Blink | Steps) and program.period < SHORTEST_PERIOD_S:
+        most = int(look.speed * program.period / SHORTEST_PERIOD_S * 10) / 10
+        raise InputError("too_fast", field="speed", value=look.speed, most=most)
+    return look
+
+
+def _is_moving(look: Look, now: float) -> bool:
+    """Return whether a look's program has begun, is endless, and is not at rest."""
+    if look.program is None or look.started is None:
+        return False
+    is_endless = look.program.duration == math.inf
+    return is_endless and now < look.started + look.program.rests_s
 
 
 def program_of(light: LightSpec, effect: Effect | None) -> Program | None:
-    """Return what moves a light under one of its effects, if anything does."""
+    """Return the program that an effect runs on a light, if it runs any."""
     if not isinstance(effect, SavedLook):
         return effect
     return light.built_in[effect.effect] if effect.effect else effect.program
 
 
 def takes_palette(light: LightSpec, typed: object) -> bool:
-    """Return whether an effect shows a palette on a light."""
-    effect = light.effects.get(_effect_name(light, typed))
+    """Return whether an effect would show a palette on a light."""
+    effect = light.effects.get(effect_name(light, typed))
     return isinstance(program_of(light, effect), Pattern)
 
 
 def truly_named(light: LightSpec, look: Look) -> Look:
-    """Return a look that has the name of a saved one only while it is that one."""
+    """Return a look without the name of a saved look, if it differs from that look.
+
+    For example, the saved look "Evening" at another speed is just `comet` again.
+    """
     name = look.effect
     if name is None or not isinstance(light.effects.get(name), SavedLook):
         return look
-    if _shown(with_effect(light, look, name, look)) == _shown(look):
+    if _essence(with_effect(light, look, name, look)) == _essence(look):
         return look
     return replace(look, effect=_built_in_name(light, look))
 
 
-def _shown(look: Look) -> object:
-    """Return what tells saved looks apart. A program takes any colour."""
+def _essence(look: Look) -> object:
+    """Return what tells saved looks apart.
+
+    A look with a program may have any colour.
+    """
     if look.program:
         return look.pixels, look.source, look.speed, look.palette
-    return look.pixels or tuple(map(round, look.color))  # As a scene keeps it.
+    return look.pixels or tuple(map(round, look.color))  # A scene rounds the colour.
 
 
 def _built_in_name(light: LightSpec, look: Look) -> str | None:
     return next((n for n, p in light.built_in.items() if p == look.source), None)
 
 
-def saved(light: LightSpec, look: Look) -> SavedLook:
-    """Return what is kept of a look."""
+def to_save(light: LightSpec, look: Look) -> SavedLook:
+    """Return the part of a look that `save_look` keeps."""
     effect = _built_in_name(light, look)
     return SavedLook(
         kind=light.config.kind,
@@ -192,22 +232,3 @@ def saved(light: LightSpec, look: Look) -> SavedLook:
         speed=look.speed if look.program else 1,
         palette=look.palette if look.program else None,
     )
-
-
-def after_edit(
-    old: Mapping[str, Effect], light: LightSpec, renamed: Mapping[str, str], look: Look
-) -> Look:
-    """Return a look whose effect may have been renamed, changed or deleted."""
-    if look.then:
-        then = after_edit(old, light, renamed, look.then)
-        look = look if then is look.then else replace(look, then=then)
-    if look.effect is None:
-        return look
-    name = renamed.get(look.effect, look.effect)
-    if (effect := light.effects.get(name)) == old.get(look.effect):
-        return look if name == look.effect else replace(look, effect=name)
-    if look.then:
-        return replace(look, effect=None)  # A counted run ends as it began.
-    if effect is None or not look.on:
-        return replace(look.still(), effect=None)
-    return with_effect(light, look, name, look)

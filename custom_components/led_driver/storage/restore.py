@@ -1,182 +1,196 @@
-"""A light's state as Home Assistant stores it between runs."""
+"""Converts a light's state to JSON data, and back.
+
+In memory, times are on the core's monotonic clock. In the data they are Unix times. The
+*epoch* is the Unix time at which the monotonic clock read 0, and converts between them.
+
+Versions 1 and 2 were kept in Home Assistant's restore state. Version 3 adds `saved_at`,
+and leaves out values that are at their default.
+"""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 import math
 from operator import mul
 import time
 from typing import Any
 
-from homeassistant.const import STATE_ON, Platform
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.restore_state import RestoreEntity
-
-from ..const import DOMAIN, MAX_NAME_LENGTH
+from ..const import MAX_NAME_LENGTH
 from ..core import parse
-from ..core.errors import InputError
-from ..core.lighting.color import Color, Kind, Pixels
-from ..core.lighting.fades import NO_FADES, Fade, Fades
+from ..core.lighting.color import Kind, Palette, Pixels
+from ..core.lighting.fades import Fade, Fades
 from ..core.lighting.mixer import Mixer
-from ..core.lighting.program_data import dump_program, load_program
+from ..core.lighting.program_data import dump_program
 from ..core.lighting.programs import Program
-from ..core.lighting.state import LightState, Look, Notification
-from ..model import color_fields, commands, looks
-from .library import SavedLook
-from .subentries import LightSpec
+from ..core.lighting.state import LightState, Look, Notification, PausedEffect
+from ..model import commands, looks
+from ..model.light_spec import LightSpec
+from ..model.saved import SavedLook
+from ..model.whites import at_kelvin, default_look
+from . import readers
+from .readers import DAMAGE, as_lists
 
-VERSION = 2
-DAMAGE = (InputError, AttributeError, KeyError, TypeError, ValueError)
+VERSION = 3
 MAX_TIMESTAMP = 1e11
 
 
+@dataclass(frozen=True, slots=True)
+class LastCustom:
+    """The nameless things that a light showed last. A scene calls both `custom`."""
+
+    look: Look | None = None
+    palette: Palette | None = None
+
+
+def system_epoch(now: float) -> float:
+    """Return the epoch according to the system's clock."""
+    return time.time() - now
+
+
+def lasting_part(state: LightState) -> LightState:
+    """Return a state without its flashes and counted programs, which are not stored."""
+    kept = (
+        item
+        for item in state.notifications
+        if item.tag
+        and (item.look.program is None or item.look.program.duration == math.inf)
+    )
+    return LightState(state.look.lasting(), tuple(kept))
+
+
+# Writing.
+
+
 def dump_state(
-    state: LightState, now: float, custom: Look | None = None
+    light: LightSpec, state: LightState, now: float, custom: LastCustom | None = None
 ) -> dict[str, Any]:
-    """Return what should be there after a restart. Times become Unix times."""
-    epoch = time.time() - now
-    return {
-        "version": VERSION,
-        "look": _dump_look(state.look.lasting(), epoch),
-        "custom": custom and _dump_look(custom, epoch),
-        "notifications": [
-            {
-                "tag": item.tag,
-                "priority": item.priority,
-                "until": None if item.until == math.inf else epoch + item.until,
-                "look": _dump_look(item.look, epoch),
-            }
-            for item in state.notifications
-            if item.look.program is None or item.look.program.duration == math.inf
-        ],
-    }
+    """Return the data from which a light's state is restored."""
+    epoch, state, custom = (
+        system_epoch(now),
+        lasting_part(state),
+        custom or LastCustom(),
+    )
+    writer = _LookWriter(light, epoch, now)
+    notifications = [
+        {
+            "tag": item.tag,
+            "priority": item.priority,
+            "until": None if item.until == math.inf else epoch + item.until,
+            "look": writer.look(item.look),
+        }
+        for item in state.notifications
+    ]
+    return _without_empty(
+        version=VERSION,
+        saved_at=epoch + now,
+        look=writer.look(state.look),
+        notifications=notifications or None,
+        custom=custom.look and writer.look(custom.look),
+        custom_palette=as_lists(custom.palette),
+    )
 
 
-def _dump_look(look: Look, epoch: float) -> dict[str, Any]:
-    def course(way: Fade[Any] | None) -> dict[str, Any] | None:
-        if way is None:
+def _without_empty(**values: object) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+@dataclass(frozen=True, slots=True)
+class _LookWriter:
+    light: LightSpec
+    epoch: float
+    now: float
+
+    def look(self, look: Look) -> dict[str, Any]:
+        fades, paused = look.fades.only_long(), look.paused
+        return _without_empty(
+            on=look.on,
+            brightness=look.brightness,
+            color=list(look.color),
+            kelvin=look.kelvin,
+            pixels=as_lists(look.pixels),
+            **self._effect(look.effect, _at_normal_speed(look)),
+            started=None if look.started is None else self.epoch + look.started,
+            speed=None if look.speed == 1 else look.speed,
+            palette=as_lists(look.palette),
+            styled_for=look.styled_for,
+            own_speed=None if look.own_speed == 1 else look.own_speed,
+            own_palette=as_lists(look.own_palette),
+            paused=paused and self._effect(paused.name, paused.program),
+            brightness_fade=self._fade(fades.brightness, float),
+            color_fade=self._fade(fades.colors, as_lists),
+            blend=self._fade(fades.blend, self.look),
+            before_steps=fades.before_steps and list(fades.before_steps),
+        )
+
+    def _effect(self, name: str | None, program: Program | None) -> dict[str, Any]:
+        """Return an effect's name and subentry ID, or else its nameless program."""
+        if name:
+            return _without_empty(effect=name, effect_id=self.light.saved_ids.get(name))
+        return {"program": dump_program(program)} if program else {}
+
+    def _fade[T](
+        self, fade: Fade[T] | None, dump_origin: Callable[[T], object]
+    ) -> dict[str, Any] | None:
+        if fade is None or fade.ends <= self.now:
             return None
         return {
-            "origin": way.origin,
-            "started": epoch + way.started,
-            "seconds": None if way.seconds == math.inf else way.seconds,
+            "origin": dump_origin(fade.origin),
+            "started": self.epoch + fade.started,
+            "seconds": None if fade.seconds == math.inf else fade.seconds,
         }
 
-    fades = look.fades.only_long()
-    return {
-        "on": look.on,
-        "brightness": look.brightness,
-        "color": list(look.color),
-        "kelvin": look.kelvin,
-        "pixels": look.pixels and [list(pixel) for pixel in look.pixels],
-        "effect": look.effect,
-        "program": look.program and dump_program(look.program.at_speed(1 / look.speed)),
-        "started": None if look.started is None else epoch + look.started,
-        "speed": look.speed,
-        "palette": look.palette and [list(color) for color in look.palette],
-        "styled_for": look.styled_for,
-        "own_speed": look.own_speed,
-        "own_palette": look.own_palette,
-        "brightness_fade": course(fades.brightness),
-        "color_fade": course(fades.colors),
-        "before_steps": fades.before_steps,
-    }
+
+def _at_normal_speed(look: Look) -> Program | None:
+    """Return a look's program at speed 1. It keeps a period from the timers."""
+    if look.program is None or (
+        look.source and look.source.at_speed(look.speed) == look.program
+    ):
+        return look.source
+    return look.program.at_speed(1 / look.speed)
 
 
-async def async_restore(
-    hass: HomeAssistant, light: LightSpec, now: float, *, reloading: bool
-) -> LightState:
-    """Return the state that a light starts with.
-
-    This comes before the entities exist, so that the first write to the chip
-    already has every light as it should be.
-    """
-    registry = er.async_get(hass)
-    entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, light.key)
-    if entity_id and registry.entities[entity_id].disabled:
-        return LightState(color_fields.default_look(light))
-    data = await _async_stored(hass, entity_id) if entity_id else {}
-    state = load_state(light, data, now)
-    if reloading or light.start == "restore":
-        return state
-    look = state.look if light.start == "on" else state.look.still()
-    return replace(state, look=replace(look, on=light.start == "on", fades=NO_FADES))
+# Reading.
 
 
-def state_after_edit(
-    old: LightSpec, light: LightSpec, state: LightState, now: float
-) -> LightState:
-    """Return a light's state once it, or a program or look, has been edited."""
-    if light.shape != old.shape:
-        was, kind = old.config.kind, light.config.kind
-        if Kind.SINGLE not in (was, kind):
-            state = state.with_looks(
-                [replace(x, color=kind.from_kind(was, x.color)) for x in state.looks]
-            )
-        return load_state(light, dump_state(state, now), now)
-    names = {key: name for name, key in light.saved_ids.items()}
-    renamed = {name: names[key] for name, key in old.saved_ids.items() if key in names}
-    edited = [looks.after_edit(old.effects, light, renamed, x) for x in state.looks]
-    if light.kelvins != old.kelvins:
-        edited = [
-            color_fields.at_kelvin(light, x, x.kelvin) if x.kelvin else x
-            for x in edited
-        ]
-    return state if edited == state.looks else state.with_looks(edited)
-
-
-async def _async_stored(hass: HomeAssistant, entity_id: str) -> dict[str, Any]:
-    """Return what `dump_state` stored, or else as much as the plain state tells."""
-    # Only an entity has a public way to its stored state.
-    stand_in = RestoreEntity()
-    stand_in.hass, stand_in.entity_id = hass, entity_id
-    if extra := await stand_in.async_get_last_extra_data():
-        return extra.as_dict()
-    if (last := await stand_in.async_get_last_state()) is None:
-        return {}
-    plain = last.attributes
-    return {
-        "look": {
-            "on": last.state == STATE_ON,
-            "brightness": plain.get("brightness"),
-            "color": plain.get("rgbw_color") or plain.get("rgb_color"),
-            "kelvin": plain.get("color_temp_kelvin"),
-            "effect": plain.get("effect"),
-        }
-    }
-
-
-def load_state(light: LightSpec, data: Any, now: float) -> LightState:
-    """Return a stored state. Each part that is damaged falls back to its default."""
-    epoch = time.time() - now
-    state = LightState(color_fields.default_look(light))
+def saved_at(data: Any) -> float:
+    """Return the Unix time at which some data was written, or 0 if that is unknown."""
     with suppress(*DAMAGE):
-        state = LightState(_load_look(light, data["look"], epoch, now))
+        return readers.number(data["saved_at"], 0, MAX_TIMESTAMP)
+    return 0
+
+
+def load_state(
+    light: LightSpec, data: Any, now: float, epoch: float | None = None
+) -> LightState:
+    """Return a stored state. Each part that is damaged falls back to its default."""
+    reader = _LookReader(light, system_epoch(now) if epoch is None else epoch, now)
+    state = LightState(default_look(light))
+    with suppress(*DAMAGE):
+        state = LightState(reader.look(data["look"]))
+    with suppress(*DAMAGE):
         for item in data["notifications"]:
             with suppress(*DAMAGE):
-                until = (
-                    math.inf if item["until"] is None else _time(item["until"], epoch)
-                )
-                if until > now:
-                    state = state.notifying(
-                        Notification(
-                            tag=parse.name("tag", item["tag"], MAX_NAME_LENGTH),
-                            look=_load_look(light, item["look"], epoch, now),
-                            priority=commands.priority(item["priority"]),
-                            until=until,
-                        )
-                    )
+                if (notification := reader.notification(item)).until > now:
+                    state = state.notifying(notification)
     with suppress(*DAMAGE):
         if data["version"] == 1 and light.config.kind is Kind.RGBW:
-            return state.with_looks([_as_it_shone(light, x) for x in state.looks])
+            return state.with_looks([_as_in_version_1(light, x) for x in state.looks])
     return state
 
 
-def _as_it_shone(light: LightSpec, look: Look) -> Look:
-    """Return an RGBW look of version 1, which dimmed each LED by itself.
+def load_custom(light: LightSpec, data: Any, now: float) -> LastCustom:
+    """Return the stored nameless look and palette."""
+    reader = _LookReader(light, system_epoch(now), now)
+    return LastCustom(
+        _optional(data, "custom", reader.look),
+        _optional(data, "custom_palette", readers.palette),
+    )
 
-    It is shown as it was until its next command, so that an update changes no LED.
+
+def _as_in_version_1(light: LightSpec, look: Look) -> Look:
+    """Return an RGBW look that shows as in version 1, which dimmed each LED by itself.
+
+    It stays so until the light's next command, so that an update changes no LED.
     """
     each_alone = Mixer(replace(light.config, kind=Kind.SINGLE, balance=(1,)), 1, 0)
     shares = [each_alone.shares((part,))[0] for part in look.color]
@@ -184,86 +198,122 @@ def _as_it_shone(light: LightSpec, look: Look) -> Look:
     return replace(look, pixels=(light.mixer.color(pixel),))
 
 
-def load_custom(light: LightSpec, data: Any) -> Look | None:
-    """Return the last nameless look, which a scene may ask for."""
+def _optional[T](data: Any, key: str, read: Callable[[Any], T]) -> T | None:
+    """Return one stored value, or None if it is missing or damaged."""
     with suppress(*DAMAGE):
-        return _load_look(light, data["custom"], time.time(), 0)
+        return read(data[key])
     return None
 
 
-def _time(value: object, epoch: float) -> float:
-    return parse.number("time", value, 0, MAX_TIMESTAMP) - epoch
+@dataclass(frozen=True, slots=True)
+class _LookReader:
+    light: LightSpec
+    epoch: float
+    now: float
+
+    def notification(self, data: Mapping[str, Any]) -> Notification:
+        return Notification(
+            tag=parse.name("tag", data["tag"], MAX_NAME_LENGTH),
+            look=self.look(data["look"]),
+            priority=commands.priority(data["priority"]),
+            until=math.inf if data["until"] is None else self._time(data["until"]),
+        )
+
+    def look(self, data: Mapping[str, Any]) -> Look:
+        light = self.light
+        look = replace(
+            self._colored(data),
+            on=data.get("on") is True,
+            brightness=_optional(data, "brightness", _brightness) or 255,
+            speed=_optional(data, "speed", readers.speed) or 1,
+            palette=_optional(data, "palette", readers.palette),
+            own_speed=_optional(data, "own_speed", readers.speed) or 1,
+            own_palette=_optional(data, "own_palette", readers.palette),
+            styled_for=_optional(data, "styled_for", _name),
+            paused=_optional(data, "paused", self._paused),
+            fades=self._fades(data),
+        )
+        name, program = self._effect(data)
+        if isinstance(saved := light.effects.get(name or ""), SavedLook):
+            pixels = saved.pixels_for(light.config.kind, light.config.pixels)
+            look = replace(look, pixels=pixels, effect=None if program else name)
+        if look.on and program and program.duration == math.inf:
+            started = _optional(data, "started", self._past_time)
+            look = replace(look.playing(program, name, look), started=started)
+        return looks.truly_named(light, look)
+
+    def _colored(self, data: Mapping[str, Any]) -> Look:
+        """Return the default look with the stored colour and pixels."""
+        light, kind = self.light, self.light.config.kind
+        look = default_look(light)
+        kelvin = _optional(data, "kelvin", readers.kelvin)
+        if kelvin and kind is not Kind.SINGLE:
+            look = at_kelvin(light, look, kelvin)
+        elif color := _optional(data, "color", lambda v: readers.color(v, kind)):
+            look = replace(look, color=color, kelvin=None)
+        if light.strip:
+            look = replace(look, pixels=_optional(data, "pixels", self._pixels))
+        return look
+
+    def _effect(self, data: Mapping[str, Any]) -> tuple[str | None, Program | None]:
+        """Return the name that a stored effect has today, and its program."""
+        light, program = self.light, _optional(data, "program", readers.program)
+        if not data.get("effect"):
+            return None, program
+        # It may have been renamed. Older versions stored its program, and not its ID.
+        candidates = (
+            *(n for n, key in light.saved_ids.items() if key == data.get("effect_id")),
+            _optional(data, "effect", _name),
+            *(n for n, effect in light.effects.items() if effect == program),
+        )
+        name = next((name for name in candidates if name in light.effects), None)
+        return name, looks.program_of(light, light.effects.get(name or ""))
+
+    def _paused(self, data: Mapping[str, Any]) -> PausedEffect | None:
+        name, program = self._effect(data)
+        return PausedEffect(name, program) if program else None
+
+    def _fades(self, data: Mapping[str, Any]) -> Fades:
+        def fade[T](key: str, read_origin: Callable[[Any], T]) -> Fade[T] | None:
+            return _optional(data, key, lambda value: self._fade(value, read_origin))
+
+        return Fades(
+            brightness=fade("brightness_fade", lambda v: readers.number(v, 0, 255)),
+            colors=fade("color_fade", self._one_color_or_pixels),
+            blend=fade("blend", lambda origin: self.look({**origin, "blend": None})),
+            before_steps=_optional(data, "before_steps", self._shares),
+        )
+
+    def _fade[T](self, data: Any, read_origin: Callable[[Any], T]) -> Fade[T]:
+        seconds = math.inf
+        if data["seconds"] is not None:
+            seconds = readers.number(data["seconds"], 1, parse.MAX_SECONDS)
+        return Fade(
+            read_origin(data["origin"]), self._past_time(data["started"]), seconds
+        )
+
+    def _pixels(self, value: Any) -> Pixels:
+        return readers.pixels(value, self.light.config.kind, self.light.config.pixels)
+
+    def _one_color_or_pixels(self, value: Any) -> Pixels:
+        if len(value) == 1:
+            return readers.pixels(value, self.light.config.kind)
+        return self._pixels(value)
+
+    def _shares(self, value: Any) -> tuple[float, ...]:
+        each = zip(value, self.light.config.channels, strict=True)
+        return tuple(readers.number(share, 0, 1) for share, _ in each)
+
+    def _time(self, value: object) -> float:
+        return readers.number(value, 0, MAX_TIMESTAMP) - self.epoch
+
+    def _past_time(self, value: object) -> float:
+        return min(self._time(value), self.now)
 
 
-def _load_look(
-    light: LightSpec, data: Mapping[str, Any], epoch: float, now: float
-) -> Look:
-    kind = light.config.kind
+def _brightness(value: object) -> int:
+    return round(readers.number(value, 1, 255))
 
-    def color(value: Any) -> Color:
-        parts = zip(value, kind.leds, strict=True)
-        return tuple(parse.number(led, part, 0, 255) for part, led in parts)
 
-    def pixels(value: Any) -> Pixels:
-        each = zip(value, range(light.config.pixels), strict=True)
-        return tuple(color(pixel) for pixel, _ in each)
-
-    def colors(value: Any) -> Pixels:
-        return (color(value[0]),) if len(value) == 1 else pixels(value)
-
-    def shares(value: Any) -> tuple[float, ...]:
-        each = zip(value, light.config.channels, strict=True)
-        return tuple(parse.number("", round(share, 9), 0, 1) for share, _ in each)
-
-    def course[T](key: str, origin: Callable[[Any], T]) -> Fade[T] | None:
-        with suppress(*DAMAGE):
-            seconds = data[key]["seconds"]
-            return Fade(
-                origin(data[key]["origin"]),
-                min(_time(data[key]["started"], epoch), now),
-                math.inf if seconds is None else parse.seconds(key, seconds, 1),
-            )
-        return None
-
-    def part[T](key: str, load: Callable[[Any], T]) -> T | None:
-        with suppress(*DAMAGE):
-            return load(data[key])
-        return None
-
-    look = replace(color_fields.default_look(light), on=data.get("on") is True)
-    if brightness := part("brightness", lambda v: parse.integer("", v, 1, 255)):
-        look = replace(look, brightness=brightness)
-    kelvin = part("kelvin", lambda v: parse.integer("", v, 1, 100_000))
-    if kelvin and kind is not Kind.SINGLE:
-        look = color_fields.at_kelvin(light, look, kelvin)
-    elif stored_color := part("color", color):
-        look = replace(look, color=stored_color, kelvin=None)
-    if light.strip:
-        look = replace(look, pixels=part("pixels", pixels))
-    look = replace(
-        look,
-        speed=part("speed", looks.speed) or 1,
-        palette=part("palette", color_fields.palette),
-        own_speed=part("own_speed", looks.speed) or 1,
-        own_palette=part("own_palette", color_fields.palette),
-        styled_for=part("styled_for", lambda v: parse.name("", v, MAX_NAME_LENGTH)),
-        fades=Fades(
-            brightness=course("brightness_fade", lambda v: parse.number("", v, 0, 255)),
-            colors=course("color_fade", colors),
-            before_steps=part("before_steps", shares),
-        ),
-    )
-    program: Program | None = part("program", load_program)
-    if name := data.get("effect") or None:
-        if part("effect", light.effects.__getitem__) is None:
-            # It may have been renamed.
-            name = next((n for n, p in light.effects.items() if p == program), None)
-        effect = light.effects[name] if name else None
-        program = looks.program_of(light, effect)
-        if isinstance(effect, SavedLook):
-            fitted = effect.pixels_for(kind, light.config.pixels)
-            look = replace(look, pixels=fitted, effect=None if program else name)
-    if look.on and program and program.duration == math.inf:
-        started = part("started", lambda v: min(_time(v, epoch), now))
-        look = replace(look.playing(program, name, look), started=started)
-    return looks.truly_named(light, look)
+def _name(value: object) -> str:
+    return parse.name("name", value, MAX_NAME_LENGTH)

@@ -1,20 +1,29 @@
-"""A chip's settings, as its entry's options store them."""
+"""Reads a chip's settings from its entry's options."""
+
+from collections.abc import Iterable
 
 from homeassistant.config_entries import ConfigEntry
 
 from ..const import CONF_RESISTOR
 from ..core.chips.base import Chip, Setting, SettingValue
 from ..core.rendering.driver import settings_of
+from ..model.light_spec import LightSpec
 
 
-def load_settings(chip: Chip, entry: ConfigEntry) -> dict[str, Setting]:
-    """Return the settings that a chip has, by their key."""
+def load_settings(
+    chip: Chip, entry: ConfigEntry, lights: Iterable[LightSpec] = ()
+) -> dict[str, Setting]:
+    """Return the settings that a chip has, by their key.
+
+    The budget can be as high as if every channel drew what the strongest light's do.
+    """
     _, full_ma = chip.limit_range_ma(entry.data)
-    settings = settings_of(chip, entry.data.get(CONF_RESISTOR), full_ma)
+    full_ma *= max([1, *(light.config.current_factor for light in lights)])
+    settings = settings_of(chip, entry.data.get(CONF_RESISTOR), round(full_ma, 6))
     return {setting.key: setting for setting in settings}
 
 
 def stored_value(setting: Setting, entry: ConfigEntry) -> SettingValue:
-    """Return what the user chose, or else the default."""
+    """Return the value that the user chose, or the default if there is no valid one."""
     value: SettingValue = entry.options.get(setting.key, setting.default)
     return value if setting.accepts(value) else setting.default

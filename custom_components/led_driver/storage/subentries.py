@@ -1,170 +1,80 @@
-"""The lights of a chip, as its subentries store them."""
+"""Reads a chip's lights from its subentries, and skips any that are damaged."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Final
+import math
+from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
-from ..const import CONF_MAX_CURRENT, SUBENTRY_LIGHT
-from ..core import parse
+from ..const import CONF_CHANNEL_CURRENT, CONF_MAX_CURRENT, SUBENTRY_LIGHT
+from ..core.chips.base import Chip
 from ..core.lighting.color import Kind
-from ..core.lighting.effects import EFFECTS, effects_for
-from ..core.lighting.mixer import LightConfig, Mixer
-from ..core.lighting.programs import Blink, Program
-from .library import Effect, Library, SavedLook
+from ..model.light_options import STRIP, parse_options, pixel_kind
+from ..model.light_spec import LightSpec, SavedEffects
+from ..model.saved import Library
+from . import readers
+from .damage import Damage
 
-STRIP: Final = "strip"
-PIXEL_ORDERS: Final = ("rgb", "rbg", "grb", "gbr", "brg", "bgr", "single")
-COLOR_KELVINS: Final = (2000, 6500)
-LIGHT_DEFAULTS: Final[Mapping[str, Any]] = {
-    "pixel": "rgb",
-    "reverse": False,
-    "min_level": 0,
-    "curve": "perceptual",
-    "gamma": 2.2,
-    "warm_kelvin": 2700,
-    "cold_kelvin": 6500,
-    "transition": 0,
-    "start": "restore",
-    "constant_brightness": False,
-    "report_progress": False,
-} | {f"balance_{led}": 100 for kind in Kind for led in kind.leds}
-
-
-@dataclass(frozen=True, kw_only=True)
-class LightSpec:
-    """Everything that the user has decided about one light."""
-
-    key: str
-    name: str
-    config: LightConfig
-    strip: bool
-    kelvins: tuple[int, int]
-    transition: float
-    start: str
-    dimmable: bool
-    built_in: Mapping[str, Program]
-    effects: Mapping[str, Effect]
-    """The built-in effects, and the programs and looks that it can show."""
-    lacks: Collection[str]
-    """The effects that only other lights can show."""
-    saved_ids: Mapping[str, str]
-    """The subentry behind the name of each program and look."""
-
-    @cached_property
-    def mixer(self) -> Mixer:
-        """Return the light's colour maths on an ideal chip, in shares of its limit."""
-        return Mixer(self.config, ceiling_ma=1, step_ma=0)
-
-    @property
-    def channels(self) -> list[int]:
-        """Return the channels as the package counts them, pixel after pixel."""
-        return [channel + 1 for channel in self.config.channels]
-
-    @property
-    def shape(self) -> object:
-        """Return what must stay as it is for the light's looks to fit."""
-        return self.config.kind, self.config.pixels, self.strip
-
-    @property
-    def outline(self) -> object:
-        """Return what its entity tells of the light, besides its state."""
-        return self.name, self.config, self.strip, self.kelvins, list(self.effects)
-
-
-def pixel_kind(data: Mapping[str, Any]) -> Kind:
-    """Return the LEDs that make up one pixel of a light."""
-    if data["kind"] != STRIP:
-        return Kind(data["kind"])
-    return Kind.SINGLE if data.get("pixel") == "single" else Kind.RGB
+LEAST_MA = 1e-5
+"""This is below any current that a form accepts."""
 
 
 def load_lights(
-    entry: ConfigEntry, library: Library | None = None, *, dimmable: bool = True
+    entry: ConfigEntry, library: Library | None = None, chip: Chip | None = None
 ) -> dict[str, LightSpec]:
-    """Return an entry's lights by their subentry ID."""
-    library = library or {}
-    saved_ids = _by_name(entry, library)
-    saved = {name: library[key].effect for name, key in saved_ids.items()}
-    lights = {}
-    for subentry in entry.get_subentries_of_type(SUBENTRY_LIGHT):
-        data = {**LIGHT_DEFAULTS, **subentry.data}
-        kind, strip = pixel_kind(data), data["kind"] == STRIP
-        built_in = _built_in(kind, strip=strip, dimmable=dimmable)
-        effects = _effects(built_in, saved, strip=strip)
-        has = set(map(parse.slug, effects))
-        whites = int(data["warm_kelvin"]), int(data["cold_kelvin"])
-        lights[subentry.subentry_id] = LightSpec(
-            key=subentry.subentry_id,
-            name=subentry.title,
-            config=LightConfig(
-                kind=kind,
-                channels=tuple(channel - 1 for channel in _in_order(data, kind)),
-                max_ma=data[CONF_MAX_CURRENT],
-                min_level=data["min_level"] / 100,
-                gamma={"linear": 1, "gamma": data["gamma"]}.get(data["curve"]),
-                balance=tuple(data[f"balance_{led}"] / 100 for led in kind.leds),
-                constant_brightness=data["constant_brightness"],
-                report_progress=data["report_progress"],
-            ),
-            strip=strip,
-            kelvins=whites if kind is Kind.CCT else COLOR_KELVINS,
-            transition=data["transition"],
-            start=data["start"],
-            dimmable=dimmable,
-            built_in=built_in,
-            effects=effects,
-            lacks={n for n in (*EFFECTS, *saved) if parse.slug(n) not in has},
-            saved_ids=saved_ids,
-        )
-    return lights
-
-
-def _by_name(entry: ConfigEntry, library: Library) -> dict[str, str]:
-    """Return the IDs of what is saved. Where names clash, a chip's own comes first."""
-    own = {s.name: key for key, s in library.items() if s.entry_id == entry.entry_id}
-    taken = set(map(parse.slug, (*EFFECTS, *own)))
-    return own | {
-        saved.name: key
-        for key, saved in library.items()
-        if parse.slug(saved.name) not in taken
-    }
-
-
-def _built_in(kind: Kind, *, strip: bool, dimmable: bool) -> dict[str, Program]:
-    """Return the built-in effects of a light. One that only switches can only blink."""
+    """Return an entry's intact lights by their subentry ID."""
+    saved = SavedEffects.on_chip(entry.entry_id, library or {})
+    load = chip and chip.load_of(entry.data)
     return {
-        name: program
-        for name, program in effects_for(kind, strip=strip).items()
-        if dimmable or (isinstance(program, Blink) and not program.rise)
+        light.subentry_id: LightSpec.from_options(
+            light.subentry_id,
+            light.title,
+            {**light.data, **parse_options(light.data)},
+            saved,
+            dimmable=chip is None or chip.dimmable,
+            nominal_ma=load.nominal_ma if load else None,
+        )
+        for light in intact_lights(entry, chip)
     }
 
 
-def _effects(
-    built_in: Mapping[str, Program], saved: Mapping[str, Effect], *, strip: bool
-) -> dict[str, Effect]:
-    """Return all that a light can show. A user's program hides a built-in namesake."""
-    hidden = set(map(parse.slug, saved))
-    effects: dict[str, Effect] = {n: p for n, p in built_in.items() if n not in hidden}
-    for name, effect in saved.items():
-        if not isinstance(effect, SavedLook) or (
-            (strip or not effect.pixels) and effect.effect in (None, *built_in)
-        ):
-            effects[name] = effect
-    return effects
+def intact_lights(entry: ConfigEntry, chip: Chip | None = None) -> list[ConfigSubentry]:
+    """Return the subentries of an entry's lights, without the damaged ones."""
+    damaged = {damage.subentry.subentry_id for damage in damaged_lights(entry, chip)}
+    lights = entry.get_subentries_of_type(SUBENTRY_LIGHT)
+    return [light for light in lights if light.subentry_id not in damaged]
 
 
-def _in_order(data: Mapping[str, Any], kind: Kind) -> list[int]:
-    """Return a light's channels from its first pixel on, each red, green, blue."""
-    channels: list[int] = data["channels"]
-    if data["kind"] != STRIP:
-        return channels
-    order = [data["pixel"].index(led) for led in "rgb"] if kind.has_color else [0]
-    firsts = range(0, len(channels), len(order))
-    return [
-        channels[first + offset]
-        for first in (reversed(firsts) if data["reverse"] else firsts)
-        for offset in order
-    ]
+def damaged_lights(entry: ConfigEntry, chip: Chip | None = None) -> list[Damage]:
+    """Return the lights that cannot be used.
+
+    Of two on one channel, that is the later.
+    """
+    damages, taken = [], set[int]()
+    for light in entry.get_subentries_of_type(SUBENTRY_LIGHT):
+        try:
+            _check(light.data, chip.channels if chip else math.inf, taken)
+        except readers.DAMAGE as error:
+            damages.append(Damage(entry, light, readers.cause(error)))
+        else:
+            taken.update(light.data["channels"])
+    return damages
+
+
+def _check(
+    data: Mapping[str, Any], last_channel: float, taken: Collection[int]
+) -> None:
+    """Raise unless a light's data is usable."""
+    options = parse_options(data)
+    readers.number(data[CONF_MAX_CURRENT], LEAST_MA, math.inf)
+    readers.number(data.get(CONF_CHANNEL_CURRENT, 1), LEAST_MA, math.inf)
+    channels, width = data["channels"], len(pixel_kind({**data, **options}).leds)
+    for channel in channels:
+        if type(channel) is not int or not 1 <= channel <= last_channel:
+            raise ValueError(f"the chip has no channel {channel!r:.40}")
+        if channel in taken or channels.count(channel) > 1:
+            raise ValueError(f"channel {channel} is used twice")
+    pixels, left_over = divmod(len(channels), width)
+    may_have_several = data["kind"] in (STRIP, Kind.SINGLE)
+    if left_over or not pixels or (pixels > 1 and not may_have_several):
+        raise ValueError("the number of channels does not suit the kind of light")

@@ -8,6 +8,7 @@ from unittest.mock import patch
 import pytest
 
 from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.core import callback
 from tests.support.helpers import I2C_CHIPS, Board, near
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
@@ -236,7 +237,7 @@ async def test_progress_is_reported_every_ten_seconds_at_most(rig, hass):
     writes = []
     hass.bus.async_listen(
         EVENT_STATE_CHANGED,
-        lambda event: writes.append((rig.clock.now(), event.data["new_state"])),
+        callback(lambda e: writes.append((rig.clock.now(), e.data["new_state"]))),
     )
     await rig.call("turn_on", board.light, brightness=255, transition=95)
     for _ in range(100):

@@ -1,5 +1,7 @@
 """`core.driver` is now `core.rendering.driver`."""
 
+from collections.abc import Callable, Collection, Mapping
+
 from custom_components.led_driver.core.rendering import driver
 from custom_components.led_driver.core.rendering.driver import (
     BUDGET,
@@ -17,3 +19,11 @@ class Driver(driver.Driver):
     def doubt(self) -> None:
         """Call `mark_dirty`."""
         self.mark_dirty()
+
+    def take_over(self, action: Callable[[], Collection[int]]) -> None:
+        """Call `run_raw_write`."""
+        self.run_raw_write(action)
+
+    def give_back(self, before: Mapping[str, Report]) -> None:
+        """Call `restore_lights`."""
+        self.restore_lights(before)

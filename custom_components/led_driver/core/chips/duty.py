@@ -33,11 +33,13 @@ class DutyChip(I2CChip):
     def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:
         self._refuse_rise(self._image, image)
         # What acts at once meets the values that were latched before.
-        self._refuse_rise(self._unlatched(self._image), self._unlatched(image))
+        self._refuse_rise(self._before_latch(self._image), self._before_latch(image))
 
     def _refuse_rise(self, old: Sequence[int], new: Sequence[int]) -> None:
         """Raise if a current rises above its limit from one image to another."""
         before, after = self._currents_ma(old), self._currents_ma(new)
         for channel, limit in self.limits_ma.items():
             if after[channel] > max(limit, before[channel]) + ROUNDING_MA:
-                raise over_limit(channel, after[channel], limit)
+                factor = self.current_factors.get(channel, 1)
+                true_limit_ma = round(limit * factor, 3)
+                raise over_limit(channel, after[channel] * factor, true_limit_ma)

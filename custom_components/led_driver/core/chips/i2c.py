@@ -51,15 +51,15 @@ class I2CChip(ShadowedChip):
     ) -> None:
         super().__init__(port, clock)
         # The current of code 1, and that of the highest code.
-        self._code_ma, self._top_ma = range_ma or self.current_range_ma(resistor_ohm)
-        self._top_codes = self._codes_within({})
+        self._code_ma, self._max_ma = range_ma or self.current_range_ma(resistor_ohm)
+        self._max_codes = self._codes_within({})
         """The highest code that the limits allow on each channel."""
         self._wanted_ma = [0.0] * self.channels
         """The current that was last staged for each channel."""
-        self._chosen = self._reset_values()
+        self._settings_image = self._reset_values()
         """The registers with only the settings applied: no currents, no raw writes."""
-        self._gains_of_settings = self._gains(self._chosen)
-        self._lacking: set[int] = set()
+        self._gains_of_settings = self._gains(self._settings_image)
+        self._overridden_channels: set[int] = set()
         """The channels that depend on a shared field which differs from its setting."""
         self._cleared_by_reset: set[int] = set()
         """The addresses in the image whose settings a reset has cleared."""
@@ -88,11 +88,11 @@ class I2CChip(ShadowedChip):
     @override
     def set_limits(self, limits_ma: Mapping[int, float]) -> None:
         super().set_limits(limits_ma)
-        old_codes = self._top_codes
-        self._top_codes = self._codes_within(limits_ma)
+        old_codes = self._max_codes
+        self._max_codes = self._codes_within(limits_ma)
         lowered = [
             channel
-            for channel, code in enumerate(self._top_codes)
+            for channel, code in enumerate(self._max_codes)
             if code < old_codes[channel]
         ]
         if lowered:
@@ -100,7 +100,7 @@ class I2CChip(ShadowedChip):
 
     def _codes_within(self, limits_ma: Mapping[int, float]) -> list[int]:
         """Return each channel's highest code that exceeds no limit in its module."""
-        module_limits_ma = [self._top_ma] * self.channels
+        module_limits_ma = [self._max_ma] * self.channels
         for channel, limit_ma in limits_ma.items():
             module = channel // self.module_size
             module_limits_ma[module] = min(module_limits_ma[module], limit_ma)
@@ -112,11 +112,11 @@ class I2CChip(ShadowedChip):
 
     @override
     def ceiling_ma(self, channel: int) -> float:
-        return self._top_codes[channel] * self._code_ma
+        return self._max_codes[channel] * self._code_ma
 
     def _wanted_step(self, channel: int) -> int:
         """Return the step that is nearest to the wanted current, within the limit."""
-        return min(self.step_of(self._wanted_ma[channel]), self._top_codes[channel])
+        return min(self.step_of(self._wanted_ma[channel]), self._max_codes[channel])
 
     # Currents and settings.
 
@@ -126,8 +126,10 @@ class I2CChip(ShadowedChip):
 
     @override
     def stage(self, currents_ma: Mapping[int, float]) -> None:
-        if self._lacking and any(currents_ma.get(c) for c in self._lacking):
-            self._reclaim()
+        if self._overridden_channels and any(
+            currents_ma.get(c) for c in self._overridden_channels
+        ):
+            self._restore_settings()
         wanted_ma = self._wanted_ma
         for channel, current_ma in currents_ma.items():
             wanted_ma[channel] = current_ma
@@ -139,7 +141,7 @@ class I2CChip(ShadowedChip):
         if self._image[self.buffered] != self._latched:
             self._must_latch = True
 
-    def _choose(self, codes: Mapping[Field, int], *, dims: bool = False) -> None:
+    def _stage_setting(self, codes: Mapping[Field, int], *, dims: bool = False) -> None:
         """Stage the fields of a setting.
 
         `dims` says that the setting changes how currents are encoded, so that every
@@ -147,11 +149,11 @@ class I2CChip(ShadowedChip):
         """
         affects_currents = dims or any(field in self.shared for field in codes)
         if affects_currents:
-            self._reclaim()
+            self._restore_settings()
         for field, code in codes.items():
-            field.set(self._chosen, code)
+            field.set(self._settings_image, code)
             field.set(self._image, code)
-        self._gains_of_settings = self._gains(self._chosen)
+        self._gains_of_settings = self._gains(self._settings_image)
         if affects_currents:
             self._restage(range(self.channels))
 
@@ -163,27 +165,27 @@ class I2CChip(ShadowedChip):
         """Return the channels that depend on one of the `_altered` fields."""
         return {c for field in self._altered(old, new) for c in self.shared[field]}
 
-    def _reclaim(self) -> None:
+    def _restore_settings(self) -> None:
         """Restore the settings that raw writes or a reset have changed.
 
         No channel gets brighter through this. For example, if a raw write has halved
         the global current, the channels' own currents are halved in its place.
         """
-        image, settings = self._image, self._chosen
+        image, settings = self._image, self._settings_image
         raw_gains = self._gains(image)
-        for channel in self._lacking:
+        for channel in self._overridden_channels:
             self._wanted_ma[channel] *= raw_gains[channel] / (self.gain(channel) or 1)
         for address in self._cleared_by_reset:
             image[address] = settings[address]
         for field in self._altered(image, settings):
             field.set(image, field.get(settings))
-        self._lacking = set()
+        self._overridden_channels = set()
         self._cleared_by_reset = set()
         self._restage(range(self.channels))
 
     @override
     def output_ma(self) -> list[float]:
-        return self._currents_ma(self._unlatched(self._image))
+        return self._currents_ma(self._before_latch(self._image))
 
     def _currents_ma(self, image: Sequence[int]) -> list[float]:
         """Return the current that an image gives on each channel."""
@@ -231,13 +233,13 @@ class I2CChip(ShadowedChip):
         self._image[:] = image
         if self.latch_address in written:
             # The latch also applies what earlier raw writes left in the buffer.
-            waiting = differing(self._unlatched(image), image)
+            waiting = differing(self._before_latch(image), image)
             touched |= self._channels_at(waiting)
             self._note_latch()
         currents_ma = self._decode(image)
         for channel in touched:
             self._wanted_ma[channel] = currents_ma[channel]
-        self._lacking = self._channels_altered(image, self._chosen)
+        self._overridden_channels = self._channels_altered(image, self._settings_image)
         self._cleared_by_reset.difference_update(written)
         return touched
 
@@ -269,8 +271,10 @@ class I2CChip(ShadowedChip):
         self._trusted = True
         self._note_latch()
         self._wanted_ma = [0.0] * self.channels
-        self._lacking = self._channels_altered(self._image, self._chosen)
-        self._cleared_by_reset = set(differing(self._image, self._chosen))
+        self._overridden_channels = self._channels_altered(
+            self._image, self._settings_image
+        )
+        self._cleared_by_reset = set(differing(self._image, self._settings_image))
 
     def _send_reset(self, command: int) -> bytearray:
         """Send the reset command, and return what the chip holds afterwards."""

@@ -7,10 +7,9 @@ from typing import Any, override
 
 from ..clock import Clock
 from ..errors import InputError, PortError
-from ..ports.i2c import I2CPort
-from ..ports.i2c_reads import read_each
+from ..ports.i2c import I2CPort, read_each
 from ..registers import differing
-from .base import Setting, SettingValue
+from .base import Load, Setting, SettingValue
 from .duty import DutyChip
 from .pca9685_registers import (
     AI,
@@ -31,6 +30,7 @@ from .pca9685_registers import (
     OUTPUTS,
     OWNED,
     PRE_SCALE,
+    RATINGS_MA,
     REGISTERS,
     RESTART,
     SLEEP,
@@ -60,6 +60,7 @@ class PCA9685(DutyChip):
     addresses = tuple(a for a in range(0x40, 0x80) if a != ALL_CALL_ADDRESS)
     questions = (WIRING, CHANNEL_CURRENT)
     usual_limit_ma = math.inf
+    first_output = 0
     registers = REGISTERS
     owned = OWNED
     shared = dict.fromkeys((SLEEP, INVRT, OUTDRV), range(CHANNELS))
@@ -79,10 +80,11 @@ class PCA9685(DutyChip):
         invert, open_drain = WIRINGS[wiring]
         self.settings = (
             Setting("pwm_frequency", next(iter(FREQUENCIES)), tuple(FREQUENCIES)),
-            Setting("invert", invert),
-            Setting("open_drain", open_drain),
+            # The wiring decides these two, and a wrong one lights every output fully.
+            Setting("invert", invert, rare=True),
+            Setting("open_drain", open_drain, rare=True),
         )
-        self._choose({SLEEP: 0, **FIXED_BITS})
+        self._stage_setting({SLEEP: 0, **FIXED_BITS})
         for setting in self.settings:
             self.configure(setting.key, setting.default)
 
@@ -97,19 +99,25 @@ class PCA9685(DutyChip):
         full_ma = cls.answers(data)[CHANNEL_CURRENT.key]
         return full_ma / COUNTS, full_ma
 
+    @classmethod
+    @override
+    def load_of(cls, data: Mapping[str, Any]) -> Load:
+        answers = cls.answers(data)
+        return Load(answers[CHANNEL_CURRENT.key], *RATINGS_MA[answers[WIRING.key]])
+
     @override
     def configure(self, key: str, value: SettingValue) -> None:
         if key == "pwm_frequency":
-            self._choose({PRE_SCALE: FREQUENCIES[str(value)]})
+            self._stage_setting({PRE_SCALE: FREQUENCIES[str(value)]})
         else:
-            self._choose(
+            self._stage_setting(
                 {INVRT: bool(value)} if key == "invert" else {OUTDRV: not value}
             )
 
     @override
     def stage(self, currents_ma: Mapping[int, float]) -> None:
-        if self._lacking and currents_ma:
-            self._reclaim()  # Even darkness needs the right inversion.
+        if self._overridden_channels and currents_ma:
+            self._restore_settings()  # Even darkness needs the right inversion.
         super().stage(currents_ma)
 
     @override
@@ -128,7 +136,7 @@ class PCA9685(DutyChip):
         ]
         if SLEEP.get(image):
             duties = [0] * CHANNELS
-        if INVRT.get(image) != INVRT.get(self._chosen):
+        if INVRT.get(image) != INVRT.get(self._settings_image):
             duties = [COUNTS - duty for duty in duties]
         return [duty * self.step_ma for duty in duties]
 
@@ -282,8 +290,8 @@ class PCA9685(DutyChip):
         # Its own reset is a general call, and would light LEDs on inverted outputs.
         self._shadow = self._recover()
         self._must_latch = True
-        self._write(self._chosen)
-        return bytearray(self._chosen)
+        self._write(self._settings_image)
+        return bytearray(self._settings_image)
 
 
 def _counts(image: Sequence[int]) -> Iterable[tuple[int, int]]:

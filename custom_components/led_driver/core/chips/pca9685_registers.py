@@ -80,4 +80,15 @@ WIRING = Question(
     "wiring", "to_ground", tuple(WIRINGS), decides=("invert", "open_drain")
 )
 FULL_MA = 20
-CHANNEL_CURRENT = Question("channel_current", FULL_MA, low=0.1, high=20_000, unit="mA")
+MOST_MA = 20_000
+CHANNEL_CURRENT = Question("channel_current", FULL_MA, low=0.1, high=MOST_MA, unit="mA")
+RATINGS_MA = {
+    "to_ground": (10, 25),
+    "n_transistor": (FULL_MA, MOST_MA),
+    "p_transistor": (FULL_MA, MOST_MA),
+    "to_supply": (20, 25),
+}
+"""For each wiring, the current for a form to suggest, and the most that it accepts.
+
+A pin is rated to source 10 mA and to sink 25 mA, and 25 mA is its absolute maximum.
+"""

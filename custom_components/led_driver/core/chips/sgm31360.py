@@ -100,7 +100,7 @@ class SGM31360(I2CChip):
         self._hybrid = True
         self._right_aligned = False
         """Whether a duty of 10 or 12 bits goes in the low bits of its 16-bit word."""
-        self._choose({CHIP_EN: 1})
+        self._stage_setting({CHIP_EN: 1})
         for setting in SETTINGS:
             self.configure(setting.key, setting.default)
 
@@ -114,17 +114,17 @@ class SGM31360(I2CChip):
     def configure(self, key: str, value: SettingValue) -> None:
         if key == "pwm_mode":
             pwm_res, osc_frq = PWM_MODES[str(value)]
-            self._choose({PWM_RES: pwm_res, OSC_FRQ: osc_frq})
+            self._stage_setting({PWM_RES: pwm_res, OSC_FRQ: osc_frq})
         elif key == "pwm_alignment":
             self._right_aligned = value == "right"
-            self._choose({}, dims=True)
+            self._stage_setting({}, dims=True)
         elif key == "dimming_mode":
             self._hybrid = value == "hybrid"
-            self._choose({}, dims=True)
+            self._stage_setting({}, dims=True)
         else:
             setting = next(s for s in FIELD_SETTINGS if s.key == key)
             code = setting.options.index(str(value)) if setting.options else int(value)
-            self._choose({FIELD_SETTINGS[setting]: code})
+            self._stage_setting({FIELD_SETTINGS[setting]: code})
 
     @override
     def _encode(self, channels: Collection[int]) -> None:
@@ -146,8 +146,8 @@ class SGM31360(I2CChip):
             if peak_ma := max(wanted_ma[first], wanted_ma[second], wanted_ma[third]):
                 needed_code = ceil(peak_ma / code_ma - ROUNDING_MA)
                 code = needed_code if needed_code > lowest_code else lowest_code
-            if code > self._top_codes[first]:
-                code = self._top_codes[first]
+            if code > self._max_codes[first]:
+                code = self._max_codes[first]
             image[FIRST_MODULE + module] = code
 
             steps_per_ma = steps / (code * code_ma) if code else 0.0

@@ -139,7 +139,7 @@ class ShadowedChip(Chip):
         self._latched = self._image[self.buffered]
         self._must_latch = False
 
-    def _unlatched(self, image: Sequence[int]) -> bytearray:
+    def _before_latch(self, image: Sequence[int]) -> bytearray:
         """Return an image as the outputs show it before the next latch.
 
         Its buffered registers are replaced by those of the last latch.

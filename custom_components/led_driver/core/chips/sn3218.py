@@ -97,7 +97,7 @@ class SN3218(DutyChip):
     ) -> None:
         super().__init__(port, clock, self.current_range_ma(resistor_ohm))
         self._written_at = -math.inf
-        self._choose(dict.fromkeys((SSD, *ENABLE), 1))
+        self._stage_setting(dict.fromkeys((SSD, *ENABLE), 1))
 
     @classmethod
     @override

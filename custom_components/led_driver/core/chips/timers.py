@@ -75,6 +75,7 @@ class Reason(StrEnum):
     TIMERS_BUSY = "timers_busy"
     NEXT_PERIOD = "next_period"
     COVERED = "covered"
+    TRANSITION = "transition"
 
 
 class BlinkTiming(Protocol):

@@ -97,7 +97,7 @@ def write(
                 "reserved_bits", register=target.name, bits=f"0x{target.reserved:02X}"
             )
         values.append(new)
-    driver.take_over(lambda: chip.write(start, values, force=force, mask=bits))
+    driver.run_raw_write(lambda: chip.write(start, values, force=force, mask=bits))
 
 
 def reset(driver: Driver) -> None:
@@ -107,4 +107,4 @@ def reset(driver: Driver) -> None:
         driver.chip.reset()
         return range(driver.chip.channels)
 
-    driver.take_over(action)
+    driver.run_raw_write(action)

@@ -8,6 +8,9 @@ from ..lighting.programs import Canvas
 from ..rendering.driver import Driver
 from ..rendering.playback import Playing
 
+SETTLE_S = 1
+"""Within this time, a simulated chip has acted on everything that it was sent."""
+
 
 @dataclass(frozen=True, slots=True)
 class Showing:
@@ -38,12 +41,15 @@ def take_snapshot(driver: Driver, simulator: Simulator | None, now: float) -> Sn
         if (playing := driver.reports[key].playing)
     }
     timers = driver.chip.timers
-    return Snapshot(
-        simulator.currents_ma() if simulator else _expected_ma(driver, programs, now),
-        programs,
-        driver.chip.cached(),
-        0 if timers and timers.users else driver.due - now,
-    )
+    steady_s = 0 if timers and timers.users else driver.due - now
+    if simulator is None:
+        currents_ma = _expected_ma(driver, programs, now)
+    else:
+        currents_ma = simulator.currents_ma()
+        if simulator.currents_ma(now + SETTLE_S) != currents_ma:
+            steady_s = 0
+    chip = driver.chip
+    return Snapshot(chip.true_ma(currents_ma), programs, chip.cached(), steady_s)
 
 
 def _expected_ma(

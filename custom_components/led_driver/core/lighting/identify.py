@@ -24,7 +24,7 @@ class Identify(Program):
         alone = [tuple(255.0 * (led == lit) for led in leds) for lit in leds]
         if self.kind is Kind.RGB:
             return [*alone, (255, 255, 255)]
-        return alone * (4 // len(alone))
+        return alone * max(4 // len(alone), 1)
 
     @property
     def _turn_s(self) -> float:

@@ -1,4 +1,7 @@
-"""What was asked of a light, as values that any thread may hold."""
+"""What was asked of a light.
+
+These values are immutable, so any thread may hold them.
+"""
 
 from dataclasses import dataclass, replace
 import math
@@ -12,11 +15,20 @@ from .programs import Program
 MAX_NOTIFICATIONS = 16
 
 
+@dataclass(frozen=True, slots=True)
+class PausedEffect:
+    """The effect that a light had when it was turned off, for `resume_effect`."""
+
+    name: str | None
+    program: Program
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Look:
-    """A brightness and a colour, steady or moved by a program.
+    """A brightness and a colour, which are steady or animated by a program.
 
-    It is the target. What shows at a moment follows from it and from its `fades`.
+    A look is the target of a command. What the LEDs show at a given moment follows
+    from the look and its `fades`.
     """
 
     color: Color
@@ -26,23 +38,30 @@ class Look:
     """The colour temperature that the colour stands for, if it was given as one."""
     pixels: tuple[Color, ...] | None = None
     program: Program | None = None
+    """The program at the look's speed, and perhaps with the timers' period."""
     source: Program | None = None
-    """The program as it was given, before the speed and the timers had their say."""
+    """The program as it was given."""
     effect: str | None = None
     """The name of the program or the saved look, if it has one."""
     speed: float = 1
     palette: Palette | None = None
     styled_for: str | None = None
-    """The effect that brought a speed or palette. The next one has the light's own."""
+    """The effect that `speed` and `palette` came with, if they came with one.
+
+    Any other effect goes back to `own_speed` and `own_palette`.
+    """
     own_speed: float = 1
+    """The speed that the user last set for the light itself."""
     own_palette: Palette | None = None
     started: float | None = None
-    """When the program's first period began. None until it has been timed."""
+    """When the program's first period began. None until the hub has timed it."""
     then: Look | None = None
-    """What returns when the program has ended."""
+    """The look that returns when a program with a count has ended."""
+    paused: PausedEffect | None = None
+    """The effect to bring back when the light is next turned on."""
     fades: Fades = NO_FADES
     transition: float = 0
-    """For a look without `fades`: the time to get to it from whatever shows."""
+    """For a look without `fades`: the time to fade to it from whatever shows."""
 
     @property
     def target(self) -> int:
@@ -51,7 +70,7 @@ class Look:
 
     @property
     def colors(self) -> Pixels:
-        """Return the colour of each pixel, or the one that all have."""
+        """Return the colour of each pixel, or the single colour that all have."""
         return self.pixels or (self.color,)
 
     def still(self) -> Self:
@@ -63,12 +82,15 @@ class Look:
         )
 
     def lasting(self) -> Look:
-        """Return this look, or the one that follows its program's end."""
+        """Return this look or, if its program has an end, the look that follows it."""
         return self.then or self
 
     def playing(self, program: Program, effect: str | None, before: Look) -> Self:
-        """Return this look lit and running a program, in place of another look."""
-        endless = program.duration == math.inf
+        """Return this look turned on and running a program.
+
+        If the program has an end, the look `before` returns afterwards.
+        """
+        is_endless = program.duration == math.inf
         return replace(
             self,
             on=True,
@@ -76,13 +98,13 @@ class Look:
             source=program,
             effect=effect,
             started=None,
-            then=None if endless else replace(before.lasting(), transition=0),
+            then=None if is_endless else replace(before.lasting(), transition=0),
         )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Notification:
-    """A look that covers a light's own."""
+    """A look that hides a light's own look for a while."""
 
     tag: str | None
     """None for a flash, which is over too soon to be reported or stored."""
@@ -93,7 +115,7 @@ class Notification:
 
 @dataclass(frozen=True, slots=True)
 class LightState:
-    """A light's own look, under its notifications from the lowest to the top."""
+    """A light's own look, and its notifications from the lowest to the highest."""
 
     look: Look
     notifications: tuple[Notification, ...] = ()
@@ -110,18 +132,18 @@ class LightState:
 
     @property
     def tag(self) -> str | None:
-        """Return the tag of the top notification."""
+        """Return the tag of the highest notification."""
         tags = [item.tag for item in self.notifications if item.tag]
         return tags[-1] if tags else None
 
     def with_looks(self, looks: list[Look]) -> LightState:
-        """Return this state with other `looks`."""
+        """Return this state with its `looks` replaced, in the same order."""
         own, *others = looks
         pairs = zip(self.notifications, others, strict=True)
         return LightState(own, tuple(replace(item, look=look) for item, look in pairs))
 
     def notifying(self, new: Notification) -> LightState:
-        """Return this state with a notification added, or one of its tag replaced."""
+        """Return this state with a notification added. It replaces one of its tag."""
         others = [item for item in self.notifications if item.tag != new.tag]
         if new.tag and sum(1 for item in others if item.tag) >= MAX_NOTIFICATIONS:
             raise InputError("too_many_tags", field="tag", most=MAX_NOTIFICATIONS)
@@ -129,7 +151,7 @@ class LightState:
         return LightState(self.look, tuple(ranked))
 
     def flashing(self, look: Look, until: float = math.inf) -> LightState:
-        """Return this state with a short look over everything else."""
+        """Return this state with a flash, which hides every other look."""
         flash = Notification(tag=None, look=look, priority=math.inf, until=until)
         return self.notifying(flash)
 
@@ -138,6 +160,6 @@ class LightState:
         return LightState(self.look, tuple(n for n in self.notifications if n.tag))
 
     def cleared(self, tag: str | None) -> LightState:
-        """Return this state without one notification, or without any."""
+        """Return this state without the notification of a tag. None clears them all."""
         kept = (item for item in self.notifications if tag and item.tag != tag)
         return LightState(self.look, tuple(kept))

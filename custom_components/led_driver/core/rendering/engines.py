@@ -1,4 +1,4 @@
-"""Which blinks run on a chip's timers, and why the others do not."""
+"""Decides which blinks run on a chip's timers, and why the others run in software."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -10,29 +10,33 @@ from .playback import Playback, Playing
 from .player import Player
 
 START_SLACK_S = 0.25
-"""How late a new program may reach the chip, and still start its timers."""
+"""A new blink that reaches the chip within this time starts the timers at once."""
 PERIOD_SLACK_S = 0.04
-"""How far into a later period a program may still move to them."""
+"""A running blink may move to the timers within this time after a period begins."""
 STOP_SLACK_S = 0.04
-"""The shortest time in which the host can be sure to stop a counted blink."""
+"""The host needs a dark time of this length to be sure to stop a counted blink."""
 
 
 class Engines:
-    """Gives a chip's timers to the programs that fit, and never takes them away."""
+    """Gives a chip's timers to the blinks that fit. It never takes them from a blink.
+
+    A blink that already runs in software moves to the timers only at the start of a
+    period, so that the move cannot be seen.
+    """
 
     def __init__(self, timers: BlinkTimers) -> None:
         self._timers = timers
         self._started = 0.0
         """When the timers began their first period."""
-        self._cue: float | None = None
-        """The start that the program which started them had asked for."""
+        self._asked_start: float | None = None
+        """The start time of the look that started the timers."""
         self._resuming = True
         """Whether the chip may still be running what an earlier driver gave it."""
-        self._under_way: set[Playback] = set()
-        """The blinks that were already showing, and so must not jump."""
+        self._already_showing: set[Playback] = set()
+        """The blinks that showed at the last `assign`, and so must not jump."""
 
     def assign(self, players: Collection[Player], now: float) -> float:
-        """Choose every blink's engine, and return when to look again."""
+        """Choose every blink's engine, and return when to choose again."""
         software = [
             player
             for player in players
@@ -42,14 +46,17 @@ class Engines:
         for player in software:
             self._timers.release(player.channels)
         blinking = [p for p in software if isinstance(p.visible.look.program, Blink)]
-        blinking.sort(key=_turn)
+        blinking.sort(key=_claim_order)
         again = min((self._offer(p, now) for p in blinking), default=math.inf)
         self._resuming = False
-        self._under_way = {player.visible for player in blinking}
+        self._already_showing = {player.visible for player in blinking}
         return again
 
     def lost(self, players: Collection[Player]) -> bool:
-        """Take back the blinks that the timers have dropped, and say if any were."""
+        """Move the blinks that the timers have dropped to software.
+
+        Return whether there were any.
+        """
         dropped = [
             (player, playing)
             for player in players
@@ -63,7 +70,7 @@ class Engines:
         return bool(dropped)
 
     def _offer(self, player: Player, now: float) -> float:
-        """Move a blink to the timers if it can go now, or return when it can."""
+        """Move a blink to the timers if it can move now. Return when to try again."""
         playing = player.visible.playing
         assert playing
         assert isinstance(playing.asked, Blink)
@@ -71,40 +78,46 @@ class Engines:
         timers, running = self._timers, playing.program
         elapsed = now - playing.started
         periods, into_period = divmod(elapsed + EDGE_S, running.period)
-        is_new = playing.reason is Reason.NO_TIMERS and elapsed < START_SLACK_S
-        # The timers are judged by what was asked, or their errors would add up.
-        wanted = replace(playing.asked, count=running.count)
         next_period = playing.started + (periods + 1) * running.period
-        cycle = timers.cycle_for(playing.asked)
-        may_join = player.visible not in self._under_way
+        is_new = playing.reason is Reason.NO_TIMERS and elapsed < START_SLACK_S
+        # Compare the timers with the times that were asked for. Comparing them with
+        # the times that already run would let their errors add up.
+        wanted = replace(playing.asked, count=running.count)
+        is_endless = wanted.count is None
+        shared_period = timers.cycle_for(playing.asked)
+        may_join = player.visible not in self._already_showing
+
         reason, again = Reason.TIMERS_BUSY, math.inf
-        if unfit := self._unfit(player, wanted):
+        if unfit := self._why_unfit(player, wanted):
             reason = unfit
+        elif now + EDGE_S < player.visible.blend_ends:
+            reason, again = Reason.TRANSITION, player.visible.blend_ends
         elif timers.users:
-            may_join = may_join or self._in_step(running, now - into_period)
-            # A counted blink cannot join in the middle of another's period.
-            if may_join and (wanted.count is None or playing.started == self._cue):
+            may_join = may_join or self._is_in_step(running, now - into_period)
+            # A counted blink cannot join in the middle of another blink's period.
+            if may_join and (is_endless or playing.started == self._asked_start):
                 self._claim(player, wanted)
-            elif cycle and wanted.count is None:
+            elif shared_period and is_endless:
                 again = next_period
         elif self._resuming or is_new or into_period < PERIOD_SLACK_S:
             self._started = playing.started if self._resuming else now
-            self._cue = playing.started
+            self._asked_start = playing.started
             self._claim(player, wanted)
         else:
             reason, again = Reason.NEXT_PERIOD, next_period
-        if player.visible.playing is playing:
+
+        if player.visible.playing is playing:  # The blink stays in software.
             new = replace(playing, reason=reason)
-            if cycle and may_join and wanted.count is None:
-                # It keeps the timers' beat, or a phase against them would drift.
-                program = at_period(wanted, cycle)
+            if shared_period and may_join and is_endless:
+                # Keep in step with the timers, or a phase against them would drift.
+                program = at_period(wanted, shared_period)
                 new = replace(new, program=program, started=self._started)
             if new != playing:
                 player.visible.playing = new
         return again
 
-    def _unfit(self, player: Player, wanted: Blink) -> Reason | None:
-        """Return why even idle timers could not run a blink."""
+    def _why_unfit(self, player: Player, wanted: Blink) -> Reason | None:
+        """Return why even idle timers could not run a blink, or None if they could."""
         if not self._timers.present:
             return Reason.NO_TIMERS
         if (real := self._timers.timing.nearest(wanted)) is None:
@@ -117,23 +130,23 @@ class Engines:
                 return Reason.TOO_MANY_FLASHES
         return None
 
-    def _in_step(self, blink: Blink, began: float) -> bool:
-        """Return whether a blink's period began with one of the timers' own."""
-        cycle = self._timers.period_s
-        # Periods that differ pass each other in strides, of which one has to hit.
-        slack = max(PERIOD_SLACK_S, abs(blink.period - cycle) / 2)
-        return abs(math.remainder(began - self._started, cycle)) <= slack
+    def _is_in_step(self, blink: Blink, period_began: float) -> bool:
+        """Return whether a blink's period began together with one of the timers'."""
+        period_s = self._timers.period_s
+        # If the two periods differ, their starts shift by that difference each time.
+        # The slack must be half of it, or they could pass each other without a match.
+        slack_s = max(PERIOD_SLACK_S, abs(blink.period - period_s) / 2)
+        return abs(math.remainder(period_began - self._started, period_s)) <= slack_s
 
     def _claim(self, player: Player, wanted: Blink) -> None:
-        """Give the flashes that a light has left to a timer, if one can take them."""
+        """Give a light's remaining flashes to a timer, if one can take them."""
         playing = player.visible.playing
         assert playing
         assert isinstance(playing.program, Blink)
         if wanted.count:
-            late = self._started - playing.started + EDGE_S
-            wanted = replace(
-                wanted, count=wanted.count - int(late / playing.program.period)
-            )
+            in_software_s = self._started - playing.started + EDGE_S
+            flashes_done = int(in_software_s / playing.program.period)
+            wanted = replace(wanted, count=wanted.count - flashes_done)
             if not wanted.count:
                 return
         if real := self._timers.claim(player.channels, wanted):
@@ -143,15 +156,15 @@ class Engines:
             player.due = 0
 
     def raw(self, player: Player) -> Playing | None:
-        """Return the blink that a raw write left a light in."""
+        """Return the blink that a raw write has started on a light, if any."""
         if blink := self._timers.blink_of(player.channels):
             return Playing(None, blink, self._started, Reason.RAW_WRITE)
         return None
 
 
-def _turn(player: Player) -> tuple[float, float]:
-    """Rank blinks by age, so that a restart gives the timers to those that had them."""
+def _claim_order(player: Player) -> tuple[float, float]:
+    """Sort the oldest blink first, so that it gets the timers again after a restart."""
     look = player.visible.look
     assert isinstance(look.program, Blink)
-    # The second timer's slots follow from the first, so no phase goes first.
+    # The second timer can only start after the first, so the smallest phase goes first.
     return round(look.started or 0, 1), look.program.phase

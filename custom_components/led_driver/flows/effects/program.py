@@ -10,9 +10,10 @@ from homeassistant.const import CONF_NAME
 from homeassistant.helpers import selector
 
 from ...core.errors import InputError
-from ...core.lighting.program_data import CURVES, dump_program, load_program
-from ...core.lighting.programs import Program, Steps
-from ...storage.library import free_name
+from ...core.lighting.program_data import CURVES, load_program
+from ...core.lighting.programs import Program
+from ...model.request import load_steps
+from ...storage.library import dump_effect, free_name
 from ..fields import box, dropdown, show_form
 from ..form import Data
 from ..names import free_effect_name
@@ -78,18 +79,6 @@ def _parse(typed: Data) -> Program:
     return load_steps([step and _take_step(step) for step in shown], typed["count"])
 
 
-def load_steps(steps: list[Any], count: object) -> Steps:
-    """Return a program to save, unless one of its steps would never show."""
-    program = load_program({"steps": steps, "count": count})
-    assert isinstance(program, Steps)
-    for index, step in enumerate(program.steps):
-        # A step that takes no time still gives the next one's fade its start.
-        starts_a_fade = steps[index] and program.steps[(index + 1) % len(steps)].fade
-        if not (step.fade or step.hold or starts_a_fade):
-            raise InputError("empty_step", field="steps", number=index + 1)
-    return program
-
-
 class ProgramFlow(SubentryFlow):
     """Asks for the kind of program, and then for its name and times."""
 
@@ -124,11 +113,11 @@ class ProgramFlow(SubentryFlow):
             try:
                 own = self.editing.subentry_id if self.editing else None
                 name = free_name(self.hass, typed[CONF_NAME], own)
-                program = _parse(typed)
+                data = dump_effect(_parse(typed))
             except InputError as refusal:
                 error = refusal
             else:
-                return await self.async_save(name, dump_program(program))
+                return await self.async_save(name, data)
         stored = self.stored
         if "steps" in stored:
             stored["steps"] = [_show_step(step) for step in stored["steps"]]

@@ -10,7 +10,7 @@ from ...const import CONF_MAX_CURRENT
 from ...coordinator import LedConfigEntry
 from ...core.errors import PortError
 from ...core.lighting.color import Kind
-from ...storage.subentries import STRIP, pixel_kind
+from ...model.light_options import STRIP, pixel_kind
 from .limit import CurrentLimit
 
 OTHER, AGAIN, STOP = "other", "again", "stop"
@@ -80,10 +80,12 @@ class Guide:
         max_ma, key = CurrentLimit.of(entry).suggested_ma, None
         if light := self._light:
             max_ma, key = min(max_ma, light.data[CONF_MAX_CURRENT]), light.subentry_id
-        await entry.runtime_data.async_spotlight(self.untried[0], max_ma, darken=key)
+        await entry.runtime_data.channel_finder.async_light(
+            self.untried[0], max_ma, darken=key
+        )
 
     async def async_end(self) -> None:
         """Go dark, if the chip can be reached."""
         if self._entry.state is ConfigEntryState.LOADED:
             with suppress(PortError):
-                await self._entry.runtime_data.async_spotlight(None)
+                await self._entry.runtime_data.channel_finder.async_light(None)

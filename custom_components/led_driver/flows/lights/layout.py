@@ -22,7 +22,7 @@ from ...core import parse
 from ...core.chips.base import Chip
 from ...core.errors import InputError
 from ...core.lighting.color import Kind
-from ...storage.subentries import STRIP, pixel_kind
+from ...model.light_options import STRIP, pixel_kind
 from ..connection.board import preview
 from ..fields import box, dropdown, show_form
 from ..form import Data

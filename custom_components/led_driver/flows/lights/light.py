@@ -17,8 +17,8 @@ from ...core import parse
 from ...core.chips.base import Chip
 from ...core.errors import InputError, PortError
 from ...core.lighting.color import Kind
+from ...model.light_options import STRIP, parse_options, pixel_kind
 from ...runtime.channel_finder import LONGEST_S
-from ...storage.subentries import STRIP, pixel_kind
 from ..connection.board import preview
 from ..fields import async_word, dropdown, field_of, show_form
 from ..form import Data, Note
@@ -31,7 +31,6 @@ from .options import (
     default_options,
     is_prewired,
     kinds_of,
-    parse_options,
     picker,
 )
 
@@ -233,7 +232,7 @@ class LightFlow(SubentryFlow):
 
     def _parse(self, typed: Data) -> dict[str, Any]:
         kind, chip = self._kind, self._chip
-        channels = parse.channels(typed["channels"], chip.channels)
+        channels = parse.channels(typed["channels"], chip.channels, chip.first_output)
         leds = len(pixel_kind({**typed, "kind": kind}).leds)
         if kind == STRIP and len(channels) % leds:
             raise InputError("partial_pixel", field="channels", given=len(channels))

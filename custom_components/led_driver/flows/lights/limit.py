@@ -8,9 +8,10 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ...const import CONF_CHIP, CONF_MAX_CURRENT, SUBENTRY_LIGHT
+from ...const import CONF_CHIP, CONF_MAX_CURRENT
 from ...core import parse
 from ...core.connections.catalogue import MODELS
+from ...storage.subentries import intact_lights
 from ..fields import async_word, box
 from ..form import Data, Note
 
@@ -65,7 +66,7 @@ class CurrentLimit:
 
 def _last_allowed_ma(entry: ConfigEntry) -> float | None:
     """Return the limit that was typed last or, failing that, the lowest in use."""
-    lights = entry.get_subentries_of_type(SUBENTRY_LIGHT)
+    lights = intact_lights(entry)
     lowest_ma = min((light.data[CONF_MAX_CURRENT] for light in lights), default=None)
     allowed_ma: float | None = entry.options.get(CONF_MAX_CURRENT, lowest_ma)
     return allowed_ma

@@ -1,0 +1,181 @@
+"""Keeps the states of all lights in one file, so that they survive a crash.
+
+Home Assistant's own restore state is written only every 15 minutes, and belongs to an
+entity. This file is written soon after a change, and belongs to the light. To spare an
+SD card, it is written at most every `WRITE_INTERVAL_S`, and only if something changed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+import math
+from typing import Any
+
+from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE, STATE_ON, Platform
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.restore_state import RestoreEntity
+from homeassistant.helpers.storage import Store
+
+from ..const import DOMAIN, LOGGER
+from ..core.clock import Clock
+from ..core.lighting.state import LightState
+from ..model.light_spec import LightSpec
+from . import restore
+from .clock_jumps import RestoredState, has_deadline
+from .restore import LastCustom
+
+STORAGE_KEY = f"{DOMAIN}.lights"
+WRITE_INTERVAL_S = 10
+GATHER_S = 1
+"""After a rest, a write waits this long, so that it includes a whole scene."""
+
+type StateSource = Callable[[], tuple[LightSpec, LightState]]
+"""Returns a running light as it is set up, and its state."""
+
+
+@dataclass(slots=True)
+class _Record:
+    """One light's part of the file."""
+
+    data: Any
+    earliest_epoch: float
+    """The epoch if no time had passed since `data` was written.
+
+    A host without a battery clock may boot days behind. Reading the data with at least
+    this epoch keeps anything timed from lasting longer, or starting again.
+    """
+    made_from: object = None
+    """The state that `data` was made from in this run, to tell if it has changed."""
+
+
+class StateStore:
+    """The stored states of the lights of all chips, running or not."""
+
+    def __init__(self, hass: HomeAssistant, clock: Clock) -> None:
+        self._hass = hass
+        self._clock = clock
+        self._store = Store[dict[str, Any]](hass, 1, STORAGE_KEY, atomic_writes=True)
+        self._records: dict[str, _Record] = {}
+        self._last_custom: dict[str, LastCustom] = {}
+        self._sources: dict[str, StateSource] = {}
+        self._has_unwritten_records = False
+        self._last_write = -math.inf
+        self._cancel_timer: CALLBACK_TYPE | None = None
+        self._write_job = HassJob(self.async_write, cancel_on_shutdown=True)
+
+    async def async_load(self) -> None:
+        """Read the file. If it is unreadable, the lights start with their defaults."""
+        try:
+            stored = await self._store.async_load()
+        except (HomeAssistantError, LookupError, TypeError) as error:
+            LOGGER.warning("The lights' stored states cannot be read: %r", error)
+            stored = None
+        now = self._clock.now()
+        self._records = {
+            key: _Record(data, restore.saved_at(data) - now)
+            for key, data in (stored.items() if isinstance(stored, dict) else ())
+        }
+        self._hass.bus.async_listen_once(
+            EVENT_HOMEASSISTANT_FINAL_WRITE, self.async_write
+        )
+
+    async def async_restore(self, light: LightSpec) -> RestoredState:
+        """Return a light's stored state, or its default if it has none."""
+        record = self._records.get(light.key) or await self._async_migrate(light.key)
+        now = self._clock.now()
+        epoch = max(restore.system_epoch(now), record.earliest_epoch)
+        self._last_custom[light.key] = restore.load_custom(light, record.data, now)
+        state = restore.load_state(light, record.data, now, epoch)
+        record.made_from = record.made_from or (state, self._last_custom[light.key])
+        return RestoredState(state, record.data, epoch)
+
+    async def _async_migrate(self, key: str) -> _Record:
+        """Return what 0.1.0 and 0.2.0 left in Home Assistant's restore state."""
+        # Only an entity has a public way to read that state.
+        stand_in = RestoreEntity()
+        stand_in.hass = self._hass
+        find = er.async_get(self._hass).async_get_entity_id
+        stand_in.entity_id = find(Platform.LIGHT, DOMAIN, key) or ""
+        if not stand_in.entity_id or not (
+            last := await stand_in.async_get_last_state()
+        ):
+            return _Record({}, -math.inf)
+        if extra := await stand_in.async_get_last_extra_data():
+            data = extra.as_dict()
+        else:
+            plain = last.attributes
+            look = {
+                "on": last.state == STATE_ON,
+                "brightness": plain.get("brightness"),
+                "color": plain.get("rgbw_color") or plain.get("rgb_color"),
+                "kelvin": plain.get("color_temp_kelvin"),
+                "effect": plain.get("effect"),
+            }
+            data = {"look": look}
+        return _Record(data, last.last_updated_timestamp - self._clock.now())
+
+    @callback
+    def async_track(self, key: str, source: StateSource) -> None:
+        """Store a running light's state from now on."""
+        self._sources[key] = source
+        self.async_note_change()
+
+    @callback
+    def async_untrack(self, key: str) -> None:
+        """Take a light's state one last time, and keep it for the next start."""
+        if source := self._sources.pop(key, None):
+            self._update_record(key, source, is_last=True)
+            self._last_custom.pop(key, None)
+            self.async_note_change()
+
+    @callback
+    def async_note_change(self) -> None:
+        """Plan a write, because a light's state may have changed."""
+        if self._cancel_timer is None:
+            until_allowed_s = (
+                self._last_write + WRITE_INTERVAL_S - self._hass.loop.time()
+            )
+            delay_s = max(GATHER_S, until_allowed_s)
+            self._cancel_timer = async_call_later(self._hass, delay_s, self._write_job)
+
+    async def async_write(self, _: object = None) -> None:
+        """Write the file now, if anything in it has changed."""
+        if self._cancel_timer:
+            self._cancel_timer()
+            self._cancel_timer = None
+        for key, source in self._sources.items():
+            self._update_record(key, source)
+        entries = self._hass.config_entries.async_entries(DOMAIN)
+        existing = {key for entry in entries for key in entry.subentries}
+        for deleted in self._records.keys() - existing:
+            del self._records[deleted]
+            self._has_unwritten_records = True
+        if self._has_unwritten_records:
+            self._has_unwritten_records = False
+            self._last_write = self._hass.loop.time()
+            await self._store.async_save({k: r.data for k, r in self._records.items()})
+
+    def _update_record(
+        self, key: str, source: StateSource, *, is_last: bool = False
+    ) -> None:
+        light, state = source()
+        now, record = self._clock.now(), self._records.get(key)
+        made_from = restore.lasting_part(state), self.last_custom(key)
+        # The last record tells the next start how much time anything timed had left.
+        needs_time = is_last and has_deadline(state, now)
+        if record and record.made_from == made_from and not needs_time:
+            return
+        data = restore.dump_state(light, state, now, made_from[1])
+        self._records[key] = _Record(data, restore.saved_at(data) - now, made_from)
+        self._has_unwritten_records = True
+
+    def last_custom(self, key: str) -> LastCustom:
+        """Return the nameless look and palette that a running light showed last."""
+        return self._last_custom.get(key) or LastCustom()
+
+    @callback
+    def async_remember_custom(self, key: str, **nameless: Any) -> None:
+        """Keep a light's nameless `look` or `palette`, for a scene to ask for later."""
+        self._last_custom[key] = replace(self.last_custom(key), **nameless)
