@@ -1,6 +1,8 @@
 """The card's end of the WebSocket."""
 
+import asyncio
 from contextlib import contextmanager
+from dataclasses import replace
 from unittest.mock import patch
 
 from pytest_homeassistant_custom_component.common import async_fire_time_changed_exact
@@ -44,10 +46,17 @@ class Card:
         before = len(self.messages)
         for _ in range(round(seconds / step)):
             self.rig.clock.advance(step)
+            await self.let_feeds_run()
             self.tick(step)
+            await self.let_feeds_run()
             await self.rig.hass.async_block_till_done(wait_background_tasks=True)
         await self.command(type="ping")
         return self.messages[before:]
+
+    async def let_feeds_run(self):
+        """Give a feed's task the turns of the loop that it needs to wake up."""
+        for _ in range(3):
+            await asyncio.sleep(0)
 
     def tick(self, seconds):
         self.freezer.tick(seconds)
@@ -66,6 +75,12 @@ class Card:
     def program(self):
         (program,) = self.state["programs"].values()
         return program
+
+
+def as_if_real(board):
+    """Hide the simulator from the card, so that the test can compare with it."""
+    link = board.entry.runtime_data.link
+    link.connection = replace(link.connection, simulator=None)
 
 
 @contextmanager

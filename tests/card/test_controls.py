@@ -1,5 +1,8 @@
 """What the card is told about single lights, notifications and controls."""
 
+import pytest
+
+from custom_components.led_driver.const import DOMAIN
 from homeassistant.helpers import entity_registry as er
 
 from .card import RED
@@ -110,3 +113,96 @@ async def test_linux_led_has_no_milliamperes(rig, open_card):
     assert card.state["chip"]["knows_current"] is False
     (light,) = card.state["lights"].values()
     assert max(card.ma) == light["max_ma"]
+
+
+@pytest.mark.parametrize(
+    ("chip", "has_timers"),
+    [
+        ("ktd2026", True),
+        ("sgm31323", True),
+        ("linux_led", True),
+        ("sgm31360", False),
+        ("pca9685", False),
+        ("sn3218", False),
+        ("sgm3142", False),
+        ("sgm3743", False),
+    ],
+)
+async def test_card_is_told_of_a_chip_without_timers(rig, open_card, chip, has_timers):
+    card = await open_card((await rig.add(chip)).device_id)
+    assert card.state["chip"].get("has_timers", True) is has_timers
+
+
+OWN_COLORS = ["red", "lime"]
+
+
+@pytest.mark.parametrize(
+    ("layout", "action", "fields", "lost"),
+    [
+        ("strip", "turn_on", {"rgb_color": RED}, None),
+        ("strip", "set_pixels", {"colors": ["red"]}, ["pixels"]),
+        ("strip", "run_program", {"period": 1}, ["program"]),
+        (
+            "strip",
+            "run_program",
+            {"effect": "fire", "palette": "ice", "speed": 2},
+            None,
+        ),
+        (
+            "strip",
+            "run_program",
+            {"effect": "fire", "palette": OWN_COLORS},
+            ["own_colors"],
+        ),
+        # The speed and palette entities of other lights start disabled.
+        ("rgb", "run_program", {"effect": "candle"}, None),
+        ("rgb", "run_program", {"effect": "blink", "speed": 2}, ["speed"]),
+        (
+            "rgb",
+            "run_program",
+            {"effect": "candle", "palette": "ice", "speed": 2},
+            ["palette", "speed"],
+        ),
+    ],
+)
+async def test_card_is_told_what_a_scene_would_lose(
+    rig, open_card, layout, action, fields, lost
+):
+    board = await rig.add("sgm31360", layout=layout)
+    card = await open_card(board.light, controls=True)
+
+    async def told():
+        await card.wait()
+        (controls,) = card.state["controls"].values()
+        return controls.get("lost_in_scene")
+
+    await rig.call(action, board.light, **fields)
+    assert await told() == lost
+    await rig.call("save_look", board.light, name="Evening")
+    assert await told() is None
+    await rig.call(action, board.light, **fields)
+    await rig.call("turn_off", board.light)
+    assert await told() is None
+
+
+async def test_enabled_speed_entity_carries_the_speed(rig, open_card):
+    board = await rig.add("ktd2026")
+    await rig.call("run_program", board.light, effect="blink", speed=2)
+    card = await open_card(board.light, controls=True)
+    (key,) = card.state["controls"]
+    assert card.state["controls"][key]["lost_in_scene"] == ["speed"]
+    registry = er.async_get(rig.hass)
+    speed = registry.async_get_entity_id("number", DOMAIN, f"{key}_speed")
+    registry.async_update_entity(speed, disabled_by=None)
+    await card.wait()
+    assert "lost_in_scene" not in card.state["controls"][key]
+
+
+async def test_pixels_under_a_named_effect_need_saving(rig, open_card):
+    board = await rig.add("sgm31360", layout="strip")
+    await rig.call("set_pixels", board.light, colors=["red", "blue"])
+    await rig.call("turn_on", board.light, effect="breathe")
+    (controls,) = (
+        (await open_card(board.light, controls=True)).state["controls"].values()
+    )
+    assert controls["lost_in_scene"] == ["pixels"]

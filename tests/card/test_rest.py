@@ -1,24 +1,16 @@
 """An open card works only when its chip does."""
 
-from unittest.mock import patch
-
 import pytest
 
-from custom_components.led_driver.card.feed import FEEDS, Feed
+from custom_components.led_driver.card.feed import FEEDS
 from custom_components.led_driver.core.connections.catalogue import MODELS
 from tests.support.helpers import near
 
 from .card import RED, jobs_of
 
 
-def looks():
-    """Count the times that any card's feed wakes up."""
-    start = Feed._async_start
-    return patch.object(Feed, "_async_start", autospec=True, side_effect=start)
-
-
 @pytest.mark.parametrize("chip", MODELS)
-async def test_cards_on_a_chip_at_rest_do_nothing(rig, open_card, chip):
+async def test_cards_on_a_chip_at_rest_do_nothing(rig, open_card, updates, chip):
     board = await rig.add(chip)
     card = await open_card(board.device_id, registers=True, controls=True)
     other = await open_card(board.light)
@@ -27,50 +19,50 @@ async def test_cards_on_a_chip_at_rest_do_nothing(rig, open_card, chip):
     await card.wait(1.2, 0.3)
     await other.wait()
     assert card.ma == near(board.ma())
-    with looks() as woken:
-        with jobs_of(board) as jobs:
-            assert await card.wait(5, 0.5) == []
-        assert await other.wait(20, 4) == []  # Health checks are no news.
-    assert not woken.called
+    updates.reset_mock()
+    with jobs_of(board) as jobs:
+        assert await card.wait(5, 0.5) == []
+    assert await other.wait(20, 4) == []  # Health checks are no news.
+    assert not updates.called
     assert not jobs.called
 
 
-async def test_card_rests_once_a_program_has_ended(rig, open_card):
+async def test_card_rests_once_a_program_has_ended(rig, open_card, updates):
     board = await rig.add("ktd2026")
     card = await open_card(board.device_id)
     await rig.call("run_program", board.light, period=1.024, count=1)
     await card.wait()
     assert card.program["engine"] == "hardware"
     await card.wait(2)
-    with looks() as woken:
-        assert await card.wait(5, 0.5) == []
-    assert not woken.called
+    updates.reset_mock()
+    assert await card.wait(5, 0.5) == []
+    assert not updates.called
     assert card.state["programs"] == {}
 
 
-async def test_card_rests_while_its_chip_is_away(rig, open_card):
+async def test_card_rests_while_its_chip_is_away(rig, open_card, updates):
     board = await rig.add("ktd2026")
     card = await open_card(board.device_id)
     board.sim.present = False
     await card.wait(12, 1)
     assert card.status == "unavailable"
-    with looks() as woken:
-        assert await card.wait(20, 1) == []
-    assert not woken.called
+    updates.reset_mock()
+    assert await card.wait(20, 1) == []
+    assert not updates.called
 
 
-async def test_slow_fade_wakes_the_card_only_with_the_driver(rig, open_card):
+async def test_slow_fade_wakes_the_card_only_with_the_driver(rig, open_card, updates):
     board = await rig.add("ktd2026")
     await rig.call("turn_on", board.light, rgb_color=RED, transition=1800)
     await rig.advance(1500)
     card = await open_card(board.device_id)
     worker = board.entry.runtime_data.link.worker
     frames = worker.frames
-    with looks() as woken:
-        messages = await card.wait(50, 0.5)
+    updates.reset_mock()
+    messages = await card.wait(50, 0.5)
     health_checks = 5  # Each finds a new total current, which is news.
     driver_woke = worker.frames - frames + health_checks
-    assert 5 <= len(messages) <= woken.call_count <= driver_woke < 25
+    assert 5 <= len(messages) <= updates.call_count <= driver_woke < 25
     assert card.ma == near(board.ma(), 0.125)
 
 

@@ -1,7 +1,6 @@
 """What the card is told: how soon, how often, and to whom."""
 
 import asyncio
-from dataclasses import replace
 from threading import Event
 from unittest.mock import patch
 
@@ -15,13 +14,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
 from tests.support.helpers import I2C_CHIPS, near
 
-from .card import FRAME_S, RED, jobs_of
-
-
-def as_if_real(board):
-    """Hide the simulator from the card, so that the test can compare with it."""
-    link = board.entry.runtime_data.link
-    link.connection = replace(link.connection, simulator=None)
+from .card import FRAME_S, RED, as_if_real, jobs_of
 
 
 def points(program, led=0):

@@ -1,4 +1,8 @@
-"""Watches a chip for as long as a card shows it, and sleeps while the chip does."""
+"""Takes snapshots of a chip for the cards that show it.
+
+A chip has one feed, however many cards are open. The feed is one task, which sleeps
+until something about the chip changes or its LEDs are due to change.
+"""
 
 import asyncio
 from collections.abc import Callable, Mapping
@@ -15,6 +19,7 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import Platform
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_state_change_event
@@ -22,227 +27,273 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..coordinator import LedConfigEntry, LedCoordinator
+from ..core.bugs import BugLog
 from ..core.errors import DriverError
 from ..core.inspection.plot import plot
-from ..core.inspection.snapshot import Showing, Snapshot, take_snapshot
+from ..core.inspection.snapshot import Showing, Snapshot
 from ..core.lighting.mixer import Mixer
+from ..errors import translated
 
-FRAME_S = 1 / 20
-LAG_S = 0.02
-"""How long after news, or the driver's next frame, to look: it is complete by then."""
-SETTLE_S = 1
-"""A simulated chip has acted on all that it was sent by then."""
+MIN_INTERVAL_S = 1 / 20
+"""The shortest time between two updates."""
+SNAPSHOT_DELAY_S = 0.02
+"""How long a snapshot waits after a change, so that the driver has written it."""
 RETRY_S = 1
-"""The rest after a look that the worker did not take."""
+"""The delay before retrying a failed update."""
+
 FEEDS: HassKey[dict[str, Feed]] = HassKey(f"{DOMAIN}_feeds")
+"""The feed of each chip that a card shows, by entry ID."""
+BUGS: HassKey[BugLog] = HassKey(f"{DOMAIN}_card_bugs")
+"""One log for all feeds, because a feed ends whenever its card leaves the screen."""
+
+type ProgramInfo = dict[str, Any]
+"""An item of the subscription's `programs` section."""
 
 
 @dataclass(frozen=True, slots=True)
-class Frame:
-    """All that is known of a chip at one moment, whoever may see it."""
+class Update:
+    """The state of a chip at one moment, before any user's permissions are applied."""
 
     entity_ids: Mapping[str, str]
-    """Each light's entity."""
+    """The entity ID of each light, by the light's key."""
     coordinator: LedCoordinator | None = None
-    """None while the entry is not loaded."""
+    """The coordinator, or None while the entry is not loaded."""
     snapshot: Snapshot | None = None
-    """None while the chip is out of reach."""
-    programs: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    """The currents and registers, or None while the chip is unavailable."""
+    programs: Mapping[str, ProgramInfo] = field(default_factory=dict)
+    """The program that each light shows, by the light's key."""
     problem: str | None = None
-    rest_s: float = math.inf
-    """How long it holds, unless there is news."""
+    """Why the chip is unavailable. The text may name a bus, a node or a MAC address."""
+    valid_for_s: float = math.inf
+    """How long this update stays true if no command or other change arrives."""
 
 
-type Viewer = Callable[[Frame], None]
+type Viewer = Callable[[Update], float]
+"""Takes an update, and returns the seconds after which it needs another in any case."""
 
 
 @callback
-def async_watch(
+def async_add_viewer(
     hass: HomeAssistant, entry: LedConfigEntry, viewer: Viewer
 ) -> CALLBACK_TYPE:
-    """Give a viewer a chip's frames, and return how to stop."""
+    """Send a chip's updates to a viewer, and return a function that stops that."""
     feeds = hass.data.setdefault(FEEDS, {})
     if (feed := feeds.get(entry.entry_id)) is None:
         feed = feeds[entry.entry_id] = Feed(hass, entry)
     feed.viewers.append(viewer)
-    feed.async_wake()
+    feed.async_request_update()
 
     @callback
-    def stop() -> None:
+    def remove_viewer() -> None:
         feed.viewers.remove(viewer)
         if not feed.viewers:
             feeds.pop(entry.entry_id).async_stop()
 
-    return stop
+    return remove_viewer
 
 
 @callback
 def async_light_entity_ids(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, str]:
-    """Return the entity of each of a chip's lights, even while it is not loaded."""
-    find = er.async_get(hass).async_get_entity_id
+    """Return the entity IDs of a chip's lights, even while the entry is not loaded."""
+    registry = er.async_get(hass)
     return {
         key: entity_id
         for key in entry.subentries
-        if (entity_id := find(Platform.LIGHT, DOMAIN, key))
+        if (entity_id := registry.async_get_entity_id(Platform.LIGHT, DOMAIN, key))
     }
 
 
 class Feed:
-    """Looks at one chip for all its viewers, with one job on the worker at a time."""
+    """Takes one snapshot of a chip at a time, and gives it to all the viewers."""
 
     def __init__(self, hass: HomeAssistant, entry: LedConfigEntry) -> None:
         self.viewers: list[Viewer] = []
         self._hass = hass
         self._entry = entry
-        self._timer: asyncio.TimerHandle | None = None
-        self._task: asyncio.Task[None] | None = None
-        self._published = -math.inf
-        self._woken = False
-        self._showing: Mapping[str, Showing] = {}
-        self._programs: dict[str, dict[str, Any]] = {}
-        self._followed: LedCoordinator | None = None
-        self._followed_lights: list[str] = []
-        self._followers: list[CALLBACK_TYPE] = []
-        listen, wake = hass.bus.async_listen, self.async_wake
+        self._bugs = hass.data.setdefault(BUGS, BugLog("the dashboard card"))
+        self._changed = asyncio.Event()
+
+        # The programs that were plotted last, and the result. Plotting is slow, so a
+        # program is only plotted again when it changes.
+        self._plotted: Mapping[str, Showing] = {}
+        self._programs: dict[str, ProgramInfo] = {}
+
+        # A reload replaces the coordinator and an edit changes the lights, so their
+        # listeners are renewed. The others last as long as the feed.
+        self._tracked_coordinator: LedCoordinator | None = None
+        self._tracked_entity_ids: list[str] = []
+        self._chip_listeners: list[CALLBACK_TYPE] = []
+        listen, request = hass.bus.async_listen, self.async_request_update
         self._listeners = [
             async_dispatcher_connect(
                 hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
             ),
-            listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, wake, self._async_is_our_device),
-            listen(er.EVENT_ENTITY_REGISTRY_UPDATED, wake, self._async_is_our_light),
-            listen(EVENT_USER_UPDATED, wake),
+            listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, request, self._is_our_device),
+            listen(er.EVENT_ENTITY_REGISTRY_UPDATED, request, self._is_our_entity),
+            listen(EVENT_USER_UPDATED, request),
         ]
+
+        # Like a websocket's own writer, the task ends with its connections. It is not
+        # registered with Home Assistant, so nothing waits for it to finish.
+        self._task = hass.loop.create_task(self._async_run(), name=f"{DOMAIN} card")
 
     @callback
     def async_stop(self) -> None:
-        """Leave nothing running."""
-        for stop in (*self._listeners, *self._followers):
-            stop()
-        for pending in (self._timer, self._task):
-            if pending:
-                pending.cancel()
+        """Cancel the task and remove the listeners."""
+        self._task.cancel()
+        for remove_listener in (*self._listeners, *self._chip_listeners):
+            remove_listener()
 
     @callback
-    def async_wake(self, _: object = None) -> None:
-        """Take the next frame as soon as the pace allows."""
-        if not self._woken and self._task is None:
-            self._async_rest(0)
-        self._woken = True
+    def async_request_update(self, _event: object = None) -> None:
+        """Have the task publish an update soon."""
+        self._changed.set()
+
+    async def _async_run(self) -> None:
+        """Publish updates until the feed is stopped. No exception ends the loop."""
+        await asyncio.sleep(SNAPSHOT_DELAY_S)
+        while True:
+            try:
+                next_update_s = await self._async_publish()
+            except Exception as error:
+                self._bugs.report(error)
+                next_update_s = RETRY_S
+            await self._async_wait(next_update_s)
+
+    async def _async_wait(self, next_update_s: float) -> None:
+        """Sleep until something changes or the next update is due."""
+        loop = self._hass.loop
+        earliest = loop.time() + MIN_INTERVAL_S
+        due = max(loop.time() + next_update_s + SNAPSHOT_DELAY_S, earliest)
+        try:
+            async with asyncio.timeout_at(None if due == math.inf else due):
+                await self._changed.wait()
+        except TimeoutError:
+            return
+        await asyncio.sleep(max(earliest - loop.time(), SNAPSHOT_DELAY_S))
+
+    async def _async_publish(self) -> float:
+        """Give every viewer an update, and return the seconds until the next one."""
+        coordinator = self._coordinator
+        if coordinator and coordinator.link.has_unsent_commands:
+            # A snapshot sends these commands ahead of itself. They may be the first
+            # half of a scene, which should reach the chip in one piece.
+            return 0
+        self._changed.clear()
+        entity_ids = async_light_entity_ids(self._hass, self._entry)
+        self._async_track(coordinator, list(entity_ids.values()))
+        update = await self._async_make_update(coordinator, entity_ids)
+
+        next_update_s = update.valid_for_s
+        for viewer in tuple(self.viewers):
+            try:
+                next_update_s = min(next_update_s, viewer(update))
+            except Exception as error:
+                self._bugs.report(error)
+                next_update_s = min(next_update_s, RETRY_S)
+        return next_update_s
+
+    async def _async_make_update(
+        self, coordinator: LedCoordinator | None, entity_ids: Mapping[str, str]
+    ) -> Update:
+        """Return the chip's state, or the reason why it cannot be had."""
+        if coordinator is None:
+            return Update(entity_ids, problem=self._entry.reason)
+        if not coordinator.last_update_success:
+            problem = str(coordinator.last_exception)
+            return Update(entity_ids, coordinator, problem=problem)
+        try:
+            snapshot = await coordinator.link.async_snapshot()
+        except Exception as error:
+            cause = (
+                error if isinstance(error, DriverError) else self._bugs.report(error)
+            )
+            problem = str(translated(HomeAssistantError, cause))
+            return Update(entity_ids, coordinator, problem=problem, valid_for_s=RETRY_S)
+        if snapshot.programs != self._plotted:
+            # Plotting the programs of many lights would block the event loop.
+            self._programs = await self._hass.async_add_executor_job(
+                self._describe_programs, snapshot.programs
+            )
+            self._plotted = snapshot.programs
+        return Update(
+            entity_ids,
+            coordinator,
+            snapshot,
+            self._programs,
+            valid_for_s=max(snapshot.rest_s, 0),
+        )
+
+    def _describe_programs(
+        self, programs: Mapping[str, Showing]
+    ) -> dict[str, ProgramInfo]:
+        """Return each light's program with its plot. One that fails is left out."""
+        described = {}
+        for key, showing in programs.items():
+            if key in self._programs and showing == self._plotted.get(key):
+                described[key] = self._programs[key]
+                continue
+            try:
+                described[key] = _describe_program(showing)
+            except Exception as error:
+                self._bugs.report(error)
+        return described
+
+    @property
+    def _coordinator(self) -> LedCoordinator | None:
+        is_loaded = self._entry.state is ConfigEntryState.LOADED
+        return self._entry.runtime_data if is_loaded else None
+
+    @callback
+    def _async_track(
+        self, coordinator: LedCoordinator | None, entity_ids: list[str]
+    ) -> None:
+        """Listen to the coordinator, and to the lights' states for their names."""
+        if (
+            coordinator is self._tracked_coordinator
+            and entity_ids == self._tracked_entity_ids
+        ):
+            return
+        for remove_listener in self._chip_listeners:
+            remove_listener()
+        self._tracked_coordinator, self._tracked_entity_ids = coordinator, entity_ids
+        request = self.async_request_update
+        self._chip_listeners = [
+            async_track_state_change_event(self._hass, entity_ids, request)
+        ]
+        if coordinator:
+            self._chip_listeners.append(coordinator.async_on_news(request))
 
     @callback
     def _async_entry_changed(self, _: ConfigEntryChange, entry: ConfigEntry) -> None:
         if entry is self._entry:
-            self.async_wake()
+            self.async_request_update()
 
     @callback
-    def _async_is_our_device(self, event: dr.EventDeviceRegistryUpdatedData) -> bool:
-        entry_id = self._entry.entry_id
-        devices = dr.async_entries_for_config_entry(dr.async_get(self._hass), entry_id)
+    def _is_our_device(self, event: dr.EventDeviceRegistryUpdatedData) -> bool:
+        registry = dr.async_get(self._hass)
+        devices = dr.async_entries_for_config_entry(registry, self._entry.entry_id)
         return any(device.id == event["device_id"] for device in devices)
 
     @callback
-    def _async_is_our_light(self, event: er.EventEntityRegistryUpdatedData) -> bool:
-        now = async_light_entity_ids(self._hass, self._entry).values()
-        return event["entity_id"] in (*now, *self._followed_lights)
-
-    @callback
-    def _async_follow(self, entity_ids: list[str]) -> None:
-        """Wake for the chip's news, and for its lights' states, which name them."""
-        coordinator = self._coordinator
-        if coordinator is self._followed and entity_ids == self._followed_lights:
-            return
-        for stop in self._followers:
-            stop()
-        self._followed, self._followed_lights = coordinator, entity_ids
-        self._followers = [
-            async_track_state_change_event(self._hass, entity_ids, self.async_wake)
-        ]
-        if coordinator:
-            self._followers.append(coordinator.async_on_news(self.async_wake))
-
-    @callback
-    def _async_rest(self, seconds: float) -> None:
-        if self._timer:
-            self._timer.cancel()
-        if seconds < math.inf:
-            loop = self._hass.loop
-            until = max(loop.time() + seconds + LAG_S, self._published + FRAME_S)
-            self._timer = loop.call_at(until, self._async_start)
-
-    @callback
-    def _async_start(self) -> None:
-        coordinator = self._coordinator
-        if coordinator and coordinator.link.has_unsent_commands:
-            # A job now would send half of a scene that is still being gathered.
-            self._timer = self._hass.loop.call_later(FRAME_S, self._async_start)
-            return
-        self._task = self._hass.async_create_background_task(
-            self._async_publish(), f"{DOMAIN} card", eager_start=False
-        )
-
-    @property
-    def _coordinator(self) -> LedCoordinator | None:
-        loaded = self._entry.state is ConfigEntryState.LOADED
-        return self._entry.runtime_data if loaded else None
-
-    async def _async_publish(self) -> None:
-        self._woken = False
-        entity_ids = async_light_entity_ids(self._hass, self._entry)
-        self._async_follow(list(entity_ids.values()))
-        frame = await self._async_look(entity_ids)
-        self._published, self._task = self._hass.loop.time(), None
-        self._async_rest(0 if self._woken else frame.rest_s)
-        for viewer in tuple(self.viewers):
-            viewer(frame)
-
-    async def _async_look(self, entity_ids: Mapping[str, str]) -> Frame:
-        if (coordinator := self._coordinator) is None:
-            return Frame(entity_ids, problem=self._entry.reason)
-        if not coordinator.last_update_success:
-            problem = str(coordinator.last_exception)
-            return Frame(entity_ids, coordinator, problem=problem)
-        try:
-            snapshot = await coordinator.link.async_snapshot()
-        except DriverError:
-            return Frame(entity_ids, coordinator, rest_s=RETRY_S)
-        if snapshot.programs != self._showing:
-            self._programs = await self._hass.async_add_executor_job(
-                self._describe, snapshot.programs
-            )
-            self._showing = snapshot.programs
-        rest_s = max(snapshot.rest_s, 0)
-        return Frame(entity_ids, coordinator, snapshot, self._programs, rest_s=rest_s)
-
-    def _describe(self, programs: Mapping[str, Showing]) -> dict[str, dict[str, Any]]:
-        """Plot the programs that are new. Many at once would hold up the loop."""
-        return {
-            key: self._programs[key]
-            if showing == self._showing.get(key)
-            else {
-                **showing.playing.describe(),
-                "effect": showing.effect,
-                "tag": showing.tag,
-                "started": showing.playing.started,
-                "plot": _plot(showing),
-            }
-            for key, showing in programs.items()
-        }
+    def _is_our_entity(self, event: er.EventEntityRegistryUpdatedData) -> bool:
+        if entity := er.async_get(self._hass).async_get(event["entity_id"]):
+            return entity.config_entry_id == self._entry.entry_id
+        # The entity has just been removed.
+        return event["entity_id"] in self._tracked_entity_ids
 
 
-def _look_at(coordinator: LedCoordinator) -> Snapshot:
-    """Return a snapshot, on the worker. A simulated chip may still be on its way."""
-    link, now = coordinator.link, coordinator.hub.clock.now()
-    simulator = link.connection.simulator
-    snapshot = take_snapshot(link.driver, simulator, now)
-    if simulator and simulator.currents_ma(now + SETTLE_S) != snapshot.currents_ma:
-        return replace(snapshot, rest_s=0)
-    return snapshot
-
-
-def _plot(showing: Showing) -> dict[str, Any]:
-    """Plot a program. A chip's own ramps are smooth, and know no current steps."""
-    canvas = showing.canvas
-    if showing.playing.hardware:
+def _describe_program(showing: Showing) -> ProgramInfo:
+    """Return what the card shows of a running program."""
+    playing, canvas = showing.playing, showing.canvas
+    if playing.hardware:
+        # The chip's own ramps are smooth, so they are not rounded to current steps.
         smooth = Mixer(canvas.mixer.config, canvas.mixer.ceiling_ma, step_ma=0)
         canvas = replace(canvas, mixer=smooth)
-    return plot(showing.playing.program, canvas)
+    return {
+        **playing.describe(),
+        "effect": showing.effect,
+        "tag": showing.tag,
+        "started": playing.started,
+        "plot": plot(playing.program, canvas),
+    }

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 import pytest
 
 from scripts.lib.chips import add_simulated_chip
+from scripts.lib.dashboard import DASHBOARD, chip_card, show_dashboard
 from scripts.lib.project import DOMAIN
-from scripts.lib.showroom import DASHBOARD, chip_card, show_dashboard
 from tests.system.wait import wait_until
 
 from .ui import Card, log_in, pick, press

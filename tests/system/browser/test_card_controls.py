@@ -11,11 +11,11 @@ from playwright.sync_api import expect
 import pytest
 
 from scripts.lib.chips import add_simulated_chip
+from scripts.lib.dashboard import chip_card, show_dashboard
 from scripts.lib.project import DOMAIN
-from scripts.lib.showroom import chip_card, show_dashboard
 from tests.system.wait import wait_for
 
-from .ui import Card, log_in, press
+from .ui import Card, fits, has, light_card, log_in, press
 
 PHONE = {"width": 340, "height": 1300}
 PLAIN = {"hide_currents": True, "hide_plot": True, "hide_registers": True}
@@ -24,8 +24,6 @@ CENTRES = """nodes => nodes.map(node => {
   const box = node.getBoundingClientRect();
   return [box.x + box.width / 2, box.y + box.height / 2];
 })"""
-OVERFLOWING = """nodes => nodes.filter(node => node.scrollWidth > node.clientWidth)
-  .map(node => [node.className, node.scrollWidth, node.clientWidth])"""
 
 
 @pytest.fixture(scope="module")
@@ -58,10 +56,6 @@ def visit(page, card, hass, strip):
     return visit
 
 
-def light_card(light, **options):
-    return {"type": "custom:led-driver-card", "entity": light, **options}
-
-
 def centres(node):
     return node.locator(".lens").evaluate_all(CENTRES)
 
@@ -75,25 +69,6 @@ def shows(node, *colours):
     for number, colour in enumerate(colours, 1):
         name = f"Pixel {number}, {colour}"
         expect(node.get_by_role("button", name=name, exact=True)).to_be_visible()
-
-
-def has(page, light, **attributes):
-    """Wait until a light has these attributes."""
-    page.wait_for_function(
-        """([light, wanted]) => {
-          const { states } = document.querySelector("home-assistant").hass;
-          const shown = (name) => JSON.stringify(states[light].attributes[name]);
-          return Object.keys(wanted).every(
-            (name) => shown(name) === JSON.stringify(wanted[name]));
-        }""",
-        arg=[light, attributes],
-        polling=100,
-    )
-
-
-def fits(node):
-    parts = node.locator("ha-card, .tile, .bar, .swatches")
-    wait_for(lambda: parts.evaluate_all(OVERFLOWING), [])
 
 
 @contextmanager

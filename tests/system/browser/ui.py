@@ -6,8 +6,9 @@ import re
 
 from playwright.sync_api import Locator, Page, expect
 
+from scripts.lib.dashboard import DASHBOARD
 from scripts.lib.project import DOMAIN
-from scripts.lib.showroom import DASHBOARD
+from tests.system.wait import wait_for
 
 INTEGRATION_PAGE = f"/config/integrations/integration/{DOMAIN}"
 # What the frontend shows in place of a text that is missing or lacks a placeholder.
@@ -33,6 +34,8 @@ VISIBLE_TEXTS = """root => {
   };
   return texts(root);
 }"""
+OVERFLOWING = """nodes => nodes.filter(node => node.scrollWidth > node.clientWidth)
+  .map(node => [node.className, node.scrollWidth, node.clientWidth])"""
 WATCH_FOR_FORM = """() => addEventListener("after-show", (event) => {
   const within = event.composedPath().map((node) => node.localName);
   window.formShown ||= within.includes("dialog-data-entry-flow");
@@ -166,6 +169,30 @@ class Form:
         last = re.compile("^(Skip and finish|Finish|Close)$")
         self.dialog.locator("ha-dialog-footer").get_by_role("button", name=last).click()
         expect(self.dialog.get_by_role("dialog")).to_be_hidden()
+
+
+def light_card(light, **options):
+    return {"type": "custom:led-driver-card", "entity": light, **options}
+
+
+def has(page, light, **attributes):
+    """Wait until a light has these attributes."""
+    page.wait_for_function(
+        """([light, wanted]) => {
+          const { states } = document.querySelector("home-assistant").hass;
+          const shown = (name) => JSON.stringify(states[light].attributes[name]);
+          return Object.keys(wanted).every(
+            (name) => shown(name) === JSON.stringify(wanted[name]));
+        }""",
+        arg=[light, attributes],
+        polling=100,
+    )
+
+
+def fits(node):
+    """Wait until nothing on a card is wider than its place."""
+    parts = node.locator("ha-card, .tile, .bar, .swatches, .led, .blink")
+    wait_for(lambda: parts.evaluate_all(OVERFLOWING), [])
 
 
 class Card:

@@ -1,6 +1,8 @@
-// Builds a program from steps, for administrators: preview, try and save.
+// Builds or edits a program, for administrators: preview, try and save.
 
 import { explain } from "./actions.js";
+import { Blink } from "./blink.js";
+import { ledsOf } from "./color.js";
 import { button, element, labelled } from "./dom.js";
 import { namingForm } from "./naming.js";
 import { Preview } from "./preview.js";
@@ -10,29 +12,35 @@ export class Builder {
   node;
   #light;
   #actions;
-  #steps;
+  #editor;
   #preview = new Preview();
   #count = element("input", { type: "text", inputmode: "numeric", placeholder: "For ever" });
   #try = button("Try it", () => this.#run());
   #asSaved;
   #asked;
 
-  constructor(light, actions, onSaved) {
+  /** A saved program has an `id` and a `name`. An empty `program` starts new steps. */
+  constructor(light, actions, { id, name, program }, onSaved) {
     this.#light = light;
     this.#actions = actions;
-    this.#steps = new Steps(light.leds.includes("red"), () => this.refresh());
-    this.#count.addEventListener("input", () => this.refresh());
+    const refresh = () => this.refresh();
+    this.#editor = program.period
+      ? new Blink(program, refresh)
+      : new Steps(light.leds.includes("red"), refresh, program.steps);
+    this.#count.value = program.one_shot ? "" : (program.count ?? "");
+    this.#count.addEventListener("input", refresh);
+    const save = async (name, asNew) => {
+      const message = { ...this.#message("save_program"), name, replaces: asNew ? undefined : id };
+      if (await actions.command(message)) onSaved(name);
+    };
     this.node = element(
       "div",
-      { class: "tool", role: "group", "aria-label": "Program builder" },
+      { class: "stack" },
       this.#preview.node,
-      this.#steps.node,
+      this.#editor.node,
       element("div", { class: "bar" }, labelled("Count", this.#count), this.#try),
-      namingForm("Name of the program", async (name) => {
-        if (await actions.command({ ...this.#message("save_program"), name })) onSaved(name);
-      }),
+      namingForm("Name of the program", save, { editing: name }),
     );
-    this.refresh();
   }
 
   close() {
@@ -40,21 +48,21 @@ export class Builder {
     this.#preview.stop();
   }
 
-  /** Preview the steps anew. Only the answer to the last request counts. */
+  /** Preview the program anew. Only the answer to the last request counts. */
   async refresh() {
     const asked = (this.#asked = this.#message("preview_program"));
     try {
       const answer = await this.#actions.hass.callWS(asked);
       if (asked !== this.#asked) return;
       this.#asSaved = { brightness: answer.brightness, speed: answer.speed };
-      this.#preview.play(this.#light.leds, answer);
+      this.#preview.play(ledsOf(this.#light), answer);
     } catch (error) {
       if (asked === this.#asked) this.#preview.refuse(explain(error));
     }
   }
 
   get #program() {
-    return { steps: this.#steps.value, count: this.#count.value.trim() || 0 };
+    return { ...this.#editor.fields, count: this.#count.value.trim() || 0 };
   }
 
   #message(command) {

@@ -10,7 +10,7 @@ import { Program } from "./program.js";
 import { Registers } from "./registers.js";
 import { STYLES } from "./styles.js";
 import { Subscription, stateWith } from "./subscription.js";
-import { STATUS, effectName, milliamperes } from "./text.js";
+import { STATUS, current, effectName } from "./text.js";
 
 const PASSING = ["connecting", "loading"];
 
@@ -140,7 +140,7 @@ export class Card extends HTMLElement {
     if (has("registers")) this.#registers.show(state.registers);
     this.#board.show(currents);
     const total = Object.values(currents).reduce((sum, ma) => sum + ma, 0) * chip.outputs;
-    setText(this.#total, numbers && chip.status === "ok" ? `${milliamperes(total)} mA` : "");
+    setText(this.#total, numbers && chip.status === "ok" ? current(total) : "");
   };
 
   #showChip({ chip, lights }) {

@@ -20,6 +20,14 @@ const HUES_UP_TO = {
 };
 const GAMMA = 2.2;
 const DIMMEST = 0.1;
+const WARM_BELOW_K = 3600;
+const COLD_ABOVE_K = 6000;
+
+/** Return the names of a light's LEDs. A white one is warm or cold if its temperature is. */
+export function ledsOf({ leds, white_kelvin }) {
+  const white = white_kelvin < WARM_BELOW_K ? "warm" : white_kelvin > COLD_ABOVE_K ? "cold" : "white";
+  return leds.map((led) => (led === "white" ? white : led));
+}
 
 /** Return an LED's colour as "r g b". */
 export function colorOf(led) {

@@ -8,9 +8,13 @@ fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
 .controls :disabled:not(fieldset), .labelled:has(:disabled) .caption { opacity: 0.5; cursor: default; }
 .bar { display: flex; align-items: end; gap: 8px; }
 .bar > .labelled, .bar > .hint { flex: 1; }
+.editing { flex-wrap: wrap; }
+.bar.editing > .labelled { flex-basis: 100%; }
+.editing > .action { flex: 1; }
 .even { flex-wrap: wrap; gap: 6px; }
 .even > .action { flex: 1 0 auto; padding: 0 6px; font-size: 13px; }
 .hint { align-self: center; color: var(--secondary-text-color); font-size: 12px; line-height: 16px; }
+.scene-hint { align-self: start; }
 .slot { padding-bottom: 12px; border-bottom: 1px solid var(--divider-color); }
 .slot:empty { display: none; }
 .outcome { display: contents; overflow-wrap: anywhere; }
@@ -89,6 +93,9 @@ option { background: var(--card-background-color); }
 .steps .swatch { border-radius: 9px; }
 .step { padding: 6px 8px 10px; border: 1px solid var(--divider-color); border-radius: 12px; }
 legend { padding: 0 4px; }
+.blink { display: grid; grid-template-columns: 1fr 1fr; gap: 12px 8px; }
+.blink > :is(.hint, .toggle) { grid-column: 1 / -1; }
+.toggle { display: flex; align-items: center; justify-content: space-between; gap: 8px; }
 
 .preview {
   display: flex;

@@ -1,11 +1,12 @@
 // The controls of one light at a time, for a user who may control it, and its tools.
 
 import { Actions } from "./actions.js";
-import { Builder } from "./builder.js";
 import { Dials } from "./dials.js";
 import { button, element, labelled, setOptions } from "./dom.js";
 import { namingForm } from "./naming.js";
 import { Painter } from "./painter.js";
+import { ProgramChooser } from "./program-chooser.js";
+import { SceneHint } from "./scene-hint.js";
 import { effectName } from "./text.js";
 
 export class Controls {
@@ -17,7 +18,9 @@ export class Controls {
     paint: button("Paint", () => this.#toggle("paint")),
     save: button("Save look", () => this.#toggle("save")),
     build: button("New program", () => this.#toggle("build")),
+    edit: button("Edit program", () => this.#toggle("edit")),
   };
+  #sceneHint = new SceneHint();
   #slot = element("div", { class: "slot" });
   #panel = element(
     "fieldset",
@@ -27,6 +30,7 @@ export class Controls {
     this.#slot,
     this.actions.node,
     this.#dials.node,
+    this.#sceneHint.node,
   );
   node = element("details", { class: "controls", hidden: "" }, this.#summary);
   #board;
@@ -96,7 +100,8 @@ export class Controls {
     if (this.#tool && this.#tool.wiring !== wiringOf(lights[key])) this.#open(undefined);
     this.#entity = hass.states[lights[key].entity_id];
     this.#buttons.paint.hidden = !lights[key].strip;
-    this.#buttons.build.hidden = !hass.user?.is_admin;
+    this.#buttons.build.hidden = this.#buttons.edit.hidden = !hass.user?.is_admin;
+    this.#sceneHint.show(controls[key].lost_in_scene);
     this.#dials.show(lights[key], controls[key], palettes);
   }
 
@@ -127,11 +132,17 @@ export class Controls {
       this.#buttons[tool].focus();
     };
     if (tool === "paint") return new Painter(light, this.actions, this.#board);
-    if (tool === "build") return new Builder(light, this.actions, saved);
+    if (tool === "build" || tool === "edit") {
+      const chooser = new ProgramChooser(light, this.actions, saved);
+      if (tool === "build") chooser.offerNew();
+      else chooser.offerSaved();
+      return chooser;
+    }
     const save = async (name) => {
       if (await this.actions.call("led_driver.save_look", light, { name })) saved(name);
     };
-    return { node: namingForm("Name of the look", save, (name) => this.#isSaved(light, name)) };
+    const replaces = (name) => this.#isSaved(light, name);
+    return { node: namingForm("Name of the look", save, { replaces }) };
   }
 
   /** Return whether the light has an effect of the user's by that name. Ours are translated. */

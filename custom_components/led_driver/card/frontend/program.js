@@ -1,6 +1,6 @@
 // One light's program: who runs it, why, and a plot of one period.
 
-import { colorOf } from "./color.js";
+import { colorOf, ledsOf } from "./color.js";
 import { element, playhead, setOptions } from "./dom.js";
 import { ENGINES, reasonText, seconds, timings } from "./text.js";
 
@@ -60,7 +60,7 @@ export class Program {
     const facts = timings(program);
     if (program.tag) facts.unshift(`Notification “${program.tag}”`);
     if (light.channels.length > light.leds.length) facts.push("First pixel");
-    const picture = chart(program.plot, light.leds, `${effect}: ${facts.join(", ")}`);
+    const picture = chart(program.plot, ledsOf(light), `${effect}: ${facts.join(", ")}`);
 
     this.#effect.textContent = effect;
     this.#engine.textContent = ENGINES[program.engine];

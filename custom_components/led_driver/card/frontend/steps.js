@@ -1,8 +1,10 @@
 // Edits a program's steps: a swatch for each, and the fields of the chosen one.
 
+import { hexOf } from "./color.js";
 import { button, element, labelled } from "./dom.js";
 import { PERCENT, Slider } from "./slider.js";
 import { COLORS, Swatches, swatch } from "./swatches.js";
+import { percent } from "./text.js";
 
 const OWN_COLOR = "";
 const TIME = { type: "text", inputmode: "decimal", autocomplete: "off", placeholder: "0" };
@@ -13,7 +15,9 @@ export class Steps {
   #swatches = new Swatches({ ...COLORS, "The light's own colour": OWN_COLOR }, (color) =>
     this.#edit({ color }),
   );
-  #percent = new Slider("Step brightness", SHARE, (percent) => this.#edit({ percent }));
+  #percent = new Slider("Step brightness", SHARE, (percent) =>
+    this.#edit({ percent, brightness: undefined }),
+  );
   #fade = element("input", TIME);
   #hold = element("input", TIME);
   #earlier = button("Earlier", () => this.#move(-1));
@@ -45,13 +49,15 @@ export class Steps {
   #colorful;
   #onChange;
 
-  constructor(colorful, onChange) {
-    this.#colorful = colorful;
+  /** Begin with some `saved` steps, or else with an example. */
+  constructor(colorful, onChange, saved) {
+    // A program that was made for another light keeps its colours.
+    this.#colorful = colorful || Boolean(saved?.some((step) => step.rgb_color));
     this.#onChange = onChange;
     const step = { color: OWN_COLOR, percent: 100, fade: "0.5", hold: "0.5" };
     const first = colorful ? [{ color: COLORS.Red }, { color: COLORS.Blue }] : [{}, { percent: 0 }];
-    this.#steps = first.map((changes) => ({ ...step, ...changes }));
-    this.#swatches.node.hidden = !colorful;
+    this.#steps = saved?.map(editable) ?? first.map((changes) => ({ ...step, ...changes }));
+    this.#swatches.node.hidden = !this.#colorful;
     this.#fade.addEventListener("input", () => this.#edit({ fade: this.#fade.value }));
     this.#hold.addEventListener("input", () => this.#edit({ hold: this.#hold.value }));
     this.#list.addEventListener("change", ({ target }) => {
@@ -63,13 +69,14 @@ export class Steps {
   }
 
   /** Return the steps as `run_program` takes them. The integration reads the times. */
-  get value() {
-    return this.#steps.map(({ color, percent, fade, hold }) => ({
+  get fields() {
+    const steps = this.#steps.map(({ color, percent, brightness, fade, hold }) => ({
       ...(color && { rgb_color: color }),
-      brightness: `${percent} %`,
+      brightness: brightness ?? `${percent} %`,
       fade: fade.trim() || 0,
       hold: hold.trim() || 0,
     }));
+    return { steps };
   }
 
   #choose(index) {
@@ -122,4 +129,15 @@ export class Steps {
     for (const old of this.#list.querySelectorAll("input")) old.remove();
     this.#add.before(...radios);
   }
+}
+
+/** Return a saved step for editing. Its exact `brightness` stays until the slider is moved. */
+function editable({ rgb_color, brightness, fade, hold }) {
+  return {
+    color: rgb_color ? hexOf(rgb_color) : OWN_COLOR,
+    percent: brightness && percent(brightness),
+    brightness,
+    fade: String(fade),
+    hold: String(hold),
+  };
 }

@@ -13,7 +13,8 @@ export const STATUS = {
 export const ENGINES = { hardware: "Hardware", software: "Software" };
 
 /** Return why a program runs where it does. A Linux LED's timers are the kernel's. */
-export function reasonText(reason, { knows_current }) {
+export function reasonText(reason, { knows_current, has_timers }) {
+  if (has_timers === false) return "Home Assistant runs it.";
   const [owner, spared] =
     knows_current === false
       ? ["kernel", "work for Home Assistant"]
@@ -28,6 +29,7 @@ export function reasonText(reason, { knows_current }) {
     too_many_flashes: `The ${timers} cannot count so many flashes, so Home Assistant does.`,
     minimum_level: `The ${owner}'s ramps would go below this light's minimum level.`,
     timers_busy: `Other lights use the ${timers}. It moves there once they are free.`,
+    transition: `It moves to the ${timers} once the transition has ended.`,
     next_period: `It moves to the ${timers} when its next period begins.`,
   }[reason];
 }
@@ -37,11 +39,22 @@ export function percent(brightness) {
   return Math.round(brightness / 2.55) || 1;
 }
 
-/** Return a current in at most four characters below 100 mA. A lit LED is never 0. */
-export function milliamperes(value) {
+/** Return a current in at most four characters, without its unit. A lit LED is never 0. */
+export function digits(value) {
   if (value === undefined) return "–";
   if (value === 0) return "0";
-  return value < 0.005 ? "<.01" : value.toFixed(value < 9.995 ? 2 : 1);
+  return value < 0.005 ? "<.01" : value.toFixed(value < 9.995 ? 2 : value < 99.95 ? 1 : 0);
+}
+
+/** Return whether a current in mA reads better in amperes. */
+export function isAmperes(ma) {
+  return ma >= 999.5;
+}
+
+/** Return a current in mA with its unit, such as "20.0 mA" or "2.40 A". */
+export function current(ma, inAmperes = isAmperes(ma)) {
+  if (ma === undefined) return digits(ma);
+  return inAmperes ? `${digits(ma / 1000)} A` : `${digits(ma)} mA`;
 }
 
 export function seconds(value) {

@@ -1,12 +1,12 @@
 // One light's LEDs. A click opens the light, unless its pixels are being painted.
 
-import { colorOf, describe, glow, mix } from "./color.js";
+import { colorOf, describe, glow, ledsOf, mix } from "./color.js";
 import { element, setText } from "./dom.js";
 import { fitRing, fitRow } from "./strip.js";
-import { milliamperes } from "./text.js";
+import { current, digits, isAmperes } from "./text.js";
 
 const MOST_IN_A_SMALL_TILE = 4;
-const LEAST_CELL_PX = { painted: 36, numbered: 34, plain: 20 };
+const LEAST_CELL_PX = { painted: 36, numbered: 34, amperes: 44, plain: 20 };
 
 export class Tile {
   node;
@@ -17,7 +17,8 @@ export class Tile {
   #updates = [];
 
   constructor(light, { outputs, ring, numbers, named }, onOpen) {
-    const { leds, entity_id: entityId, painted } = light;
+    const { entity_id: entityId, painted } = light;
+    const leds = ledsOf(light);
     const channels = light.channels.flatMap((channel) => Array(outputs).fill(channel));
     const pixels = Array.from({ length: channels.length / leds.length }, (_, index) =>
       channels.slice(index * leds.length, (index + 1) * leds.length),
@@ -27,7 +28,7 @@ export class Tile {
     const count = blended ? pixels.length : channels.length;
     this.#light = light;
     if (light.strip && ring) this.#shape = "ring";
-    else if (light.strip || count > MOST_IN_A_SMALL_TILE) this.#shape = "rows";
+    else if (light.strip || count > Math.max(MOST_IN_A_SMALL_TILE, leds.length)) this.#shape = "rows";
     this.#numbered = numbers && this.#shape !== "ring";
 
     const cells = blended
@@ -43,6 +44,7 @@ export class Tile {
     );
     if (named) this.node.append(element("span", { class: "name", title: light.name }, light.name));
     if (this.#shape) this.node.classList.add("wide", this.#shape);
+    if (this.#numbered && isAmperes(light.max_ma)) this.node.classList.add("amperes");
     if (entityId) this.node.setAttribute("aria-label", light.name);
     if (opens) this.node.addEventListener("click", () => onOpen(entityId));
     if (painted) this.node.setAttribute("role", "toolbar");
@@ -56,7 +58,8 @@ export class Tile {
   /** Spread the lenses of a tile that has the board's whole width. */
   fit(width) {
     const count = this.#lenses.querySelectorAll(".led").length;
-    const use = this.#light.painted ? "painted" : this.#numbered ? "numbered" : "plain";
+    const numbered = isAmperes(this.#light.max_ma) ? "amperes" : "numbered";
+    const use = this.#light.painted ? "painted" : this.#numbered ? numbered : "plain";
     if (this.#shape === "ring") fitRing(this.#lenses, count, width);
     if (this.#shape === "rows") fitRow(this.#lenses, count, width, LEAST_CELL_PX[use]);
   }
@@ -86,7 +89,12 @@ export class Tile {
   #number(channel, led) {
     const style = `--led: ${colorOf(led)}`;
     const node = element("span", { class: "ma", style, "data-channel": channel });
-    this.#updates.push((currents) => setText(node, milliamperes(currents[channel])));
+    // All LEDs of a light have one unit. Only amperes are written out.
+    const inAmperes = isAmperes(this.#light.max_ma);
+    this.#updates.push((currents) => {
+      const ma = currents[channel];
+      setText(node, inAmperes ? current(ma, true) : digits(ma));
+    });
     return node;
   }
 
@@ -95,7 +103,7 @@ export class Tile {
     const node = element("span", { class: "sum" });
     this.#updates.push((currents) => {
       const sum = channels.reduce((total, channel) => total + currents[channel], 0);
-      setText(node, Number.isNaN(sum) ? "" : `${milliamperes(sum)} mA`);
+      setText(node, Number.isNaN(sum) ? "" : current(sum));
     });
     return node;
   }
