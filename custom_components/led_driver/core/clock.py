@@ -5,7 +5,7 @@ import time
 
 
 class Clock:
-    """Monotonic time in seconds."""
+    """Tells monotonic time in seconds, and lets a thread wait."""
 
     def now(self) -> float:
         """Return the time."""
@@ -20,12 +20,13 @@ class Clock:
         time.sleep(seconds)
 
     def bell(self) -> SimpleQueue[None]:
-        """Return something to `wait` on. Putting None into it rings it."""
+        """Return a queue to `wait` on. Putting None into it ends a wait."""
         return SimpleQueue()
 
     def wait(self, bell: SimpleQueue[None], until: float | None) -> None:
-        """Block until the bell rings or the time comes."""
+        """Block until something is put into the queue, or until the given time."""
+        timeout_s = None if until is None else max(0, until - self.now())
         try:
-            bell.get(timeout=None if until is None else max(0, until - self.now()))
+            bell.get(timeout=timeout_s)
         except Empty:
             return

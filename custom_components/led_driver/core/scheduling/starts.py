@@ -1,4 +1,7 @@
-"""Gives the programs that start together one beat, across chips."""
+"""Gives the programs of one batch of commands the same start time and period.
+
+Lights that are told to blink by one action then blink together, even across chips.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -12,23 +15,19 @@ from ..rendering.driver import Driver
 from ..rendering.playback import Playing
 
 type Batch = Mapping[Driver, dict[str, LightState]]
+type Light = tuple[Driver, str]
 
 
 def synchronize_starts(batch: Batch, now: float) -> None:
-    """Time the programs in a batch of states that have no start yet, in place."""
-    starting: dict[Program, set[tuple[Driver, str]]] = defaultdict(set)
-    for driver, states in batch.items():
-        for key, state in states.items():
-            for look in state.looks:
-                if look.program and look.started is None:
-                    starting[look.program].add((driver, key))
-    for program, lights in starting.items():
-        drivers = [driver for driver in batch if any(d is driver for d, _ in lights)]
-        lead = _lead(program, drivers, lights)
+    """Give a start time to each program that has none. This changes the batch."""
+    for program, lights in _starting_programs(batch).items():
+        involved = {driver for driver, _ in lights}
+        drivers = [driver for driver in batch if driver in involved]
+        running = _program_to_join(program, drivers, lights)
         timed = program
         if isinstance(program, Blink) and len(drivers) > 1:
-            timed = _at_common_period(program, drivers, lead)
-        started = lead.started if lead else now
+            timed = _at_common_period(program, drivers, running)
+        started = running.started if running else now
         for driver, key in lights:
             state = batch[driver][key]
             batch[driver][key] = state.with_looks(
@@ -41,46 +40,65 @@ def synchronize_starts(batch: Batch, now: float) -> None:
             )
 
 
-def _lead(
-    program: Program, drivers: list[Driver], lights: Collection[tuple[Driver, str]]
-) -> Playing | None:
-    """Return a running program whose beat an endless one should join.
+def _starting_programs(batch: Batch) -> dict[Program, set[Light]]:
+    """Return each program that has no start time yet, with the lights that get it."""
+    starting: dict[Program, set[Light]] = defaultdict(set)
+    for driver, states in batch.items():
+        for key, state in states.items():
+            for look in state.looks:
+                if look.program and look.started is None:
+                    starting[look.program].add((driver, key))
+    return starting
 
-    Blinks of one period on a chip share a cycle, as they must on its timers. That is
-    what a phase is measured from. A light that runs the program already carries on.
+
+def _program_to_join(
+    program: Program, drivers: list[Driver], lights: Collection[Light]
+) -> Playing | None:
+    """Return a running program whose start time a new, endless program should share.
+
+    There are two cases. One of the lights runs this very program, and should not jump.
+    Or another light of these chips blinks with the same period: a chip's timers have
+    only one cycle, and a blink's phase is measured from it.
     """
     if min(program.duration, program.rests_s) < math.inf:
         return None
-    leads = [
-        playing
-        for driver in drivers
-        for key, report in driver.reports.items()
-        if (playing := report.playing)
-        and (
-            playing.asked == program
-            if (driver, key) in lights
-            else _same_period(playing, program)
-        )
-    ]
-    return max(leads, key=lambda playing: playing.hardware, default=None)
+    candidates = []
+    for driver in drivers:
+        for key, report in driver.reports.items():
+            if (playing := report.playing) is None:
+                continue
+            if (driver, key) in lights:
+                can_join = playing.asked == program
+            else:
+                can_join = _has_same_period(playing, program)
+            if can_join:
+                candidates.append(playing)
+    # A blink on a chip's timers is preferred, since its cycle cannot be moved.
+    return max(candidates, key=lambda playing: playing.hardware, default=None)
 
 
-def _same_period(playing: Playing, program: Program) -> bool:
+def _has_same_period(playing: Playing, program: Program) -> bool:
+    """Return whether both are blinks of one period, give or take a timer's rounding."""
     running = playing.program
     if not (isinstance(running, Blink) and isinstance(program, Blink)):
         return False
-    slack = TOLERANCE * program.period if playing.hardware else 0
-    return playing.asked is not None and abs(running.period - program.period) <= slack
+    if playing.asked is None:  # A raw write has started it.
+        return False
+    tolerance_s = TOLERANCE * program.period if playing.hardware else 0
+    return abs(running.period - program.period) <= tolerance_s
 
 
 def _at_common_period(
-    blink: Blink, drivers: list[Driver], lead: Playing | None
+    blink: Blink, drivers: list[Driver], running: Playing | None
 ) -> Blink:
-    """Return a blink with the period that timers would give it."""
+    """Return a blink with the period that the chips' timers would give it.
+
+    The lights that blink in software then do not drift away from those on timers.
+    """
     timings = [driver.chip.timers.timing for driver in drivers if driver.chip.timers]
-    real = next(filter(None, (timing.nearest(blink) for timing in timings)), None)
-    if real is None or blink.one_shot:
+    on_timers = next(filter(None, (timing.nearest(blink) for timing in timings)), None)
+    if on_timers is None or blink.one_shot:
         return blink
-    if lead and isinstance(lead.program, Blink):
-        real = lead.program
-    return at_period(blink, real.period)
+    if running and isinstance(running.program, Blink):
+        on_timers = running.program
+    return at_period(blink, on_timers.period)

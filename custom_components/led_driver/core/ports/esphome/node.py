@@ -1,4 +1,4 @@
-"""What a port needs from a board that is reached over the network."""
+"""What a port needs from an ESPHome node, and how a form finds a node by name."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -7,18 +7,18 @@ from typing import Any, Protocol
 from ...errors import InputError, PortError
 
 PREFIX = "esphome:"
-"""What a node's name begins with where a bus or a GPIO chip is asked for."""
+"""In a form's field for a bus or a GPIO chip, a node's name begins with this."""
 I2C_ACTION = "led_driver_i2c"
 
 type Answer = Mapping[str, Any] | PortError
 
 
 class Node(Protocol):
-    """A board that runs our packages."""
+    """An ESP board that runs our ESPHome packages."""
 
     @property
     def label(self) -> str:
-        """Return the node's name today, for people."""
+        """Return the node's present name, for messages."""
 
     def send(
         self,
@@ -28,24 +28,24 @@ class Node(Protocol):
     ) -> None:
         """Start one of the node's actions, after all earlier ones, without waiting.
 
-        Any thread may call back, once at most. A request that failed, or is never
-        answered, may still arrive.
+        `on_answer` is called once at most, on any thread. A request that has failed,
+        or that is never answered, may still reach the node.
         """
 
 
 @dataclass(frozen=True, slots=True)
 class NodeInfo:
-    """A node that could be chosen."""
+    """A node that a form can offer."""
 
     identity: str
-    """Its MAC address, which no renaming changes."""
+    """The node's MAC address, which stays the same when the node is renamed."""
     name: str
     title: str
     actions: frozenset[str]
 
     @property
     def option(self) -> str:
-        """Return the node as a form takes it."""
+        """Return the value that stands for this node in a form."""
         return PREFIX + self.name
 
 
@@ -57,14 +57,19 @@ def names_node(typed: object) -> bool:
 def find_node(nodes: Iterable[NodeInfo], typed: str, field: str) -> NodeInfo:
     """Return the node that was typed by its name, its title or its MAC address."""
     name = typed.strip()[len(PREFIX) :].strip()
-    wanted = _loosely(name)
-    found = [n for n in nodes if wanted in map(_loosely, (n.name, n.title, n.identity))]
-    if len(found) > 1:
+    wanted = _normalize(name)
+    found = [
+        node
+        for node in nodes
+        if wanted in map(_normalize, (node.name, node.title, node.identity))
+    ]
+    if len(found) > 1:  # An exact name decides between "led-node" and "led_node".
         found = [node for node in found if node.name == name] or found
     if len(found) != 1:
         raise InputError("unknown_node", field=field, node=name)
     return found[0]
 
 
-def _loosely(name: str) -> str:
+def _normalize(name: str) -> str:
+    """Return a name's letters and digits in lower case: "LED node" is "lednode"."""
     return "".join(filter(str.isalnum, name.casefold()))
