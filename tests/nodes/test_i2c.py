@@ -197,7 +197,7 @@ async def test_an_idle_node_is_missed_and_put_right(rig, node, add, show, chip, 
         node.frozen = True
     else:
         getattr(node, mishap)()
-    await node.advance(4.1, 0.5)
+    await node.advance(10.6, 0.5)
     assert rig.state(board.light) == "unavailable"
     await node.advance(20, 0.5)
     board.sim.power_cycle()
@@ -228,8 +228,11 @@ async def test_a_lost_node_slows_nothing_else(rig, node, add, show):
     await node.advance(5, 0.5)
     assert worker.frames - before == near(300, 2)
     began = rig.clock.now()
-    await rig.call("turn_off", [board.light, local.light])
+    call = asyncio.create_task(rig.call("turn_off", [board.light, local.light]))
+    await node.settle()
     assert (local.ma(3), rig.clock.now()) == (DARK, began)
+    node.frozen = False
+    await node.during(call)
 
 
 async def test_a_hardware_blink_keeps_its_beat_through_a_loss(rig, node, add):
@@ -267,7 +270,7 @@ async def test_a_request_of_an_old_connection_passes_no_new_limit(rig, node, add
     await node.settle()
     node.disconnect()
     with refused("node_away"):
-        await call
+        await node.during(call)
     node.frozen = False
     node.connect()
     await node.advance(0.3)
@@ -281,10 +284,10 @@ async def test_a_request_of_an_old_connection_passes_no_new_limit(rig, node, add
 async def test_a_command_that_fails_leaves_no_trace(rig, node, add, show, what):
     board = await add()
     await show(board.light)
-    setattr(node, what, 1)
+    setattr(node, what, 4)  # Each costs 3 s.
     with refused("node_silent"):
         await show(board.light, (0, 255, 0))
-    await node.advance(0.3)
+    await node.advance(2.3)
     assert board.ma(3) == RED
     assert rig.attributes(board.light)["rgb_color"] == (255, 0, 0)
 

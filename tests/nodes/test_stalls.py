@@ -2,6 +2,8 @@
 
 import asyncio
 from itertools import pairwise
+from statistics import mean
+import threading
 
 import pytest
 
@@ -132,6 +134,57 @@ async def test_a_fade_goes_on_past_a_lost_message(rig, node, add, fade, what):
     assert longest_gap([*moments, rig.clock.now()]) < 0.3
     await node.advance(3, 0.1)
     assert rig.state(board.light) == "on"
+
+
+@pytest.mark.parametrize(("round_trip_s", "least_rate"), [(0.1, 27), (0.2, 15)])
+async def test_frames_arrive_evenly_over_a_slow_network(
+    rig, node, add, show, round_trip_s, least_rate
+):
+    boards = [await add(address=address) for address in (0x30, 0x31)]
+    lights = [board.light for board in boards]
+    node.round_trip_s, node.bus_takes_time = round_trip_s, True
+    await show(lights, (40, 255, 120))
+    await show(lights, (255, 20, 200), transition=3)
+    await node.advance(0.8, 0.01)
+    moments = set()
+    boards[0].sim.observers.append(lambda: moments.add(rig.clock.now()))
+    await node.advance(1.5, 0.002)
+    gaps = [later - earlier for earlier, later in pairwise(sorted(moments))]
+    assert 1 / mean(gaps) >= least_rate
+    assert sum(gap < 1.4 * mean(gaps) for gap in gaps) >= 0.9 * len(gaps)
+
+
+async def test_a_stall_does_not_slow_the_frames_after_it(rig, node, add, fade):
+    board = await add()
+    await fade(board)
+    node.frozen = True
+    await node.advance(1, 0.1)
+    node.frozen = False
+    await node.advance(0.1)
+    node.requests.clear()
+    await node.advance(0.5)
+    assert len(node.requests) == near(30, 2)
+
+
+async def test_an_sn3218_takes_one_extra_round_trip_after_a_rest(rig, node, add, show):
+    board = await add("sn3218")
+    await node.advance(2, 0.5)
+    node.round_trip_s, began = 0.1, rig.clock.now()
+    await show(board.light)
+    assert (board.ma(3), rig.clock.now() - began) == (RED, near(0.2))
+
+
+async def test_the_threads_of_the_drivers_are_reused(node, add, fade, monkeypatch):
+    boards = [await add("pca9685"), await add()]
+    await fade(boards[1])
+    await node.during(asyncio.gather(*map(check, boards)))
+    started, start = [], threading.Thread.start
+    monkeypatch.setattr(
+        threading.Thread, "start", lambda new: (started.append(new.name), start(new))
+    )
+    for _ in range(3):
+        await node.during(asyncio.gather(*map(check, boards)))
+    assert not [name for name in started if "led_driver" in name]
 
 
 async def test_a_stop_during_a_fade_ends_it_at_once(rig, hass, node, add, show):

@@ -20,6 +20,7 @@ import zlib
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.led_driver.runtime.hub import HUB
 from homeassistant.config_entries import ConfigEntryState
 
 I2C = "led_driver_i2c"
@@ -239,7 +240,7 @@ class FakeNode:
             if jobs := self._executor_jobs:  # They take none of the fake clock's time.
                 await asyncio.wait(jobs)
                 await self.settle()
-            elif self.under_way or self._vanished:
+            elif self.under_way or self._vanished or self._is_awaited:
                 await self.advance(self._step_s)
             else:  # It waits for something else.
                 await asyncio.wait([task], timeout=0.005)
@@ -259,6 +260,12 @@ class FakeNode:
     def _vanished(self):
         """Return whether a lost request may still be waited for."""
         return self.clock.now() < self._vanished_at + 3.1
+
+    @property
+    def _is_awaited(self):
+        """Return whether a worker is holding its jobs until a node is back."""
+        workers = tuple(self.hass.data[HUB].workers.by_wire.values())
+        return any(w.session.is_interrupted for w in workers if hasattr(w, "session"))
 
     async def settle(self):
         """Return once the workers and the loop have nothing to do at this instant."""

@@ -109,3 +109,34 @@ def test_the_frame_rate_gives_way_evenly(bus, costs, rate):
     (frames,) = {driver.frames for _, driver in chips}
     assert frames == pytest.approx(2 * rate, abs=2)
     assert (worker.dropped_frames > 1) == (rate < 60)
+
+
+def bug(*_):
+    raise ZeroDivisionError
+
+
+def test_a_listener_that_raises_stops_no_other(bus, caplog):
+    worker, driver = bus()
+    release, results = stall(worker, driver), []
+    for listener in bug, results.append, bug:
+        worker.show(driver, {"a": 1}, listener)
+    release.set()
+    assert worker.call(driver, lambda: "alive").result(10) == "alive"
+    assert results == [None]
+    assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError]
+
+
+@pytest.mark.parametrize("broken_part", ["frame", "turn"])
+def test_a_lasting_bug_is_logged_once_and_the_other_chips_go_on(
+    bus, caplog, broken_part
+):
+    (worker, broken), (_, other) = bus(), bus()
+    if broken_part == "frame":
+        broken.frame = bug
+    else:
+        worker._pace_frames = bug
+    worker.call(other, lambda: (broken.start(), other.start())).result(10)
+    worker.call(other, lambda: None).result(10)
+    other.clock.advance(1)
+    assert other.frames == pytest.approx(60 if broken_part == "frame" else 10, abs=3)
+    assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError]

@@ -1,5 +1,23 @@
 """`core.strands` is now `core.scheduling.cooperative_threads`."""
 
-from custom_components.led_driver.core._released.moved import moved_to
+from collections.abc import Callable
+from typing import override
 
-moved_to(__name__, "scheduling.cooperative_threads")
+from custom_components.led_driver.core.scheduling.cooperative_threads import (
+    CooperativeThreads,
+)
+
+
+class Strands(CooperativeThreads):
+    """Cooperative threads that end with their functions, so that none needs closing."""
+
+    @override
+    def start(self, work: Callable[[], object]) -> bool:
+        has_paused = super().start(work)
+        self.close()
+        return has_paused
+
+    @override
+    def resume(self) -> None:
+        super().resume()
+        self.close()

@@ -1,295 +1,384 @@
-"""The worker of a node, which goes on while its requests are under way."""
+"""The worker of an ESPHome node's I2C bus, or of one of its pins.
+
+It differs from the worker of a local bus in three ways:
+
+- All writes of a turn go to the node as one request. A job is finished only when the
+  node has confirmed its writes.
+- The drivers run on cooperative threads. One that needs an answer pauses, and the
+  other chips go on. The worker's own thread never runs a driver's I/O.
+- During a short outage of the node, jobs and frames are held, so no driver gets a
+  fault. If the outage lasts, the jobs run and fail like any others.
+"""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import partial
+import logging
 import math
 from typing import override
 
 from ..connections.connection import Connection
-from ..errors import TransferError
-from ..ports.esphome.session import NodePort, Outcome, Session
+from ..errors import PortError
+from ..ports.esphome.session import OUTAGE_S, TIMEOUT_S, Delivery, NodePort, Session
 from ..rendering.driver import Driver
-from .cooperative_threads import Strands
-from .worker import Call, Job, Worker, Workers
+from .cooperative_threads import CooperativeThreads
+from .jobs import Call, HealthCheck, Job, Show
+from .node_chip import Event, NodeChip, SentJob, State, is_temporary
+from .worker import MAX_REST_S, WIRE_SHARE, Worker, Workers
 
-FRAMES_IN_FLIGHT = 3
-"""Enough for 60 frames a second at a round trip of 50 ms. Beyond it, frames drop."""
+_LOGGER = logging.getLogger(__name__)
+
+FRAME_SHARE_OF_ROUND_TRIP = 0.3
+"""Frames are at least this share of a round trip apart, so they arrive evenly.
+
+That allows 60 frames a second up to a round trip of 55 ms, and 33 at 100 ms.
+"""
+FRAMES_IN_FLIGHT = 5
+"""No frame is sent while so many requests are unanswered. Three or four are usual."""
 
 
 def attach(pool: Workers, connection: Connection, driver: Driver) -> Worker:
-    """Give a driver to the worker of its connection, be that a bus or a node."""
+    """Give a driver to the worker of its bus or node, and return that worker."""
     if (port := connection.remote) is None:
         return pool.attach(connection.wire, driver)
     with pool.lock:
-        hire = partial(NodeWorker, session=port.session)
-        worker = pool.attach(connection.wire, driver, hire)
+        create_worker = partial(NodeWorker, session=port.session)
+        worker = pool.attach(connection.wire, driver, create_worker)
         assert isinstance(worker, NodeWorker)
         worker.adopt(driver, port, connection.identity)
     return worker
 
 
-@dataclass(slots=True)
-class _Chip:
-    """What the worker keeps for each driver."""
-
-    driver: Driver
-    port: NodePort
-    identity: str
-    doubted: bool = False
-    """Whether a write may be missing that its driver took for done."""
-    examined: bool = False
-    """Whether it is being checked or repaired. Its jobs end only after that."""
-    last_repair: Outcome | None = None
-    """The last write of its last repair, if that did not wait."""
-
-    def doubt(self) -> None:
-        """Ask for a repair."""
-        self.driver.mark_dirty()
-        self.doubted = True
-
-    def prepare(self, *, await_first: bool = False) -> None:
-        """Hold its writes back only as far as they are likely to succeed."""
-        fault = self.driver.fault
-        if isinstance(fault, TransferError):
-            self.port.writes_to_await = math.inf
-        else:
-            self.port.writes_to_await = 1 if fault or await_first else 0
-
-    def repair(self) -> None:
-        """Send everything, and write by write if the last repair failed."""
-        before, self.last_repair, self.doubted = self.last_repair, None, False
-        self.prepare()
-        if before and not before.succeeded and not self.driver.fault:
-            self.port.writes_to_await = math.inf
-        self.driver.frame()
-        if self.port.last_write and self.port.last_write.done:
-            self.port.last_write = None
-        self.last_repair = self.port.last_write
-
-
-@dataclass(slots=True)
-class _SentJob:
-    """A job that has run, and the write whose answer will end it."""
-
-    job: Job
-    write: Outcome
-
-
 class NodeWorker(Worker):
-    """Sends what a turn has written as one request, and ends jobs on its answer.
+    """Runs the jobs, repairs and frames of the chips that share a session."""
 
-    While a driver waits for an answer, the turns go on without its chip. They then
-    run on strands, so that any number of chips can wait at once.
-    """
+    # A node that returns at the last moment may still cost one request's timeout.
+    timeout_s = OUTAGE_S + TIMEOUT_S + 2
 
     def __init__(self, pool: Workers, wire: str, session: Session) -> None:
-        self._session = session
-        self._chips: dict[Driver, _Chip] = {}
+        self.session = session
+        self._chips: dict[Driver, NodeChip] = {}
+        """It is replaced and never changed, since another thread adds the chips."""
         self._busy: set[str] = set()
-        """The chips amid a call, by identity: a form's probe is a second driver."""
-        self._sent_jobs: list[_SentJob] = []
-        self._strands = Strands(f"strand of led_driver {wire}")
-        self._blocked = False
-        """Whether the worker's own thread is in a driver's wait."""
-        session.begin(self._ring, self._doubt_all, self._wait)
+        """The identities of the chips whose driver is running or paused."""
+        self._threads = CooperativeThreads(f"led_driver {wire} chips")
+        self._frame_cpu_s = 0.0
+        self._is_logged_as_lost = False
+        session.begin(self._wake, self._mark_all_dirty, self._threads.pause)
         super().__init__(pool, wire)
 
-    # From other threads.
+    # These methods are called from other threads.
 
     def adopt(self, driver: Driver, port: NodePort, identity: str) -> None:
         """Take the port of a driver that has just been attached."""
-        chip = self._chips[driver] = _Chip(driver, port, identity)
-        port.on_doubt = chip.doubt
-        self.call_node()  # A chip starts when its node connects.
-
-    def call_node(self) -> None:
-        """Do the same as `node_connected`."""
+        with self._pool.lock:
+            self._chips = self._chips | {driver: NodeChip(driver, port, identity)}
+        # A chip is often set up because its node has just connected.
         self.node_connected()
 
     @override
     def node_connected(self) -> None:
-        """Find out now what has become of a node that has just connected."""
-        self._session.may_be_back = True
-        self._ring()
+        """Call the node now, and not only at the next retry."""
+        self.session.may_be_back = True
+        self._wake()
+
+    @override
+    def detach(self, driver: Driver) -> Future[bool]:
+        if chip := self._chips.get(driver):
+            chip.is_closing = True
+        return super().detach(driver)
+
+    @override
+    def _queue(self, job: Job) -> None:
+        job.queued_at = self._clock.now()
+        super()._queue(job)
 
     # Turns.
 
     @override
-    def _turn(self) -> float:
-        self._session.tend()
-        self._end_answered_jobs()
-        self._strands.resume()
-        if not self._blocked:
-            self._work()
-        else:
-            while any(map(self._is_free, self.drivers)):
-                if not self._strands.start(self._work):
-                    break
-        if self._retired:  # The session may have its next worker already.
+    def _run(self) -> None:
+        super()._run()
+        self._threads.close()
+
+    @override
+    def _take_turn(self) -> float:
+        self.session.poll()
+        self._finish_confirmed_jobs()
+        self._threads.resume()
+        if self._jobs or any(c.state is State.DIRTY for c in self._chips.values()):
+            self._run_side_by_side(self._run_repairs_and_jobs)
+        if self._is_stopped:  # The session may belong to a new worker already.
             return math.inf
-        self._end_answered_jobs()
-        self._session.flush()
-        return min(self._wake(), self._session.due)
+        if (frame_at := self._next_frame_at()) <= self._clock.now():
+            self._run_frames(frame_at)
+        if self.session.is_interrupted:
+            self._hold_jobs()
+        self._log_outage()
+        self._finish_confirmed_jobs()
+        self.session.flush()
+        return min(self._next_frame_at(), self.session.due)
 
-    def _work(self) -> None:
-        """Give the chips their repairs, jobs and frames. Any of these may wait."""
-        for driver in self.drivers:
-            chip = self._ready(driver)
-            if chip and chip.doubted and not chip.examined:
-                with self._examining(chip), self._using(chip):
-                    chip.repair()
-                    self._extend_jobs(chip)
-        super()._turn()
+    @override
+    def _handle_bug(self, bug: Exception) -> None:
+        """Fail the requests in flight too, so that no driver waits for ever."""
+        error = self._bugs.report(bug)
+        try:
+            self.session.fail(error)
+        except Exception as next_bug:
+            self._bugs.report(next_bug)
 
-    def _wait(self, is_done: Callable[[], object]) -> None:
-        """Hold up one driver, and no other, until something is true."""
-        if is_done():
-            return
-        if self._strands.running:
-            self._strands.pause(is_done)
-        else:
-            self._blocked = True
-            while not is_done():
-                wake = self._turn()
-                if not is_done():
-                    self._clock.wait(self._bell, wake)
-                    self._session.tend()
-            self._blocked = False
-        self._ring()  # For what the chip has missed.
+    def _run_side_by_side(self, work: Callable[[], None]) -> None:
+        """Run a loop over the chips. If it pauses at one, run it again for the rest."""
+        while self._threads.start(work):
+            pass
+
+    def _run_repairs_and_jobs(self) -> None:
+        for chip in self._chips.values():
+            if chip.state is State.DIRTY and self._can_start(chip):
+                self._repair(chip)
+        while job := self._take_next_job():
+            if job.driver in self._chips:
+                self._run_job(self._chips[job.driver], job)
+            else:
+                self._finish(job, PortError("not_running"))
+
+    def _can_start(self, chip: NodeChip) -> bool:
+        """Return whether a chip's driver may be called now."""
+        if chip.identity in self._busy or chip.driver not in self._chips:
+            return False
+        if chip.waits_for_node and self.session.is_interrupted:
+            return False
+        return self.session.has_room
 
     @contextmanager
-    def _using(self, chip: _Chip) -> Iterator[None]:
+    def _occupying(self, chip: NodeChip) -> Iterator[None]:
+        """Keep other work away from a chip, also while its driver is paused."""
         self._busy.add(chip.identity)
-        yield
-        self._busy.remove(chip.identity)
+        try:
+            yield
+        finally:
+            self._busy.discard(chip.identity)
 
-    @contextmanager
-    def _examining(self, chip: _Chip) -> Iterator[None]:
-        chip.examined = True
-        yield
-        chip.examined = False
+    # Repairs.
 
-    def _is_free(self, driver: Driver) -> bool:
-        chip = self._chips.get(driver)
-        return chip is None or chip.identity not in self._busy
+    def _mark_all_dirty(self) -> None:
+        for chip in self._chips.values():
+            chip.mark_dirty()
 
-    def _ready(self, driver: Driver) -> _Chip | None:
-        """Return a driver's chip, if it may begin something."""
-        if self._session.has_room and self._is_free(driver):
-            return self._chips.get(driver)
-        return None
+    def _repair(self, chip: NodeChip) -> None:
+        """Send a chip its whole state.
 
-    # Frames.
+        If a command is next in the queue, that does it. So a state which has been
+        replaced or undone during an outage never reaches the LEDs.
+        """
+        chip.handle(Event.REPAIR_STARTED)
+        try:
+            if command := self._take_next_command(chip):
+                self._run_job(chip, command)
+            else:
+                with self._occupying(chip):
+                    chip.prepare_port()
+                    chip.driver.frame()
+        except Exception as bug:
+            error = self._bugs.report(bug)
+            while chip.unconfirmed:
+                self._finish(chip.unconfirmed.popleft().job, error)
+        finally:
+            chip.end_repair()
 
-    @override
-    def _wake(self) -> float:
-        if self._session.in_flight >= FRAMES_IN_FLIGHT:
-            return math.inf
-        dues = (driver.due for driver in self.drivers if self._is_free(driver))
-        return max(min(dues, default=math.inf), self._next_frame)
-
-    @override
-    def _wire_s(self, waited_s: float) -> float:
-        return self._session.busy_s(waited_s)
-
-    @override
-    def _run_frame(self, driver: Driver) -> None:
-        if chip := self._ready(driver):
-            with self._using(chip):
-                chip.prepare()
-                driver.frame()
+    def _take_next_command(self, chip: NodeChip) -> Show | None:
+        """Remove a chip's next job from the queue and return it, if it is a command."""
+        with self._pool.lock:
+            job = next((j for j in self._jobs if j.driver is chip.driver), None)
+            if not isinstance(job, Show):
+                return None
+            self._jobs.remove(job)
+        return job
 
     # Jobs.
 
-    @override
-    def _run_jobs(self) -> None:
+    def _take_next_job(self) -> Job | None:
+        """Remove the oldest job that can start from the queue, and return it."""
+        blocked: set[Driver] = set()  # Each driver's jobs stay in their order.
         with self._pool.lock:
-            waiting = len(self._jobs)
-        while waiting and (job := self._take_job()):
-            waiting -= 1
-            self._run_job(job)
-
-    def _take_job(self) -> Job | None:
-        """Return the oldest job that can begin. Only commands pass a chip's check."""
-        held = set()
-        with self._pool.lock:
-            for at, job in enumerate(self._jobs):
-                chip = None if job.driver in held else self._ready(job.driver)
-                if chip and not (chip.examined and isinstance(job, Call)):
-                    del self._jobs[at]
+            for index, job in enumerate(self._jobs):
+                if job.driver not in blocked and self._can_start_job(job):
+                    del self._jobs[index]
                     return job
-                held.add(job.driver)
+                blocked.add(job.driver)
         return None
 
-    @override
-    def _run_job(self, job: Job) -> None:
-        chip = self._chips[job.driver]
-        if isinstance(job, Call) and job.job == job.driver.check:
-            with self._examining(chip):
-                error = self._check(chip, job)
-        else:
-            with self._using(chip):
-                # A probe or a raw write must fail at once if the chip is not there.
-                chip.prepare(await_first=isinstance(job, Call))
-                error = job.run()
-        if job.driver not in self.drivers:  # The job has detached it.
-            del self._chips[job.driver]
-            self._end_answered_jobs()
-            job.finish(error)
-        elif chip.port.last_write and not error:
-            self._sent_jobs.append(_SentJob(job, chip.port.last_write))
-        else:
-            job.finish(error)
+    def _can_start_job(self, job: Job) -> bool:
+        chip = self._chips.get(job.driver)
+        if chip is None:  # The driver has been detached, so the job fails at once.
+            return True
+        if not self._can_start(chip):
+            return False
+        if chip.state is State.CHECKING:
+            return isinstance(job, Show)
+        return chip.state is State.IN_SYNC
 
-    def _check(self, chip: _Chip, job: Call) -> Exception | None:
-        """Run a health check. While it only reads, the chip's lights go on."""
-        driver, is_well = chip.driver, False
-        with suppress(Exception):  # The full check will meet it again.
-            is_well = driver.chip.verify()
-        self._wait(lambda: self._is_free(driver))
-        if is_well:
-            job.job = partial(driver.show, {})  # Only its report is left to do.
-        with self._using(chip):
-            chip.prepare()
+    def _run_job(self, chip: NodeChip, job: Job) -> None:
+        """Run a job. Then finish it, or keep it until the node has confirmed it."""
+        try:
+            if isinstance(job, HealthCheck):
+                error = self._run_health_check(chip, job)
+            else:
+                with self._occupying(chip):
+                    # A probe or a raw write must fail at once if the chip is absent.
+                    chip.prepare_port(await_first=isinstance(job, Call))
+                    error = job.run()
+        except Exception as bug:
+            error = self._bugs.report(bug)
+
+        if chip.driver not in self.drivers:  # The job has detached it.
+            self._remove(chip)
+            self._finish(job, error)
+        elif error is None:
+            delivery = chip.port.last_write or Delivery(done=True)
+            chip.unconfirmed.append(SentJob(job, delivery))
+        elif is_temporary(error) and (chip.waits_for_node or self.session.is_opening):
+            self._postpone(chip, job)
+        else:
+            self._finish(job, error)
+
+    def _run_health_check(self, chip: NodeChip, job: HealthCheck) -> Exception | None:
+        """Read a chip while its lights go on, and repair it unless it is intact."""
+        chip.handle(Event.CHECK_STARTED)
+        is_intact = False
+        with suppress(Exception):  # The full check meets the error again.
+            is_intact = chip.driver.chip.verify()
+        self._threads.pause(lambda: chip.identity not in self._busy)
+        if is_intact:
+            chip.handle(Event.CHECK_PASSED)
+            job.only_report()
+        else:
+            chip.handle(Event.REPAIR_STARTED)
+        with self._occupying(chip):
+            chip.prepare_port()
             error = job.run()
-        if not is_well:
-            self._extend_jobs(chip)
+        if not is_intact:
+            chip.end_repair()
         return error
 
-    # Answers.
+    def _finish_confirmed_jobs(self) -> None:
+        """Finish the jobs that are answered, unless a repair may change the result."""
+        for chip in self._chips.values():
+            while chip.unconfirmed and chip.state is State.IN_SYNC:
+                delivery = chip.unconfirmed[0].delivery
+                if not delivery.done or (delivery.error and not self._can_start(chip)):
+                    break
+                job = chip.unconfirmed.popleft().job
+                # The driver may have sent a failed write again, with success.
+                error = chip.error if delivery.error else None
+                if isinstance(job, Show) and error is None:
+                    chip.has_started = True
+                self._finish(job, error)
 
-    def _doubt_all(self) -> None:
-        for driver in self.drivers:
-            if chip := self._chips.get(driver):
-                chip.doubt()
+    def _remove(self, chip: NodeChip) -> None:
+        """Forget a closed chip. Its port has waited for the answers to its writes."""
+        with self._pool.lock:
+            self._chips = {d: c for d, c in self._chips.items() if c is not chip}
+        for sent in chip.unconfirmed:
+            self._finish(sent.job, sent.delivery.error)
 
-    def _extend_jobs(self, chip: _Chip) -> None:
-        """Let a chip's jobs end with the writes that have just put it right."""
-        for sent in self._sent_jobs:
-            if sent.job.driver is chip.driver:
-                sent.write = chip.port.last_write or sent.write
+    # Outages.
 
-    def _end_answered_jobs(self) -> None:
-        unsettled = []
-        for sent in self._sent_jobs:
-            if self._is_settled(sent):
-                sent.job.finish(self._error_of(sent))
-            else:
-                unsettled.append(sent)
-        self._sent_jobs = unsettled
+    def _postpone(self, chip: NodeChip, job: Job) -> None:
+        """Keep a job that an outage has cut short, until the node is back."""
+        if isinstance(job, Show):
+            # The driver has taken the states, so the next repair sends them.
+            lost = Delivery(done=True, error=self.session.error)
+            chip.unconfirmed.append(SentJob(job, lost))
+        else:
+            with self._pool.lock:
+                self._jobs.appendleft(job)
 
-    def _is_settled(self, sent: _SentJob) -> bool:
-        """Return whether a job is answered, and no repair can change its result."""
-        driver = sent.job.driver
-        if (chip := self._chips.get(driver)) and (chip.doubted or chip.examined):
-            return False
-        return sent.write.succeeded or (sent.write.done and self._is_free(driver))
+    def _hold_jobs(self) -> None:
+        """Limit how long the jobs wait in a short outage, and skip health checks."""
+        with self._pool.lock:
+            jobs = list(self._jobs)
+            checks = [job for job in jobs if isinstance(job, HealthCheck)]
+            for check in checks:
+                self._jobs.remove(check)
+        for check in checks:  # Every chip is repaired anyway when the node returns.
+            check.skip()
+            self._finish(check, check.run())
+        # A node that keeps coming and going must not hold one job for longer either.
+        for chip in self._chips.values():
+            jobs += [sent.job for sent in chip.unconfirmed]
+        if jobs:
+            self.session.give_up_by(min(job.queued_at for job in jobs) + OUTAGE_S)
 
-    def _error_of(self, sent: _SentJob) -> Exception | None:
-        """Return a job's error. After a repair, only its driver knows if one stands."""
-        driver = sent.job.driver
-        if sent.write.error and driver in self.drivers:
-            return driver.fault
-        return sent.write.error
+    def _log_outage(self) -> None:
+        """Log that the node is lost or back, once for its bus and all its pins."""
+        session, chips = self.session, self._chips.values()
+        if self._is_logged_as_lost:
+            is_repaired = all(chip.state is State.IN_SYNC for chip in chips)
+            if session.is_open and is_repaired and self._note_loss(is_lost=False):
+                _LOGGER.info("The ESPHome node %s is back", session.node.label)
+        elif session.is_lost:
+            # A set-up or a form reports its own failure.
+            is_in_use = any(chip.waits_for_node for chip in chips)
+            if is_in_use and self._note_loss(is_lost=True):
+                _LOGGER.warning(
+                    "The chips on the ESPHome node %s are unavailable: %s",
+                    session.node.label,
+                    session.error,
+                )
+
+    def _note_loss(self, *, is_lost: bool) -> bool:
+        """Record a loss or a return. Return whether that is news for the whole node."""
+        with self._pool.lock:
+            self._is_logged_as_lost = is_lost
+            return not any(
+                isinstance(other, NodeWorker)
+                and other is not self
+                and other._is_logged_as_lost
+                and other.session.node.label == self.session.node.label
+                for other in self._pool.by_wire.values()
+            )
+
+    # Frames.
+
+    def _can_start_frame(self, chip: NodeChip) -> bool:
+        return chip.state in (State.IN_SYNC, State.CHECKING) and self._can_start(chip)
+
+    @override
+    def _next_frame_at(self) -> float:
+        if self.session.in_flight >= FRAMES_IN_FLIGHT:
+            return math.inf
+        due = math.inf
+        for chip in self._chips.values():
+            if chip.driver.due < due and self._can_start_frame(chip):
+                due = chip.driver.due
+        return max(due, self._frame_allowed_at)
+
+    @override
+    def _run_frames(self, planned_at: float) -> None:
+        began_at = self._clock.now()
+        remaining = iter(self._chips.values())
+        self._run_side_by_side(partial(self._run_frames_of, remaining))
+        interval_s = max(
+            self.session.busy_s(0) / WIRE_SHARE,
+            self.session.usual_round_trip_s * FRAME_SHARE_OF_ROUND_TRIP,
+        )
+        self._pace_frames(planned_at, began_at, interval_s, self._frame_cpu_s)
+        self._frame_cpu_s = 0
+
+    def _run_frames_of(self, chips: Iterator[NodeChip]) -> None:
+        clock = self._clock
+        began_at, cpu_before_s = clock.now(), clock.cpu()
+        for chip in chips:
+            if self._can_start_frame(chip):
+                with self._occupying(chip):
+                    chip.prepare_port()
+                    self._run_frame_if_due(chip.driver)
+        cpu_s = clock.cpu() - cpu_before_s
+        self._frame_cpu_s += cpu_s
+        # A frame on a pin pauses until its answer, so its length is known only now.
+        now = clock.now()
+        interval_s = self.session.busy_s(now - began_at - cpu_s) / WIRE_SHARE
+        allowed_at = min(began_at + interval_s, now + MAX_REST_S)
+        self._frame_allowed_at = max(self._frame_allowed_at, allowed_at)

@@ -1,19 +1,23 @@
-"""One thread per physical bus: the only code that touches it."""
+"""The worker: the thread of one physical bus, and the only code that touches it.
+
+A worker sleeps until a job is queued or a frame is due. It then takes a turn, in
+which it runs the queued jobs and gives a frame to each chip whose lights are moving.
+"""
 
 from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from dataclasses import dataclass, field
 from itertools import filterfalse
 import math
 from threading import RLock, Thread
-from typing import Any
 
+from ..bugs import BugLog
 from ..clock import Clock
 from ..errors import PortError
 from ..lighting.programs import EDGE_S
 from ..lighting.state import LightState
 from ..rendering.driver import FRAME_S, Driver
+from .jobs import Call, HealthCheck, Job, Listener, Show
 
 MAX_JOBS = 256
 WIRE_SHARE = 0.7
@@ -21,62 +25,9 @@ WIRE_SHARE = 0.7
 CPU_SHARE = 0.25
 """The share of a core that the frames of all buses together may take."""
 MAX_REST_S = 0.5
-
-
-type Listener = Callable[[Exception | None], None]
-
-
-@dataclass(slots=True)
-class Call:
-    """Any job, and the future that takes its result."""
-
-    driver: Driver
-    job: Callable[[], Any]
-    future: Future[Any] = field(default_factory=Future)
-    result: Any = None
-
-    def run(self) -> Exception | None:
-        """Do the job, unless it was taken back, and return its error."""
-        try:
-            if self.future.set_running_or_notify_cancel():
-                self.result = self.job()
-        except Exception as error:
-            return error
-        return None
-
-    def finish(self, error: Exception | None) -> None:
-        """Tell the caller."""
-        if self.future.cancelled():
-            return
-        if error:
-            self.future.set_exception(error)
-        else:
-            self.future.set_result(self.result)
-
-
-@dataclass(slots=True)
-class Show:
-    """The commonest job. It has listeners, which cost less than a future."""
-
-    driver: Driver
-    states: dict[str, LightState]
-    listeners: list[Listener]
-
-    def run(self) -> Exception | None:
-        """Show the states, and return the error."""
-        try:
-            self.driver.show(self.states)
-        except Exception as error:
-            return error
-        return None
-
-    def finish(self, error: Exception | None) -> None:
-        """Tell the listeners."""
-        for listener in self.listeners:
-            listener(error)
-
-
-type Job = Call | Show
+"""The longest pause between two frames, however much they cost."""
+BUG_PAUSE_S = 0.1
+"""The pause after a turn that raised, so that a lasting bug cannot take a core."""
 
 
 def _is_cancelled(job: Job) -> bool:
@@ -84,24 +35,24 @@ def _is_cancelled(job: Job) -> bool:
 
 
 class Workers:
-    """The workers of all buses. Each lives for as long as it has a driver."""
+    """The workers of all buses. Each one lives for as long as it has a driver."""
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
         self.lock = RLock()
-        """No job starts while this is held, so those queued under it go together."""
+        """No job starts while this is held, so jobs queued under it start together."""
         self.by_wire: dict[str, Worker] = {}
 
     def attach(
         self,
         wire: str,
         driver: Driver,
-        hire: Callable[[Workers, str], Worker] | None = None,
+        create_worker: Callable[[Workers, str], Worker] | None = None,
     ) -> Worker:
         """Give a driver to the worker of its bus, and return that worker."""
         with self.lock:
             if (worker := self.by_wire.get(wire)) is None:
-                worker = self.by_wire[wire] = (hire or Worker)(self, wire)
+                worker = self.by_wire[wire] = (create_worker or Worker)(self, wire)
             worker.drivers = (*worker.drivers, driver)
         return worker
 
@@ -119,13 +70,16 @@ class Worker:
         self._pool = pool
         self._wire = wire
         self._clock = pool.clock
+        self._bugs = BugLog(f"the worker of {wire}")
         self._jobs: deque[Job] = deque()
-        self._bell = pool.clock.bell()
-        self._next_frame = -math.inf
-        self._retired = False
-        # A daemon, so that a hung adapter cannot hold up the process's exit.
+        self._wakeups = pool.clock.bell()
+        self._frame_allowed_at = -math.inf
+        self._is_stopped = False
+        # It is a daemon, so that a hung adapter cannot hold up the process's exit.
         self._thread = Thread(target=self._run, name=f"led_driver {wire}", daemon=True)
         self._thread.start()
+
+    # These methods are called from other threads.
 
     @property
     def waiting(self) -> int:
@@ -139,24 +93,22 @@ class Worker:
 
         A full queue refuses the job, unless it is `essential`, like an edit or an undo.
         """
-        with self._pool.lock:
-            if len(self._jobs) >= MAX_JOBS:
-                self._jobs = deque(filterfalse(_is_cancelled, self._jobs))
-            if len(self._jobs) >= MAX_JOBS and not essential:
-                raise PortError("queue_full", most=MAX_JOBS)
-            self._queue(call := Call(driver, job))
+        call = Call(driver, job)
+        self._queue_call(call, essential=essential)
         return call.future
 
     def check(self, driver: Driver) -> Future[None]:
         """Queue a health check."""
-        return self.call(driver, driver.check)
+        check = HealthCheck(driver)
+        self._queue_call(check, essential=False)
+        return check.future
 
     def show(
         self, driver: Driver, states: Mapping[str, LightState], on_done: Listener
     ) -> None:
-        """Queue light states. They join those that still wait, and the last wins.
+        """Queue light states. They join any that are still queued, and the last wins.
 
-        The worker's thread calls back with the error, or None, and must not be held.
+        `on_done` gets the error or None. It runs on the worker, so it must not block.
         """
         with self._pool.lock:
             last = next((j for j in reversed(self._jobs) if j.driver is driver), None)
@@ -167,7 +119,10 @@ class Worker:
                 self._queue(Show(driver, dict(states), [on_done]))
 
     def detach(self, driver: Driver) -> Future[bool]:
-        """Close a driver after its jobs. The result says whether to `join`."""
+        """Close a driver once its queued jobs have run.
+
+        The result is True if it was the last driver. The caller should then `join`.
+        """
 
         def close() -> bool:
             try:
@@ -176,13 +131,11 @@ class Worker:
                 with self._pool.lock:
                     self.drivers = tuple(d for d in self.drivers if d is not driver)
                     if not self.drivers:
-                        self._retired = True
+                        self._is_stopped = True
                         del self._pool.by_wire[self._wire]
-            return self._retired
+            return self._is_stopped
 
-        with self._pool.lock:
-            self._queue(call := Call(driver, close))
-        return call.future
+        return self.call(driver, close, essential=True)
 
     def node_connected(self) -> None:
         """Take note that an ESPHome node has connected. A local bus has no node."""
@@ -191,75 +144,111 @@ class Worker:
         """Wait for the thread to end, once its last driver has been detached."""
         self._thread.join()
 
+    def _queue_call(self, call: Call, *, essential: bool) -> None:
+        with self._pool.lock:
+            if len(self._jobs) >= MAX_JOBS:
+                self._jobs = deque(filterfalse(_is_cancelled, self._jobs))
+            if len(self._jobs) >= MAX_JOBS and not essential:
+                raise PortError("queue_full", most=MAX_JOBS)
+            self._queue(call)
+
     def _queue(self, job: Job) -> None:
         self._jobs.append(job)
-        self._ring()
+        self._wake()
 
-    def _ring(self) -> None:
-        if self._bell.empty():
-            self._bell.put(None)
+    def _wake(self) -> None:
+        """Make the worker take another turn."""
+        if self._wakeups.empty():
+            self._wakeups.put(None)
+
+    # The rest runs on the worker's thread.
 
     def _run(self) -> None:
-        wake = math.inf
-        while not self._retired:
-            self._clock.wait(self._bell, None if wake == math.inf else wake)
-            wake = self._turn()
+        next_turn_at = math.inf
+        while not self._is_stopped:
+            until = None if next_turn_at == math.inf else next_turn_at
+            self._clock.wait(self._wakeups, until)
+            try:
+                next_turn_at = self._take_turn()
+            except Exception as bug:
+                self._handle_bug(bug)
+                next_turn_at = self._clock.now() + BUG_PAUSE_S
 
-    def _turn(self) -> float:
-        """Do what is to be done, and return when there will be more."""
+    def _handle_bug(self, bug: Exception) -> None:
+        """Deal with an exception that has ended a turn. The thread has to live on."""
+        self._bugs.report(bug)
+
+    def _take_turn(self) -> float:
+        """Run the jobs and the frames that are due. Return the next turn's time."""
         if self._jobs:
             self._run_jobs()
-        if (wake := self._wake()) <= self._clock.now():
-            self._run_frames(wake)
-            wake = self._wake()
-        return wake
-
-    def _wake(self) -> float:
-        """Return when the next frame is both needed and allowed."""
-        due = math.inf
-        for driver in self.drivers:
-            due = min(due, driver.due)
-        return max(due, self._next_frame)
+        if (frame_at := self._next_frame_at()) <= self._clock.now():
+            self._run_frames(frame_at)
+            frame_at = self._next_frame_at()
+        return frame_at
 
     def _run_jobs(self) -> None:
-        """Run the jobs that wait now. Later ones have rung the bell again."""
+        """Run the jobs that are queued now. Later ones get the next turn."""
         with self._pool.lock:
-            waiting = len(self._jobs)
-        for _ in range(waiting):
+            count = len(self._jobs)
+        for _ in range(count):
             with self._pool.lock:
                 if not self._jobs:
                     return
                 job = self._jobs.popleft()
-            self._run_job(job)
+            self._finish(job, job.run())
 
-    def _run_job(self, job: Job) -> None:
-        job.finish(job.run())
+    def _finish(self, job: Job, error: Exception | None) -> None:
+        """Tell a job's callers how it ended. A bug in a listener is only logged."""
+        try:
+            job.finish(error)
+        except Exception as bug:
+            self._bugs.report(bug)
 
-    def _run_frame(self, driver: Driver) -> None:
-        driver.frame()
+    def _next_frame_at(self) -> float:
+        """Return when the next frame is both needed and allowed."""
+        due = math.inf
+        for driver in self.drivers:
+            due = min(due, driver.due)
+        return max(due, self._frame_allowed_at)
 
-    def _wire_s(self, waited_s: float) -> float:
-        """Return the bus's time for frames that kept the thread waiting so long."""
-        return waited_s
-
-    def _run_frames(self, planned: float) -> None:
-        """Give each moving chip one frame, and then rest as the wire and CPU need."""
+    def _run_frames(self, planned_at: float) -> None:
+        """Give one frame to each chip that needs it."""
         clock = self._clock
-        began, cpu_before = clock.now(), clock.cpu()
+        began_at, cpu_before_s = clock.now(), clock.cpu()
         for driver in self.drivers:
             if self._jobs:
-                self._run_jobs()
-            if driver.due <= clock.now() + EDGE_S / 2:
-                self._run_frame(driver)
-        took, cpu = clock.now() - began, clock.cpu() - cpu_before
-        moving = sum(w._next_frame > began - MAX_REST_S for w in self._others()) + 1
-        needs = max(self._wire_s(took - cpu) / WIRE_SHARE, cpu * moving / CPU_SHARE)
-        needs = min(needs, took + MAX_REST_S)
-        # Stay on the grid, so that a late wake-up does not lower the frame rate.
-        slot = planned if began - planned < FRAME_S else began
-        self._next_frame = slot + max(FRAME_S, needs)
-        self.frames += 1
-        self.dropped_frames += max(0, (began - planned + needs) / FRAME_S - 1)
+                self._run_jobs()  # A command does not wait for the other chips' frames.
+            self._run_frame_if_due(driver)
+        cpu_s = clock.cpu() - cpu_before_s
+        wire_s = clock.now() - began_at - cpu_s
+        self._pace_frames(planned_at, began_at, wire_s / WIRE_SHARE, cpu_s)
 
-    def _others(self) -> list[Worker]:
-        return [w for w in tuple(self._pool.by_wire.values()) if w is not self]
+    def _run_frame_if_due(self, driver: Driver) -> None:
+        try:
+            if driver.due <= self._clock.now() + EDGE_S / 2:
+                driver.frame()
+        except Exception as bug:
+            self._bugs.report(bug)
+
+    def _pace_frames(
+        self, planned_at: float, began_at: float, wire_interval_s: float, cpu_s: float
+    ) -> None:
+        """Count a frame, and set when the next one may begin.
+
+        `wire_interval_s` is the least time between two frames that the bus allows, and
+        `cpu_s` is the processor time that this frame took.
+        """
+        active_workers = 1 + sum(
+            worker._frame_allowed_at > began_at - MAX_REST_S
+            for worker in tuple(self._pool.by_wire.values())
+            if worker is not self
+        )
+        interval_s = max(wire_interval_s, cpu_s * active_workers / CPU_SHARE)
+        interval_s = min(interval_s, self._clock.now() - began_at + MAX_REST_S)
+        # Count from the planned time, so that a late wake-up does not lower the rate.
+        late_s = began_at - planned_at
+        start = planned_at if late_s < FRAME_S else began_at
+        self._frame_allowed_at = start + max(FRAME_S, interval_s)
+        self.frames += 1
+        self.dropped_frames += max(0, (late_s + interval_s) / FRAME_S - 1)

@@ -1,5 +1,57 @@
 """`core.ports.node_session` is now `core.ports.esphome.session`."""
 
-from custom_components.led_driver.core._released.moved import moved_to
+from collections.abc import Callable
+from typing import override
 
-moved_to(__name__, "ports.esphome.session")
+from custom_components.led_driver.core.ports.esphome import session
+from custom_components.led_driver.core.ports.esphome.session import (
+    HEARTBEAT_S,
+    LAST_TICKET,
+    LIFETIME_S,
+    MILLIS_WRAP_S,
+    OVERTAKEN_S,
+    PROTOCOL,
+    REQUESTS_IN_FLIGHT,
+    RETRY_S,
+    STALE,
+    TIMEOUT_S,
+    NodePort,
+    Wait,
+)
+
+__all__ = [
+    "HEARTBEAT_S",
+    "LAST_TICKET",
+    "LIFETIME_S",
+    "MILLIS_WRAP_S",
+    "OVERTAKEN_S",
+    "PROTOCOL",
+    "REQUESTS_IN_FLIGHT",
+    "RETRY_S",
+    "STALE",
+    "TIMEOUT_S",
+    "NodePort",
+    "Outcome",
+    "Session",
+    "Wait",
+    "other_protocol",
+    "silent",
+]
+
+Outcome = session.Delivery
+other_protocol = session.protocol_error
+silent = session.timeout_error
+
+
+class Session(session.Session):
+    """A session that also has the released names of its methods and parameters."""
+
+    @override
+    def begin(
+        self, ring: Callable[[], None], on_doubt: Callable[[], None], wait: Wait
+    ) -> None:
+        super().begin(ring, on_doubt, wait)
+
+    def tend(self) -> None:
+        """Call `poll`."""
+        self.poll()

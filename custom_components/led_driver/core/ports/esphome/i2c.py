@@ -1,6 +1,6 @@
 """A node's I2C bus. Writes are held back, so that one request carries a whole frame.
 
-The request's format is described in the package, esphome/i2c.yaml.
+The format of a request is described in the node's package, esphome/i2c.yaml.
 """
 
 from collections.abc import Sequence
@@ -11,94 +11,102 @@ from typing import override
 
 from ...clock import Clock
 from ...errors import PortError, TransferError
-from ..i2c import BATCHED_COST
-from ..traffic import Traffic
+from ..i2c import BATCHED_COST, Traffic
 from .node import Answer, Node
-from .session import NodePort, Outcome, Session
+from .session import Delivery, NodePort, Session
 
 MAX_REQUEST_BYTES = 1024
 MAX_ANSWER_BYTES = 128
-MAX_BURST = 127  # An ESP8266's buffer, less the register.
+MAX_BURST = 127  # An ESP8266's buffer has 128 bytes, and one is the register's address.
 RESUME = 0x80
+"""After a failed transfer, the node skips that address until it has this bit set."""
 DONE, NACK, UNLISTED = "0", "2", "u"
 BYTE_S = 9 / 400_000
-"""The time of a byte on the bus, until the node has told better."""
+"""The time of one byte on the bus, until the node has measured it."""
+BYTE_S_WEIGHT = 0.25
+"""How much one measurement counts. Wi-Fi may interrupt the node during any of them."""
 
 
 @dataclass(slots=True, kw_only=True)
-class _Transfer(Outcome):
+class _Transfer(Delivery):
+    """One write or read."""
+
     port: NodeI2CPort
     register: int
     data: bytes
-    count: int
-    """How many bytes to read."""
+    """The bytes to write, or those that have been read."""
+    read_count: int
     encoded: bytes
-    failures: int
-    """How many of the port's failures were known when this was queued."""
-    awaited: bool = False
+    failures_before: int
+    """How many of the port's failures were known when this transfer was queued."""
+    is_awaited: bool = False
+    """Whether its error is raised in the very call of the driver that queued it."""
 
 
 class NodeBus(Session):
-    """Gathers the transfers of all chips on a node's bus."""
+    """Gathers the transfers of all chips on a node's bus into batches."""
 
     def __init__(self, node: Node, action: str, clock: Clock) -> None:
         super().__init__(node, action, clock)
         self._batch: list[_Transfer] = []
-        self._size = self._answer_size = 0
+        self._request_bytes = self._answer_bytes = 0
         self._byte_s = BYTE_S
-        self._sent_s = 0.0
+        self._overflow_s = 0.0
+        """The bus time of this turn's earlier batches, which were full."""
 
     def queue(self, transfer: _Transfer) -> None:
-        """Add a transfer to the batch of an open session."""
+        """Add a transfer to the batch. The session must be open."""
         if (
-            self._size + len(transfer.encoded) > MAX_REQUEST_BYTES
-            or self._answer_size + transfer.count > MAX_ANSWER_BYTES
+            self._request_bytes + len(transfer.encoded) > MAX_REQUEST_BYTES
+            or self._answer_bytes + transfer.read_count > MAX_ANSWER_BYTES
         ):
             overflow_s = self._queued_s
             self.flush()
-            self._sent_s = overflow_s
+            self._overflow_s = overflow_s
         self._batch.append(transfer)
-        self._size += len(transfer.encoded)
-        self._answer_size += transfer.count
+        self._request_bytes += len(transfer.encoded)
+        self._answer_bytes += transfer.read_count
 
     @property
     def _queued_s(self) -> float:
-        return self._sent_s + self._size * self._byte_s
+        """Return how long the bus will take for all transfers of this turn."""
+        return self._overflow_s + self._request_bytes * self._byte_s
 
     @override
     def busy_s(self, waited_s: float) -> float:
-        return self._queued_s  # The bus is free for others during a wait.
+        return self._queued_s  # While one driver waits, the bus is free for others.
 
     @override
     def flush(self) -> None:
         if batch := self._take_batch():
             request = b"".join(transfer.encoded for transfer in batch)
-            self.post(request.hex(), partial(self._settle, batch))
+            self.post(request.hex(), partial(self._take_results, batch))
 
     def _take_batch(self) -> list[_Transfer]:
         batch, self._batch = self._batch, []
-        self._sent_s = self._size = self._answer_size = 0
+        self._overflow_s = self._request_bytes = self._answer_bytes = 0
         return batch
 
     @override
-    def _break(self, error: PortError) -> None:
-        super()._break(error)
-        self._settle(self._take_batch(), error)
+    def _fail_requests(self, error: PortError) -> None:
+        super()._fail_requests(error)
+        self._take_results(self._take_batch(), error)
 
-    def _settle(self, batch: list[_Transfer], answer: Answer) -> None:
+    def _take_results(self, batch: list[_Transfer], answer: Answer) -> None:
+        """Give each transfer of a batch its result."""
         if isinstance(answer, PortError):
             for transfer in batch:
                 transfer.port.settle(transfer, answer)
             return
         data = bytes.fromhex(answer["data"])
         for transfer, result in zip(batch, answer["results"], strict=True):
-            if transfer.count and result == DONE:
-                transfer.data, data = data[: transfer.count], data[transfer.count :]
+            if (count := transfer.read_count) and result == DONE:
+                transfer.data, data = data[:count], data[count:]
             transfer.port.settle(transfer, transfer.port.error_of(result))
         if set(answer["results"]) == {DONE}:
-            size = sum(len(transfer.encoded) + transfer.count for transfer in batch)
-            # A quarter at a time, since Wi-Fi may interrupt the node at any point.
-            self._byte_s += (answer["busy_us"] / 1e6 / size - self._byte_s) / 4
+            size = sum(len(t.encoded) + t.read_count for t in batch)
+            measured_s = answer["busy_us"] / 1e6 / size
+            self._byte_s += (measured_s - self._byte_s) * BYTE_S_WEIGHT
 
 
 class NodeI2CPort(NodePort):
@@ -113,15 +121,20 @@ class NodeI2CPort(NodePort):
         self._address = address
         self._traffic = Traffic()
         self._failures = 0
-        self._resume = True
-        self._last: _Transfer | None = None
+        self._must_resume = True
+        self._last_pending: _Transfer | None = None
+        """The newest transfer that is neither answered nor being waited for."""
 
     def write(self, register: int, data: bytes) -> None:
-        """Write consecutive registers with the next batch, or now if it is awaited."""
+        """Write consecutive registers with the next batch.
+
+        The call waits for the answer only if the worker has asked for that, or if it
+        has no data. An empty write is a question: is the chip there?
+        """
         for start in range(0, len(data) or 1, MAX_BURST):
             part = bytes(data[start : start + MAX_BURST])
             self.last_write = self._queue(register + start, part, 0)
-            if self.writes_to_await:
+            if self.writes_to_await or not data:
                 self.drain(awaited=True)
 
     def read(self, register: int, count: int) -> bytes:
@@ -130,36 +143,40 @@ class NodeI2CPort(NodePort):
         return b"".join(self._read([part[0]], len(part)) for part in parts)
 
     def read_each(self, registers: Sequence[int]) -> bytes:
-        """Read registers with a transfer each, and none after one has failed."""
+        """Read registers with one transfer each, and none after one has failed."""
         parts = batched(registers, MAX_BURST, strict=False)
         return b"".join(self._read(part, 1) for part in parts)
 
-    def _read(self, starts: Sequence[int], count: int) -> bytes:
-        """Read so many bytes from each of some registers, in one round trip."""
-        transfers = [self._queue(start, b"", count) for start in starts]
+    def _read(self, registers: Sequence[int], count: int) -> bytes:
+        """Read `count` bytes from each of some registers, in one round trip."""
+        transfers = [self._queue(register, b"", count) for register in registers]
         for transfer in transfers:
-            transfer.awaited = True
+            transfer.is_awaited = True
         try:
             self.drain(awaited=True)
-        except PortError as error:  # The first tells why the rest were skipped.
+        except PortError as error:
+            # The first error is the cause. The node has skipped the later transfers.
             raise next((t.error for t in transfers if t.error), error) from None
         return b"".join(transfer.data for transfer in transfers)
 
     def drain(self, *, awaited: bool = False) -> None:
-        """Wait until the chip has all that was written, or raise."""
-        last, self._last, self.last_write = self._last, None, None
+        """Wait until all transfers are answered, and raise if the last has failed."""
+        last, self._last_pending, self.last_write = self._last_pending, None, None
         if last is None:
             return
-        last.awaited = awaited
+        last.is_awaited = awaited
         self.session.wait(lambda: last.done)
         if last.error:
-            self.writes_to_await = max(self.writes_to_await, 1)
-            raise last.error
+            # The retry of a write must wait too, to learn of its failure. A refused
+            # read says nothing about writes: an SN3218 refuses every read.
+            if not last.read_count:
+                self.writes_to_await = max(self.writes_to_await, 1)
+            raise last.error.with_traceback(None)
         self.writes_to_await = max(self.writes_to_await - 1, 0)
 
     def close(self) -> None:
-        """Let the last writes arrive, if they can."""
-        if last := self._last:
+        """Wait until the last writes have arrived or failed."""
+        if last := self._last_pending:
             self.session.wait(lambda: last.done)
 
     def diagnostics(self) -> dict[str, object]:
@@ -170,23 +187,23 @@ class NodeI2CPort(NodePort):
             **self._traffic.diagnostics(),
         }
 
-    def _queue(self, register: int, data: bytes, count: int) -> _Transfer:
+    def _queue(self, register: int, data: bytes, read_count: int) -> _Transfer:
         self.session.open()
-        address = self._address | RESUME * self._resume
-        self._resume = False
-        self._last = _Transfer(
+        address = self._address | RESUME if self._must_resume else self._address
+        self._must_resume = False
+        transfer = self._last_pending = _Transfer(
             port=self,
             register=register,
             data=data,
-            count=count,
-            encoded=bytes((address, 1 + len(data), count, register)) + data,
-            failures=self._failures,
+            read_count=read_count,
+            encoded=bytes((address, 1 + len(data), read_count, register)) + data,
+            failures_before=self._failures,
         )
-        self.session.queue(self._last)
-        return self._last
+        self.session.queue(transfer)
+        return transfer
 
     def error_of(self, result: str) -> PortError | None:
-        """Return what the node's verdict on a transfer means."""
+        """Return the error for the character with which the node reports a transfer."""
         if result == DONE:
             return None
         address, node = f"0x{self._address:02X}", self.session.node.label
@@ -199,27 +216,27 @@ class NodeI2CPort(NodePort):
         return TransferError("node_bus_failed", address=address, node=node)
 
     def settle(self, transfer: _Transfer, error: PortError | None) -> None:
-        """Take the end of a transfer."""
+        """Record the result of a transfer, and tell the worker if a write was lost."""
         transfer.done, transfer.error = True, error
-        key = error.key if error else None
-        if transfer.count:
-            self._traffic.read(transfer.register, transfer.count, transfer.data, key)
+        register, key = transfer.register, error.key if error else None
+        if transfer.read_count:
+            self._traffic.read(register, transfer.read_count, transfer.data, key)
         else:
-            self._traffic.wrote(transfer.register, transfer.data, key)
+            self._traffic.wrote(register, transfer.data, key)
         if error is None:
-            if transfer is self._last:
-                self._last = self.last_write = None
-        elif transfer.failures == self._failures:
-            # The node skips all that was queued behind this, until we resume.
+            if transfer is self._last_pending:
+                self._last_pending = self.last_write = None
+        elif transfer.failures_before == self._failures:
+            # This is a new failure. The node skips all that was queued behind it.
             self._failures += 1
-            self._resume = True
-            behind, self._last = self._last, None
-            if behind or not transfer.awaited:
-                self.on_doubt()
+            self._must_resume = True
+            skipped, self._last_pending = self._last_pending, None
+            if skipped or not transfer.is_awaited:
+                self.on_write_lost()
 
 
 class PortClock(Clock):
-    """A chip's clock, whose pauses begin once its writes have arrived."""
+    """The clock of a chip on a node. A pause begins once the writes have arrived."""
 
     def __init__(self, port: NodeI2CPort) -> None:
         self._port = port
