@@ -5,9 +5,10 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 import gc
+from itertools import pairwise
 import json
 import random
-from statistics import median
+from statistics import mean, median
 import time
 import tracemalloc
 from types import SimpleNamespace
@@ -22,11 +23,15 @@ from .wire import DEVICE_ID, LATCH
 FRAME_S = 1 / 60
 WINDOW_S = 3
 COMMANDS = 60
+SLOW_ROUND_TRIP_S = 0.1
+SLOW_RATE = 27
+LONG_GAP = 1.4
+"""A gap between two frames looks like flicker from this many times the mean on."""
 
 
 @dataclass
 class Registers:
-    """A chip that costs the processor less than a simulator, and counts its latches."""
+    """Stands in for a chip. It costs less CPU than a simulator, and counts latches."""
 
     values: bytearray = field(default_factory=lambda: bytearray(DEVICE_ID) + b"\x30\0")
     latches: int = 0
@@ -42,7 +47,7 @@ class Registers:
 
 
 class DistantNode(FakeNode):
-    """A node in real time. As on TCP, nothing overtakes in either direction."""
+    """A node that answers in real time. As on TCP, messages keep their order."""
 
     jitter_s = 0.0
     shown_at = 0.0
@@ -52,6 +57,8 @@ class DistantNode(FakeNode):
         super().__init__(bench.hass, bench.clock, name)
         self._random = random.Random(name)
         self._free_at = self._answered_at = 0.0
+        self.arrivals: list[float] | None = None
+        """If this is a list, it gets the time at which each frame is complete."""
 
     async def execute_service(self, service: Any, data: Any, **_: Any) -> Any:
         """Answer after the way there, the time at the bus, and the way back."""
@@ -60,6 +67,9 @@ class DistantNode(FakeNode):
         now, way_s = time.monotonic(), (self.round_trip_s + jitter_s) / 2
         done = max(now + way_s, self._free_at) + answer.get("busy_us", 0) / 1e6
         self._free_at = done
+        # A health check's request is the one that reads.
+        if self.arrivals is not None and data["request"] and not answer["data"]:
+            self.arrivals.append(done)
         self._answered_at = max(done + way_s, self._answered_at)
         await asyncio.sleep(self._answered_at - now)
         self.shown_at = max(self.shown_at, done)
@@ -102,6 +112,16 @@ class Site:
         await asyncio.sleep(WINDOW_S)
         took, cpu = time.monotonic() - began, time.process_time() - cpu
         return [chip.latches / took for chip in self.chips], cpu / took
+
+    async def frame_gaps_s(self) -> list[float]:
+        """Return the times between the frames of a fade, as the chips get them."""
+        node, arrivals = self.nodes[0], list[float]()
+        await self.start_fade(WINDOW_S + 2)
+        await asyncio.sleep(1)  # The worker first has to measure the round trip.
+        node.arrivals = arrivals
+        await asyncio.sleep(WINDOW_S)
+        node.arrivals = None
+        return [later - earlier for earlier, later in pairwise(arrivals)]
 
     async def command_delays(self) -> list[float]:
         """Return how long commands took to show while the other lights faded."""
@@ -147,8 +167,23 @@ async def _at_scale(nodes: int) -> tuple[float, float, int]:
         return median(rates), 1000 * core_share / median(rates), memory
 
 
+async def _frame_spacing(site: Site) -> Row:
+    """Return how evenly the frames arrive over a slow network."""
+    node = site.nodes[0]
+    node.round_trip_s, node.jitter_s = SLOW_ROUND_TRIP_S, 0
+    gaps_s = await site.frame_gaps_s()
+    mean_s = mean(gaps_s)
+    even_share = sum(gap_s < LONG_GAP * mean_s for gap_s in gaps_s) / len(gaps_s)
+    return Row(
+        f"Spacing of the frames, round trip {SLOW_ROUND_TRIP_S * 1000:.0f} ms",
+        f">= 90 % of gaps under {LONG_GAP} times the mean, >= {SLOW_RATE} frames/s",
+        f"{even_share * 100:.0f} % at {1 / mean_s:.1f} frames/s",
+        even_share >= 0.9 and 1 / mean_s >= SLOW_RATE,
+    )
+
+
 async def measure() -> AsyncIterator[Row]:
-    """Fade on one node at two round trips, with health checks running, and on ten."""
+    """Measure fades on one node at three round trips, and then on ten nodes."""
     async with _site() as site:
         node = await site.add_node()
         for round_trip_ms, jitter_ms, target in ((10, 0, 60), (30, 10, 30)):
@@ -156,21 +191,20 @@ async def measure() -> AsyncIterator[Row]:
             way = f"{round_trip_ms} ± {jitter_ms} ms".replace(" ± 0", "")
             rates, _ = await site.fade()
             yield Row(
-                f"4 SGM31360 on a node at 400 kHz, round trip {way}",
+                f"4 SGM31360 fade on a node's 400 kHz bus, round trip {way}",
                 f">= {target} frames/s each",
                 f"{min(rates):.1f} to {max(rates):.1f} frames/s",
                 round(min(rates)) >= target,
             )
-            delays, allowed = (
-                await site.command_delays(),
-                node.round_trip_s + 2 * FRAME_S,
-            )
+            delays = await site.command_delays()
+            allowed = node.round_trip_s + 2 * FRAME_S
             yield Row(
-                f"A command meanwhile, worst of {COMMANDS}",
+                f"Slowest of {COMMANDS} commands during a fade, round trip {way}",
                 f"a round trip and 2 frames: {allowed * 1000:.0f} ms",
                 f"{max(delays) * 1000:.1f} ms (median {median(delays) * 1000:.1f} ms)",
                 max(delays) <= allowed,
             )
+        yield await _frame_spacing(site)
     _, few_ms, few_memory = await _at_scale(1)
     rate, many_ms, memory = await _at_scale(10)
     yield Row(
