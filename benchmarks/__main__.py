@@ -1,4 +1,4 @@
-"""Runs the benchmarks and prints their results as a Markdown table."""
+"""Run the benchmarks, and print their results as a Markdown table."""
 
 import argparse
 import asyncio
@@ -6,50 +6,71 @@ from collections.abc import AsyncIterator, Callable
 import logging
 import os
 import platform
+from typing import NamedTuple
 
 from homeassistant.const import __version__
 
-from . import commands, effects, frames, node, pulses, rest, traffic
+from . import (
+    adafruit,
+    commands,
+    effects,
+    frames,
+    node,
+    pulses,
+    regression,
+    rest,
+    scale,
+    traffic,
+)
 from .home import Row
 
-PARTS: dict[str, Callable[[], AsyncIterator[Row]]] = {
-    "traffic": traffic.measure,
-    "frames": frames.measure,
-    "effects": effects.measure,
-    "rest": rest.measure,
-    "commands": commands.measure,
-    "scale": frames.measure_scale,
-    "node": node.measure,
+
+class Part(NamedTuple):
+    """A group of rows in the table, which can be run by itself."""
+
+    heading: str
+    measure: Callable[[], AsyncIterator[Row]]
+
+
+PARTS = {
+    "frames": Part("Frames", frames.measure),
+    "effects": Part("Effects", effects.measure),
+    "commands": Part("Commands", commands.measure),
+    "adafruit": Part("Against Adafruit's PCA9685 driver", adafruit.measure),
+    "traffic": Part("Traffic", traffic.measure),
+    "rest": Part("At rest", rest.measure),
+    "scale": Part("40 chips on 10 buses", scale.measure),
+    "node": Part("ESPHome nodes", node.measure),
+    "pulses": Part("Pulses", pulses.measure),
+    "regression": Part(f"Against release {regression.RELEASE}", regression.measure),
 }
-VERDICTS = {True: "met", False: "**missed**", None: ""}
 
 
-async def _report(part: Callable[[], AsyncIterator[Row]]) -> bool:
+async def _report(part: Part) -> bool:
     """Print a part's rows as they come, and return whether it met its targets."""
-    met = True
-    async for row in part():
-        print("|", " | ".join((*row[:3], VERDICTS[row.met])), "|", flush=True)
-        met &= row.met is not False
-    return met
+    print(f"| **{part.heading}** | | | |", flush=True)
+    all_met = True
+    async for row in part.measure():
+        print(row.as_markdown(), flush=True)
+        if row.met is False:
+            all_met = False
+    return all_met
 
 
 def main() -> int:
-    """Return 1 if a target was missed."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", choices=[*PARTS, "pulses"])
-    chosen = parser.parse_args().parts or [*PARTS, "pulses"]
+    """Run the chosen parts, and return 1 if a target was missed."""
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", choices=PARTS)
+    chosen = parser.parse_args().parts or PARTS
     logging.basicConfig(level=logging.ERROR)
     print(
-        f"Python {platform.python_version()}, Home Assistant {__version__}, "
-        f"{os.cpu_count()} {platform.machine()} cores, load {os.getloadavg()[0]:.1f}"
-        "\n\n| Measure | Target | Result | |\n| --- | --- | --- | --- |"
+        f"Measured with Python {platform.python_version()} and Home Assistant "
+        f"{__version__} on {os.cpu_count()} {platform.machine()} cores, with a load "
+        f"average of {os.getloadavg()[0]:.1f} at the start.\n"
     )
-    met = [asyncio.run(_report(PARTS[name])) for name in chosen if name in PARTS]
-    if "pulses" in chosen:
-        reports = pulses.run()
-        print("", *reports, sep="\n")
-        met += (report.passed for report in reports)
-    return int(not all(met))
+    print("| Measure | Target | Result | |\n| --- | --- | --- | --- |")
+    parts_met = [asyncio.run(_report(PARTS[name])) for name in chosen]
+    return 0 if all(parts_met) else 1
 
 
 if __name__ == "__main__":

@@ -1,50 +1,49 @@
-"""What a frame of each built-in effect costs, where a transfer costs nothing."""
+"""The CPU time for a frame of the costliest built-in effect, on an instant bus."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from functools import partial
 
-from .home import Home, Row, home, workers_cpu
+from .home import Home, Row, home
 from .plain import against_plain
+from .workloads import (
+    LAYOUTS,
+    back_to_back_cpu_ms,
+    effects_of,
+    frame_cpu_ms,
+    start_effect,
+)
 
-GLANCE_S = 0.7
-WINDOW_S = 2.5
-ROUNDS = 3
-DEAREST = 3
-"""How many are held against a target, since a glance can rank them wrongly."""
-LAYOUTS = {
-    "4 strips": ("strip", 1.5),
-    "48 RGB lights": ("rgb", 1.5),
-    "144 single lights": ("single", None),
-}
+FRAMES = 60
+WINDOW_S = 1
+RANKING_ROUNDS = 3
 
 
-async def _frame_ms(
-    bench: Home, lights: list[str], effect: str, seconds: float
-) -> float:
-    await bench.rig.call("turn_on", lights, effect=effect, brightness=255)
-    bench.hold_health_checks()
-    before, cpu, frames = bench.worker.frames, workers_cpu(), 0
-    while not frames:  # A blink has a frame only for an edge.
-        await asyncio.sleep(seconds)
-        frames = bench.worker.frames - before
-    return 1000 * (workers_cpu() - cpu) / frames
+async def _costliest(bench: Home, lights: list[str]) -> str:
+    """Run every effect briefly, and return the one whose frames cost most."""
+    costs_ms: dict[str, list[float]] = {e: [] for e in effects_of(bench, lights[0])}
+    for _ in range(RANKING_ROUNDS):
+        for effect, costs in costs_ms.items():
+            await start_effect(bench, lights, effect)
+            costs.append(await back_to_back_cpu_ms(bench, bench.worker, FRAMES))
+    # A disturbance only adds time, so an effect's lowest figure is its truest.
+    return max(costs_ms, key=lambda effect: min(costs_ms[effect]))
+
+
+async def _frame_ms(bench: Home, lights: list[str], effect: str) -> float:
+    """Return the CPU time for a frame of an effect that runs in real time."""
+    await start_effect(bench, lights, effect)
+    return await frame_cpu_ms(bench.worker, WINDOW_S)
 
 
 async def measure() -> AsyncIterator[Row]:
-    """Glance at every effect on four SGM31360, and measure the dearest."""
-    for name, (layout, most) in LAYOUTS.items():
+    """Find and measure the costliest effect for each layout of four SGM31360."""
+    for layout, described in LAYOUTS.items():
         async with home() as bench:
             lights = await bench.add_bus(layout=layout)
-            _, *effects = bench.rig.attributes(lights[0])["effect_list"]
-            costs = {e: await _frame_ms(bench, lights, e, GLANCE_S) for e in effects}
-            ranked = sorted(costs, key=costs.__getitem__, reverse=True)
-            yield Row(
-                f"Each effect on {name}, in ms a frame",
-                "",
-                ", ".join(f"{effect} {costs[effect]:.2f}" for effect in ranked),
+            bench.hold_health_checks()
+            effect = await _costliest(bench, lights)
+            yield await against_plain(
+                bench,
+                f"CPU for a frame of the costliest effect on {described}: `{effect}`",
+                partial(_frame_ms, bench, lights, effect),
             )
-            for effect in ranked[: DEAREST if most else 1]:
-                frame_ms = partial(_frame_ms, bench, lights, effect, WINDOW_S)
-                row = f"`{effect}` on {name}"
-                yield await against_plain(bench, row, frame_ms, most, ROUNDS)

@@ -1,11 +1,10 @@
-"""A Home Assistant with the real integration and port, above the modelled wire."""
+"""A Home Assistant that runs the real integration on a modelled I2C bus."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
-import time
 from typing import Any, NamedTuple, override
 from unittest.mock import patch
 
@@ -25,14 +24,21 @@ from tests.support.helpers import Rig
 
 from .wire import Wire
 
+VERDICTS = {True: "met", False: "**missed**", None: ""}
+
 
 class Row(NamedTuple):
-    """One line of the results. `met` is None where there is no target."""
+    """One line of the results. `met` is None for a figure that has no target."""
 
     measure: str
     target: str
     result: str
     met: bool | None = None
+
+    def as_markdown(self) -> str:
+        """Return the row as a line of a Markdown table."""
+        cells = self.measure, self.target, self.result, VERDICTS[self.met]
+        return f"| {' | '.join(cells)} |"
 
 
 class CountingClock(Clock):
@@ -48,7 +54,7 @@ class CountingClock(Clock):
 
 @dataclass
 class Home:
-    """What a measurement works with."""
+    """A running Home Assistant, and the fake host and bus that its chips are on."""
 
     hass: HomeAssistant
     rig: Any
@@ -66,23 +72,19 @@ class Home:
         self, chips: int = 4, chip: str = "sgm31360", **answers: str
     ) -> list[str]:
         """Add a bus with some chips, and return their lights."""
-        number, first = len(self.host.adapters), MODELS[chip].chip.addresses[0]
+        number = len(self.host.adapters)
+        first_address = MODELS[chip].chip.addresses[0]
         self.host.add_adapter(number)
         lights = []
-        for address in range(first, first + chips):
+        for address in range(first_address, first_address + chips):
             where = {"bus": str(number), "address": hex(address)}
             lights += (await self.rig.add(chip, **where, **answers)).lights
         return lights
 
     def hold_health_checks(self) -> None:
-        """Keep the health checks out of what is counted."""
+        """Cancel the health checks, so that a measurement does not count them."""
         for entry in self.hass.config_entries.async_entries(DOMAIN):
             entry.runtime_data._async_unsub_refresh()
-
-
-def workers_cpu() -> float:
-    """Return the seconds that all threads besides the event loop's have computed."""
-    return time.process_time() - time.thread_time()
 
 
 @asynccontextmanager

@@ -1,22 +1,26 @@
-"""Random commands to the SGM3142 and SGM3743 beside a busy event loop.
+"""Random commands to the SGM3142 and SGM3743, beside a busy event loop.
 
-The drivers, the GPIO port and the clock are the real ones. Only the kernel's side of
-an edge is replaced, by another ioctl that keeps the GIL and a timestamp of its own.
-The simulators decode those timestamps after each command, and judge the result.
+The drivers, the GPIO port and the clock are the real ones. Only the ioctl that sets
+the pin is replaced: by a harmless one that also keeps the GIL, and notes its time.
+After each command, a simulator decodes those times to find the chip's level.
+
+A "hold" is a stretch of time in which the sender keeps the GIL from the event loop.
 """
 
 import argparse
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import contextmanager, nullcontext
 import ctypes
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 import os
 import random
+from statistics import quantiles
 import termios
 import time
 from types import SimpleNamespace
+from typing import NamedTuple
 from unittest.mock import patch
 
 from custom_components.led_driver.core.chips.dimmer import Dimmer
@@ -29,83 +33,97 @@ from custom_components.led_driver.core.simulator.pins import PinSimulator
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743
 
+from .home import Row
+
+COMMANDS = 2000
 RESISTOR_OHM = 63_400
 OFF_SHARE = 0.1
 CALLBACK_S = 0.02
-"""How long the event loop computes without letting go of the GIL."""
-HOLD_TARGET_MS = 5
+"""How long each of the event loop's callbacks computes."""
+LONG_HOLD_MS = 5
 
 
-@dataclass(frozen=True, slots=True)
+class Hold(NamedTuple):
+    """How long the sender kept the GIL."""
+
+    wall_ms: float
+    """This includes any time in which the thread was not given a core."""
+    cpu_ms: float
+
+
+@dataclass
 class Report:
-    """How one chip fared."""
+    """What happened to one chip's commands."""
 
     chip: str
     commands: int
-    wrong: int
+    wrong: int = 0
     """Commands that returned with the chip at another level, or an undefined one."""
-    raised: int
-    first_train: float
-    """The share of commands that needed no repair."""
-    first_train_target: float
-    hold_p99_ms: float
-    hold_max_ms: float
-    """The longest from getting the GIL to giving it up, preemption included."""
-    hold_max_cpu_ms: float
-    holds_over_target: int
-    load: float
+    raised: int = 0
+    right_at_once: int = 0
+    """Commands whose first pulse train set the level."""
+    holds: list[Hold] = field(default_factory=list)
 
-    @property
-    def passed(self) -> bool:
-        """Return whether every target was met."""
-        return (
-            not (self.wrong or self.raised or self.holds_over_target)
-            and self.first_train >= self.first_train_target
+    def rows(self) -> Iterator[Row]:
+        """Yield the report's rows. Only the first has a target.
+
+        The others depend on how often the machine interrupts the sender.
+        """
+        yield Row(
+            f"{self.chip}: {self.commands:,} random commands",
+            "no wrong level, no error",
+            f"{self.wrong} wrong levels, {self.raised} errors",
+            self.wrong == self.raised == 0,
         )
-
-    def __str__(self) -> str:
-        return (
-            f"{self.chip}: {self.commands} commands, {self.wrong} wrong, "
-            f"{self.raised} raised, {self.first_train:.2%} right on the first train "
-            f"(target {self.first_train_target:.0%})\n"
-            f"  GIL held: 99 % under {self.hold_p99_ms:.2f} ms, longest "
-            f"{self.hold_max_ms:.2f} ms ({self.hold_max_cpu_ms:.2f} ms of CPU), "
-            f"{self.holds_over_target} over {HOLD_TARGET_MS} ms; load {self.load:.1f}"
+        share = self.right_at_once / self.commands
+        yield Row("Right after the first pulse train", "", f"{100 * share:.1f} %")
+        walls_ms = [hold.wall_ms for hold in self.holds]
+        usual_ms = quantiles(walls_ms, n=100, method="inclusive")[-1]
+        long_holds = sum(wall_ms > LONG_HOLD_MS for wall_ms in walls_ms)
+        most_cpu_ms = max(hold.cpu_ms for hold in self.holds)
+        yield Row(
+            "Holds of the GIL",
+            "",
+            f"99 % within {usual_ms:.1f} ms, {long_holds} over {LONG_HOLD_MS} ms; "
+            f"at most {max(walls_ms):.1f} ms, and {most_cpu_ms:.1f} ms of CPU",
         )
 
 
 class HoldClock(Clock):
-    """The real clock, which also times the sender's stretches with the GIL."""
+    """The real clock, which also times the sender's holds."""
 
     def __init__(self) -> None:
-        self.holds_ms: list[tuple[float, float]] = []
-        self.begin()
+        self.holds: list[Hold] = []
+        self.begin_hold()
 
-    def begin(self) -> None:
-        """Start a stretch."""
-        self._wall, self._cpu = self.now(), self.cpu()
+    def begin_hold(self) -> None:
+        """Note that the sender has got the GIL."""
+        self._began, self._cpu_before_s = self.now(), self.cpu()
 
-    def end(self) -> None:
-        """Note a stretch's wall time and processor time."""
-        wall, cpu = self.now() - self._wall, self.cpu() - self._cpu
-        self.holds_ms.append((wall * 1e3, cpu * 1e3))
+    def end_hold(self) -> None:
+        """Note that the sender gives up the GIL."""
+        wall_s, cpu_s = self.now() - self._began, self.cpu() - self._cpu_before_s
+        self.holds.append(Hold(1000 * wall_s, 1000 * cpu_s))
 
-    def releasing(self, call: Callable[..., object], *arguments: object) -> None:
-        """Make a call that gives up the GIL."""
-        self.end()
+    def call_without_gil(self, call: Callable[..., object], *arguments: object) -> None:
+        """Make a call that gives up the GIL until it returns."""
+        self.end_hold()
         call(*arguments)
-        self.begin()
+        self.begin_hold()
 
     def sleep(self, seconds: float) -> None:
         """Give up the GIL for a while."""
-        self.releasing(super().sleep, seconds)
+        self.call_without_gil(super().sleep, seconds)
 
 
 @contextmanager
-def stand_in(
+def _recording_line(
     clock: HoldClock, edges: list[tuple[bool, float]]
 ) -> Iterator[gpio.GpioLine]:
-    """Yield a real port whose edges ask a pipe how full it is, and are written down."""
+    """Yield a real port that adds each level and its time to `edges`.
+
+    So that an edge still costs a system call, it asks an empty pipe how full it is.
+    """
     pipe = os.pipe()
     real_ioctl = gpio.ioctl
     count = (ctypes.c_int * 1)()
@@ -116,10 +134,10 @@ def stand_in(
         return result
 
     request = SimpleNamespace(fd=pipe[0], release=lambda: None)
-    step_down = partial(clock.releasing, priority.schedule_releasing_gil)
+    leave_realtime = partial(clock.call_without_gil, priority.schedule_releasing_gil)
     try:
         with (
-            patch.object(priority, "schedule_releasing_gil", step_down),
+            patch.object(priority, "schedule_releasing_gil", leave_realtime),
             patch.multiple(gpio, ioctl=ioctl, CLOCK=clock),
             patch.object(gpio.GpioLine, "_find_free"),
             patch("gpiod.request_lines", return_value=request),
@@ -130,77 +148,70 @@ def stand_in(
             os.close(fd)
 
 
-def measure(
-    build: Callable[[gpio.GpioLine], Dimmer],
-    simulator: PinSimulator,
-    shown: Callable[[], int | None],
-    target: float,
-    commands: int,
-) -> Report:
-    """Send random codes, each different from the last, and judge every one."""
+def _random_codes(highest: int, count: int) -> Iterator[int]:
+    """Yield codes that each differ from the last. Code 0 turns the chip off."""
     rng = random.Random(0)
-    clock = HoldClock()
-    edges: list[tuple[bool, float]] = []
-    wrong = raised = first = code = 0
-    with stand_in(clock, edges) as line:
-        chip = build(line)
-        chip.reset()
-        clock.holds_ms.clear()
-        top = chip.registers[0].maximum
-        for _ in range(commands):
-            last = code
-            while code == last:
-                code = 0 if rng.random() < OFF_SHARE else rng.randint(1, top)
-            before = _trains(chip)
-            time.sleep(0.001)  # A worker sleeps until a command comes.
-            clock.begin()
-            try:
-                chip.write(0, [code], force=False)
-                failed = False
-            except PortError:
-                failed = True
-            clock.end()
-            for level, at in edges:
-                simulator.set_en(level, at)
-            edges.clear()
-            right = not failed and shown() == code
-            raised += failed
-            wrong += not (failed or right)
-            first += right and _trains(chip) == before + 1
-    walls = sorted(wall for wall, _ in clock.holds_ms)
-    return Report(
-        chip=chip.name,
-        commands=commands,
-        wrong=wrong,
-        raised=raised,
-        first_train=first / commands,
-        first_train_target=target,
-        hold_p99_ms=walls[len(walls) * 99 // 100],
-        hold_max_ms=walls[-1],
-        hold_max_cpu_ms=max(cpu for _, cpu in clock.holds_ms),
-        holds_over_target=sum(wall > HOLD_TARGET_MS for wall in walls),
-        load=os.getloadavg()[0],
-    )
+    code = 0
+    for _ in range(count):
+        last = code
+        while code == last:
+            code = 0 if rng.random() < OFF_SHARE else rng.randint(1, highest)
+        yield code
 
 
-def _trains(chip: Dimmer) -> int:
-    """Return how many trains a chip has sent."""
+def _trains_sent(chip: Dimmer) -> int:
+    """Return how many pulse trains a chip's driver has sent."""
     counters = chip.diagnostics()["counters"]
     assert isinstance(counters, dict)
     return int(counters["transfers"])
 
 
+def _measure_chip(
+    make_chip: Callable[[gpio.GpioLine], Dimmer],
+    simulator: PinSimulator,
+    shown_code: Callable[[], int | None],
+    commands: int,
+) -> Report:
+    """Send random codes, and check the simulator's level after each."""
+    clock = HoldClock()
+    edges: list[tuple[bool, float]] = []
+    with _recording_line(clock, edges) as line:
+        chip = make_chip(line)
+        chip.reset()
+        clock.holds.clear()
+        report = Report(chip.name, commands, holds=clock.holds)
+        for code in _random_codes(chip.registers[0].maximum, commands):
+            trains_before = _trains_sent(chip)
+            time.sleep(0.001)  # A worker sleeps until a command comes.
+            clock.begin_hold()
+            try:
+                chip.write(0, [code], force=False)
+                raised = False
+            except PortError:
+                raised = True
+            clock.end_hold()
+            for level, at in edges:
+                simulator.set_en(level, at)
+            edges.clear()
+            if raised:
+                report.raised += 1
+            elif shown_code() != code:
+                report.wrong += 1
+            elif _trains_sent(chip) == trains_before + 1:
+                report.right_at_once += 1
+    return report
+
+
 def _measure_both(commands: int) -> list[Report]:
     """Measure one chip after the other."""
-    small = SimulatedSGM3142(Clock())
-    large = SimulatedSGM3743(Clock(), RESISTOR_OHM, tied_high="PWM")
+    sgm3142 = SimulatedSGM3142(Clock())
+    sgm3743 = SimulatedSGM3743(Clock(), RESISTOR_OHM, tied_high="PWM")
     return [
-        measure(SGM3142, small, lambda: small.level, 0.99, commands),
-        measure(
+        _measure_chip(SGM3142, sgm3142, lambda: sgm3142.level, commands),
+        _measure_chip(
             lambda line: SGM3743OneWire(line, RESISTOR_OHM),
-            large,
-            lambda: large.code,
-            0.9,
+            sgm3743,
+            lambda: sgm3743.code,
             commands,
         ),
     ]
@@ -217,32 +228,39 @@ async def _beside_busy_loop(commands: int) -> list[Report]:
     return sender.result()
 
 
-def run(commands: int = 10_000, *, realtime: bool = True) -> list[Report]:
-    """Return a report for each chip. Call it where no event loop is running."""
-    with patch.object(gpio, "realtime", priority.realtime if realtime else nullcontext):
-        return asyncio.run(_beside_busy_loop(commands))
-
-
 def _realtime_granted() -> bool:
     """Return whether this host lets the sender raise its priority."""
     with priority.realtime():
         return os.sched_getscheduler(0) == os.SCHED_FIFO
 
 
-def main() -> int:
-    """Print the reports, and return 1 if a target was missed."""
+async def measure(
+    commands: int = COMMANDS, *, realtime: bool = True
+) -> AsyncIterator[Row]:
+    """Send commands to both chips. Without `realtime`, the priority stays normal."""
+    has_priority = realtime and _realtime_granted()
+    yield Row("Real-time priority for the sender", "", "yes" if has_priority else "no")
+    with patch.object(gpio, "realtime", priority.realtime if realtime else nullcontext):
+        reports = await _beside_busy_loop(commands)
+    for report in reports:
+        for row in report.rows():
+            yield row
+
+
+async def main() -> int:
+    """Run this part with options. Return 1 after a wrong level or an error."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commands", type=int, default=10_000, help="per chip")
+    parser.add_argument("--commands", type=int, default=COMMANDS, help="per chip")
     parser.add_argument(
         "--no-realtime", action="store_true", help="as without CAP_SYS_NICE"
     )
     arguments = parser.parse_args()
-    realtime = not arguments.no_realtime and _realtime_granted()
-    print("Real-time priority:", "yes" if realtime else "no")
-    reports = run(arguments.commands, realtime=realtime)
-    print(*reports, sep="\n")
-    return int(not all(report.passed for report in reports))
+    realtime = not arguments.no_realtime
+    rows = [row async for row in measure(arguments.commands, realtime=realtime)]
+    for row in rows:
+        print(row.as_markdown())
+    return 1 if any(row.met is False for row in rows) else 0
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(asyncio.run(main()))

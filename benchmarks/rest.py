@@ -1,9 +1,9 @@
-"""How often anything wakes while the LEDs barely move, or not at all."""
+"""How often the bus's thread wakes while the LEDs change slowly, or not at all."""
 
 import asyncio
 from collections.abc import AsyncIterator
 import logging
-from typing import Any
+from typing import Any, NamedTuple
 
 from pytest_homeassistant_custom_component.common import MockUser
 
@@ -19,12 +19,13 @@ WHITE, AMBER = (255, 255, 255), (255, 190, 90)
 
 
 class FastClock(CountingClock, FakeClock):
-    """Jumps from one wake-up to the next."""
+    """A clock that jumps from one wake-up to the next, and counts them."""
 
 
 async def _slow_fade(
-    chip: str, name: str, color: tuple[int, int, int], most: int | None = None
+    chip: str, name: str, color: tuple[int, int, int], max_wake_ups: int | None = None
 ) -> Row:
+    """Count the wake-ups of a 30-minute fade, on a simulated clock."""
     async with home(FastClock()) as bench:
         light, *_ = await bench.add_bus(1, chip.lower())
         await bench.rig.call("turn_on", light, rgb_color=color, transition=FADE_S)
@@ -33,26 +34,34 @@ async def _slow_fade(
         await bench.rig.advance(FADE_S + 1)
         wake_ups = bench.clock.wake_ups - before
         return Row(
-            f"A 30-minute fade to {name}, {chip}",
-            f"<= {most:,} wake-ups" if most else "",
-            f"{wake_ups:,} wake-ups and {bench.wire.transfers:,} transfers, "
-            f"against {FADE_S * 60:,} frames",
-            wake_ups <= most if most else None,
+            f"{chip}: a 30-minute fade to {name}",
+            f"≤ {max_wake_ups:,} wake-ups" if max_wake_ups else "",
+            f"{wake_ups:,} wake-ups, {bench.wire.transfers:,} transfers",
+            wake_ups <= max_wake_ups if max_wake_ups else None,
         )
 
 
-async def _activity(bench: Home, messages: list[Any]) -> tuple[int, int]:
-    """Return the worker's wake-ups and the card's messages in some seconds."""
+class Activity(NamedTuple):
+    """How often the worker woke, and how many messages the card got."""
+
+    wake_ups: int
+    messages: int
+
+
+async def _activity(bench: Home, messages: list[Any]) -> Activity:
+    """Count the activity of some seconds."""
     await asyncio.sleep(SETTLE_S)
     bench.hold_health_checks()
     wake_ups, sent = bench.clock.wake_ups, len(messages)
     await asyncio.sleep(WINDOW_S)
-    return bench.clock.wake_ups - wake_ups, len(messages) - sent
+    return Activity(bench.clock.wake_ups - wake_ups, len(messages) - sent)
 
 
 async def _open_card() -> Row:
+    """Count what an open card causes under an effect, and then at rest."""
     async with home() as bench:
-        lights, messages = await bench.add_bus(1), list[Any]()
+        lights = await bench.add_bus(1)
+        messages: list[Any] = []
         user, logger = MockUser(is_owner=True), logging.getLogger(__name__)
         card = ActiveConnection(logger, bench.hass, messages.append, user, None, None)
         card.async_handle(
@@ -64,18 +73,37 @@ async def _open_card() -> Row:
         resting = await _activity(bench, messages)
         card.async_handle_close()
         return Row(
-            f"An open card on a chip at rest, {WINDOW_S} s between health checks",
+            f"An open card on a chip at rest, for {WINDOW_S} s",
             "no wake-up, no message",
-            "{} wake-ups and {} messages, against {} and {} under an effect".format(
-                *resting, *moving
-            ),
+            f"{resting.wake_ups} wake-ups, {resting.messages} messages; "
+            f"under an effect {moving.wake_ups} and {moving.messages}",
             all(moving) and not any(resting),
         )
 
 
+async def _hardware_effect() -> Row:
+    """Count what happens while one chip is dark and another runs its own timers."""
+    async with home() as bench:
+        await bench.add_bus(1)
+        lights = await bench.add_bus(1, "ktd2026")
+        await bench.rig.call("turn_on", lights, effect="breathe")
+        await asyncio.sleep(SETTLE_S)
+        bench.wire.clear()
+        before = bench.clock.wake_ups
+        await asyncio.sleep(WINDOW_S)
+        wake_ups, transfers = bench.clock.wake_ups - before, bench.wire.transfers
+        return Row(
+            f"An effect on a chip's timers, and a dark chip, for {WINDOW_S} s",
+            "no wake-up, no transfer",
+            f"{wake_ups} wake-ups, {transfers} transfers",
+            wake_ups == transfers == 0,
+        )
+
+
 async def measure() -> AsyncIterator[Row]:
-    """Count wake-ups in a slow fade, and under a card."""
-    yield await _slow_fade("KTD2026", "white", WHITE, most=FADE_S)
-    yield await _slow_fade("KTD2026", "amber", AMBER, most=FADE_S)
+    """Count the wake-ups in slow fades, and those at rest."""
+    yield await _slow_fade("KTD2026", "white", WHITE, max_wake_ups=FADE_S)
+    yield await _slow_fade("KTD2026", "amber", AMBER, max_wake_ups=FADE_S)
     yield await _slow_fade("SGM31360", "amber", AMBER)
     yield await _open_card()
+    yield await _hardware_effect()

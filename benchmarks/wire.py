@@ -1,4 +1,4 @@
-"""The kernel's side of /dev/i2c-N: an ioctl that takes the time the wire would."""
+"""A modelled I2C bus: a transfer takes as long as its bits would on a real one."""
 
 from collections import Counter
 import ctypes
@@ -8,12 +8,18 @@ from typing import Any
 from smbus2 import I2cFunc, smbus2
 
 BITS_PER_BYTE = 9
+"""Eight bits of data, and the acknowledge."""
+STANDARD_HZ, FAST_HZ = 100_000, 400_000
+
+# The SGM31360's registers.
 LATCH, DEVICE_ID = 0x49, 0x5C
-FIRST_PCA9685, MODE1, ALLCALLADR, PRE_SCALE = 0x40, 0x00, 0x05, 0xFE
+# The PCA9685's first address, and its registers.
+FIRST_PCA9685 = 0x40
+MODE1, ALLCALLADR, PRE_SCALE = 0x00, 0x05, 0xFE
 
 
-def _at_power_up(address: int) -> bytearray:
-    """Return as much of a chip's registers as its driver knows it by."""
+def _registers_at_power_up(address: int) -> bytearray:
+    """Return a chip's registers, with the values by which its driver recognises it."""
     if address < FIRST_PCA9685:
         return bytearray(DEVICE_ID) + b"\x30\x00"
     registers = bytearray(256)
@@ -22,53 +28,65 @@ def _at_power_up(address: int) -> bytearray:
 
 
 class Wire:
-    """Counts what passes, and keeps each address's registers so that reads work."""
+    """Takes the kernel's place below /dev/i2c-N, and counts transfers and bytes.
+
+    Chips are told apart by their file descriptors, because the same address can be
+    in use on several buses.
+    """
 
     def __init__(self) -> None:
         self.hertz: float | None = None
-        """None for a wire that takes no time."""
+        """The bus's clock. With None, a transfer takes no time."""
         self.transfers = 0
         self.bytes = 0
         self.latches: Counter[int] = Counter()
-        """By descriptor, of which each chip has its own."""
-        self._registers: dict[int, bytearray] = {}
+        """How often each SGM31360 was told to show its new PWM values."""
+        self.registers: dict[int, bytearray] = {}
+        """What each chip's registers hold."""
 
     def clear(self) -> None:
-        """Start counting anew."""
+        """Set the counters to zero."""
         self.transfers = self.bytes = 0
         self.latches.clear()
 
-    def pwm(self) -> list[bytes]:
-        """Return each chip's PWM registers."""
-        return [bytes(chip[1:LATCH]) for chip in self._registers.values()]
-
     def ioctl(self, descriptor: int, request: int, argument: Any) -> None:
-        """Stand in for `fcntl.ioctl`."""
+        """Answer a call of `fcntl.ioctl` from smbus2."""
         if request == smbus2.I2C_RDWR:
-            self._pass(self._transfer(descriptor, argument))
+            message = argument.msgs[0]
+            data = message.buf[: message.len]
+            if argument.nmsgs == 1:
+                self.write(descriptor, message.addr, data)
+            else:
+                answer = argument.msgs[1]
+                values = self.read(descriptor, message.addr, data[0], answer.len)
+                ctypes.memmove(answer.buf, values, len(values))
         elif request == smbus2.I2C_SMBUS:
-            self._pass(3)
+            self._transfer(3)  # The address, the register and one value.
         elif request == smbus2.I2C_FUNCS:
             argument.value = I2cFunc.I2C | I2cFunc.SMBUS_BYTE_DATA
 
-    def _transfer(self, descriptor: int, call: Any) -> int:
-        first = call.msgs[0]
-        data = first.buf[: first.len]
-        if descriptor not in self._registers:
-            self._registers[descriptor] = _at_power_up(first.addr)
-        start, registers = data[0], self._registers[descriptor]
-        if call.nmsgs == 2:
-            answer = call.msgs[1]
-            ctypes.memmove(answer.buf, bytes(registers[start:]), answer.len)
-            return 3 + int(answer.len)
+    def write(self, descriptor: int, address: int, data: bytes) -> None:
+        """Write registers. The first byte of `data` names the first of them."""
+        start = data[0]
         stop = start + len(data) - 1
-        registers[start:stop] = data[1:]
+        self._registers_of(descriptor, address)[start:stop] = data[1:]
         if start <= LATCH < stop:
             self.latches[descriptor] += 1
-        return 1 + len(data)
+        self._transfer(1 + len(data))
 
-    def _pass(self, count: int) -> None:
+    def read(self, descriptor: int, address: int, start: int, count: int) -> bytes:
+        """Read `count` registers."""
+        self._transfer(3 + count)  # The address, the register and the address again.
+        return bytes(self._registers_of(descriptor, address)[start : start + count])
+
+    def _registers_of(self, descriptor: int, address: int) -> bytearray:
+        if descriptor not in self.registers:
+            self.registers[descriptor] = _registers_at_power_up(address)
+        return self.registers[descriptor]
+
+    def _transfer(self, byte_count: int) -> None:
+        """Count a transfer, and wait for as long as it takes."""
         self.transfers += 1
-        self.bytes += count
+        self.bytes += byte_count
         if self.hertz:
-            time.sleep(count * BITS_PER_BYTE / self.hertz)
+            time.sleep(byte_count * BITS_PER_BYTE / self.hertz)
