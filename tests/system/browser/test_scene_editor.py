@@ -31,7 +31,6 @@ def make_scene(page, look, name):
     dialog.get_by_role("textbox", name="Name").fill(name)
     press(dialog, "Save")
     page.wait_for_url(lambda url: not url.endswith("/new"))
-    # Leaving the editor puts the lights back, which must not come after what follows.
     page.goto("/config/scene/dashboard")
     expect(page.get_by_role("row", name=name)).to_be_visible()
 

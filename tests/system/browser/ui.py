@@ -179,7 +179,8 @@ def has(page, light, **attributes):
     """Wait until a light has these attributes."""
     page.wait_for_function(
         """([light, wanted]) => {
-          const { states } = document.querySelector("home-assistant").hass;
+          const states = document.querySelector("home-assistant")?.hass?.states;
+          if (!states) return false;
           const shown = (name) => JSON.stringify(states[light].attributes[name]);
           return Object.keys(wanted).every(
             (name) => shown(name) === JSON.stringify(wanted[name]));
