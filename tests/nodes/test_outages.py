@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import random
 
 import pytest
 
@@ -193,14 +194,23 @@ async def test_a_later_command_replaces_one_that_waits(node, light, outage):
     assert board.ma(3) == GREEN
 
 
-async def test_a_pin_chip_does_not_wake_for_a_command_that_was_replaced(node, light):
+@pytest.mark.parametrize("outage", ["stall", "cut"])
+async def test_a_pin_chip_does_not_wake_for_a_command_that_was_replaced(
+    node, light, outage
+):
     board = await light("sgm3142", on=False)
-    node.disconnect()
-    calls = [turn_on(board)]
-    await node.advance(1, 0.25)
-    calls.append(turn_off(board))
-    await node.advance(1, 0.25)
-    node.connect()
+    begin, end = OUTAGES[outage]
+    begin(node)
+
+    def check(board):
+        return asyncio.create_task(board.entry.runtime_data.async_refresh())
+
+    calls = []
+    for action in turn_on, turn_on, check, turn_off:
+        calls.append(action(board))
+        await node.advance(0.5, 0.25)
+    await node.advance(2, 0.25)
+    end(node)
     await node.during(asyncio.gather(*calls))
     assert not any(current_ma for _, current_ma in board.sim.history)
 
@@ -325,3 +335,34 @@ async def test_a_set_up_and_a_form_do_not_wait_beside_a_chip_that_does(
     node.connect()
     await node.during(call)
     assert waiting.ma(3) == DARK
+
+
+@pytest.mark.parametrize("seed", range(3))
+async def test_every_command_either_shows_or_raises_in_time(rig, node, light, seed):
+    rng = random.Random(seed)
+    chips = "ktd2026", "pca9685", "sn3218", "sgm3142"
+    is_on = {await light(chip, on=False): False for chip in chips}
+    for _ in range(5):
+        node.round_trip_s = rng.choice([0.01, 0.04, 0.2])
+        begin, end = rng.choice(list(OUTAGES.values()))
+        before_s = rng.choice([0, 0.03, 0.12])
+        away_s = rng.choice([0, 0.3, 2.7, 3.1, 9, 9.9, 10.1, 12])
+        for board in rng.sample(list(is_on), 2):
+            rig.hass.async_create_task(board.entry.runtime_data.async_refresh())
+        calls = {
+            board: (turn_off if on else turn_on)(board) for board, on in is_on.items()
+        }
+        await node.advance(before_s)
+        begin(node)
+        await node.advance(away_s, 0.3)
+        end(node)
+        node.arrive_late()
+        await node.advance(4, 0.1)
+        for board, call in calls.items():
+            if call.exception():
+                assert away_s > 9
+                assert "porch" in str(call.exception())
+            else:
+                is_on[board] = not is_on[board]
+            expected = ("on", LIT) if is_on[board] else ("off", 0)
+            assert (rig.state(board.light), board.ma()[0]) == expected

@@ -188,13 +188,20 @@ class NodeWorker(Worker):
             chip.end_repair()
 
     def _take_next_command(self, chip: NodeChip) -> Show | None:
-        """Remove a chip's next job from the queue and return it, if it is a command."""
+        """Remove the commands at the head of a chip's queue, and return them as one.
+
+        There are several if a health check that stood between them has been skipped.
+        """
+        command = Show(chip.driver, {}, [], queued_at=math.inf)
         with self._pool.lock:
-            job = next((j for j in self._jobs if j.driver is chip.driver), None)
-            if not isinstance(job, Show):
-                return None
-            self._jobs.remove(job)
-        return job
+            for job in [job for job in self._jobs if job.driver is chip.driver]:
+                if not isinstance(job, Show):
+                    break
+                self._jobs.remove(job)
+                command.states.update(job.states)
+                command.listeners += job.listeners
+                command.queued_at = min(command.queued_at, job.queued_at)
+        return command if command.listeners else None
 
     # Jobs.
 
