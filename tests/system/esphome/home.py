@@ -13,9 +13,9 @@ ENTRY = "/api/config/config_entries/entry"
 
 
 class Home(Instance):
-    def add_node(self, node):
+    def add_node(self, node, port=None):
         """Add a running node to the ESPHome integration, and return its entry's ID."""
-        address = {"host": "127.0.0.1", "port": node.port}
+        address = {"host": "127.0.0.1", "port": port or node.port}
         step = fill_in(self.api, ENTRY_FLOWS, "esphome", address)
         until(lambda: self._answers(node))
         return step["result"]["entry_id"]

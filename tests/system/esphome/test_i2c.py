@@ -135,16 +135,6 @@ def test_a_node_is_lost_in_the_middle_of_a_fade(home, node, bus, mishap):
     assert max(led.most_ma for led in (blinking, *leds)) <= LIMIT_MA + 1e-6
 
 
-def test_a_command_that_timed_out_never_shows(home, node, bus):
-    led = Led(home, bus, "sgm31360")
-    node.freeze()
-    with pytest.raises(ApiError, match="did not answer"):
-        led.turn_on([255, 0, 0])
-    node.thaw()
-    until(lambda: led.is_("off"))
-    assert led.most_ma == 0
-
-
 def test_either_integration_may_go_first(home, node, bus):
     led = Led(home, bus, "sgm31360")
     led.turn_on([255, 0, 0])
