@@ -1,4 +1,4 @@
-"""Values as people type them. Each error names the field that it is about."""
+"""Reads values as people type them. Each error names the field that it is about."""
 
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
@@ -26,7 +26,7 @@ _OHMS_PER = {"": 1, "r": 1, "k": 1000, "m": 1_000_000}
 
 
 def _text(value: object) -> str:
-    """Return a scalar as trimmed lower-case text, and anything else as nothing."""
+    """Return a scalar as trimmed lower-case text. Anything else gives empty text."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         return ""
     if isinstance(value, int) and value.bit_length() > 64:
@@ -37,7 +37,7 @@ def _text(value: object) -> str:
 
 
 def _quantity(value: object, units: Mapping[str, float]) -> float | None:
-    """Return a number times its unit, if it is one."""
+    """Return a number multiplied by its unit, or None if the value is no number."""
     match = re.fullmatch(rf"({_NUMBER})\s*(\S*)", _text(value))
     if match is None or match[2] not in units:
         return None
@@ -118,7 +118,7 @@ def nearest(value: object, options: Sequence[str]) -> list[str]:
 
 
 def slug(value: object) -> str:
-    """Return a name without the differences that people do not mean."""
+    """Return a name in a form that ignores case, spaces, hyphens and underscores."""
     return re.sub(r"[\s_-]+", "_", _text(value))
 
 
@@ -144,7 +144,7 @@ def _color_parts(text: str) -> Sequence[object]:
 
 
 def items(field: str, value: object, most: int) -> Sequence[object]:
-    """Return a list of at least one item, and refuse a long one unread."""
+    """Return a list of at least one item, and refuse a long list at once."""
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= most:
         raise InputError("bad_list", field=field, most=most)
     return value
@@ -202,7 +202,7 @@ def ohms(value: object, resistor: _OhmRange) -> float:
     if match := re.fullmatch(r"(\d+)([rkm])(\d+)", text):
         text = f"{match[1]}.{match[3]}{match[2]}"
     elif match := re.fullmatch(r"(\d{1,3})[.,'](\d{3})", text):
-        text = match[1] + match[2]  # As a decimal it would be far too small.
+        text = match[1] + match[2]  # This is a thousands separator.
     result = _quantity(text, _OHMS_PER)
     if result is None or not resistor.min_ohm <= result <= resistor.max_ohm:
         raise InputError(
@@ -216,7 +216,7 @@ def ohms(value: object, resistor: _OhmRange) -> float:
 
 
 def name(field: str, value: object, longest: int) -> str:
-    """Return a name or a tag, without the space around it."""
+    """Return a name or a tag, without the spaces around it."""
     text = str(value).strip() if isinstance(value, str | int | float) else ""
     if not 0 < len(text) <= longest:
         raise InputError("bad_name", field=field, most=longest)

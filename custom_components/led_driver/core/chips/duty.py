@@ -1,4 +1,4 @@
-"""The I2C chips whose limits cap only the mean current."""
+"""The base of the I2C chips that dim by PWM alone."""
 
 from collections.abc import Collection, Sequence
 from typing import ClassVar, override
@@ -9,11 +9,14 @@ from .i2c import ROUNDING_MA, I2CChip, over_limit
 
 
 class DutyChip(I2CChip):
-    """A chip that dims by duty alone, so that a lit channel peaks at full current."""
+    """A chip that dims by its duty cycle alone.
+
+    A lit channel always peaks at the full current, so a limit caps only the mean.
+    """
 
     limits_peak = False
     steps: ClassVar[int]
-    """How many steps a whole cycle has."""
+    """The number of steps in a PWM cycle."""
 
     def __init__(
         self, port: I2CPort, clock: Clock, range_ma: tuple[float, float]
@@ -32,11 +35,11 @@ class DutyChip(I2CChip):
     @override
     def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:
         self._refuse_rise(self._image, image)
-        # What acts at once meets the values that were latched before.
+        # Some registers act before the next latch, on the PWM values of the last one.
         self._refuse_rise(self._before_latch(self._image), self._before_latch(image))
 
     def _refuse_rise(self, old: Sequence[int], new: Sequence[int]) -> None:
-        """Raise if a current rises above its limit from one image to another."""
+        """Raise if a channel's current is above its limit, and higher than before."""
         before, after = self._currents_ma(old), self._currents_ma(new)
         for channel, limit in self.limits_ma.items():
             if after[channel] > max(limit, before[channel]) + ROUNDING_MA:

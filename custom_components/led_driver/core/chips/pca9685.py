@@ -41,13 +41,16 @@ from .pca9685_registers import (
 ALL_CALL_ADDRESS = 0x70
 WAKE_TIME_S = 500e-6
 FIXED_BITS = {EXTCLK: 0, AI: 1, ALLCALL: 0}
+"""The bits of MODE1 that the driver depends on. A raw write may not change them."""
 FULL = 0x1000
-"""The bit of an ON or OFF count that stands for always."""
+"""The bit in an ON or OFF count that makes the output fully on or fully off."""
 ON_AND_OFF = struct.Struct("<HH")
-WIDTH = ON_AND_OFF.size
+OUTPUT_BYTES = ON_AND_OFF.size
 MODE1 = SLEEP.address
 LEDS = range(OUTPUTS[0][0].address, OUTPUTS[-1][-1].address + 1)
+"""The addresses of the outputs' registers."""
 MODES = slice(LEDS.start), slice(PRE_SCALE.address, None)
+"""The parts of an image that hold the mode registers."""
 
 
 class PCA9685(DutyChip):
@@ -117,16 +120,17 @@ class PCA9685(DutyChip):
     @override
     def stage(self, currents_ma: Mapping[int, float]) -> None:
         if self._overridden_channels and currents_ma:
-            self._restore_settings()  # Even darkness needs the right inversion.
+            self._restore_settings()  # A dark output needs the right inversion too.
         super().stage(currents_ma)
 
     @override
     def _encode(self, channels: Collection[int]) -> None:
-        # Every cycle starts at count 0: with staggered starts, a fade drops cycles.
+        # Every output turns on at count 0. With staggered counts the chip drops a cycle
+        # at some changes, which makes a fade flicker.
         for channel in channels:
             duty = self._wanted_step(channel)
             counts = (FULL, 0) if duty == COUNTS else (0, duty or FULL)
-            ON_AND_OFF.pack_into(self._image, LEDS[WIDTH * channel], *counts)
+            ON_AND_OFF.pack_into(self._image, LEDS[OUTPUT_BYTES * channel], *counts)
 
     @override
     def _decode(self, image: Sequence[int]) -> list[float]:
@@ -151,7 +155,8 @@ class PCA9685(DutyChip):
 
     def _identify(self, value_at: Callable[[int], int]) -> int:
         """Return PRE_SCALE, or raise if the device is no PCA9685 that can run."""
-        # PRE_SCALE comes last: to humidity sensors at 0x40, its address is a reset.
+        # PRE_SCALE is read last, because some humidity sensors at 0x40 take its address
+        # for their reset command.
         if (
             value_at(ALLCALLADR.address) != ALLCALLADR.reset
             or value_at(MODE2.address) & MODE2.reserved
@@ -175,7 +180,9 @@ class PCA9685(DutyChip):
     def _recover(self) -> bytearray:
         held = self._reset_values()
         values = self._port.read(MODE1, LEDS.stop)
-        if not AI.get(values):  # Then it is not set up, and gets every output anyway.
+        if not AI.get(values):
+            # Without auto-increment, that read only repeated MODE1. Such a chip is not
+            # set up, and all its outputs will be written. So read just the modes.
             values = read_each(self._port, range(LEDS.start))
         held[: len(values)] = values
         held[PRE_SCALE.address] = self._identify(held.__getitem__)
@@ -183,7 +190,8 @@ class PCA9685(DutyChip):
 
     @override
     def sync(self) -> None:
-        # Unnoticed, it may have lost power and its modes. Only outputs don't mind.
+        # Read the chip again before changing a mode register: it may have been reset.
+        # Output writes are safe either way.
         if any(self._shadow[part] != self._image[part] for part in MODES):
             self.forget()
         super().sync()
@@ -193,7 +201,11 @@ class PCA9685(DutyChip):
         self._write(self._image)
 
     def _write(self, image: bytearray) -> None:
-        """Take the chip to an image, the pins' polarity first."""
+        """Write whatever differs between an image and the chip.
+
+        The pins' polarity goes first, so that no LED is lit by mistake. PRE_SCALE can
+        be written only while the chip sleeps, and so comes between a sleep and a wake.
+        """
         shadow = self._shadow
         stale = differing(image[: LEDS.stop], shadow[: LEDS.stop])
         if self._must_latch:
@@ -209,48 +221,57 @@ class PCA9685(DutyChip):
             self._send_byte(PRE_SCALE.address, PRE_SCALE.get(image))
         if SLEEP.get(shadow) and not SLEEP.get(image):
             self._send_command(MODE1, image[MODE1], WAKE_TIME_S)
-            self._write_at_once(image, LEDS)  # A sleep stops them, or voids them.
+            # A sleep stops the outputs, or makes their values invalid.
+            self._write_at_once(image, LEDS)
         elif shadow[MODE1] != image[MODE1]:
             self._send_byte(MODE1, image[MODE1])
 
     def _write_at_once(self, image: bytearray, stale: Sequence[int]) -> None:
-        """Write registers in one transfer, which the outputs follow at its end.
+        """Write some registers in one transfer. The outputs change when it ends.
 
-        An output gets all four of its bytes, and together even on a short adapter.
+        Each output gets all four of its bytes. If the adapter needs several transfers,
+        they are split between outputs where possible.
         """
         if not stale:
             return
         start, last = min(stale), max(stale)
         if start in LEDS:
-            start -= (start - LEDS.start) % WIDTH
-        stop = last + 1 + (LEDS.start - last - 1) % WIDTH
+            start -= (start - LEDS.start) % OUTPUT_BYTES
+        stop = last + 1 + (LEDS.start - last - 1) % OUTPUT_BYTES
         parts = list(self._parts(start, stop))
-        if len(parts) > 1 and start in LEDS and self._port.max_burst >= WIDTH:
-            # What darkens most goes first, so that the sum passes no budget.
+        if len(parts) > 1 and start in LEDS and self._port.max_burst >= OUTPUT_BYTES:
+            # Send the part that darkens most first, so that the total current never
+            # passes a budget between two transfers.
             parts.sort(key=lambda part: self._sum_with(image, part))
         for part in parts:
-            is_half = part.start in LEDS[::WIDTH] and part.stop - part.start < WIDTH
-            if is_half and not OCH.get(image):  # OCH waits for all.
-                self._hide_halves(image, slice(part.start, part.start + WIDTH))
+            is_half = (
+                part.start in LEDS[::OUTPUT_BYTES]
+                and part.stop - part.start < OUTPUT_BYTES
+            )
+            # With OCH set, the chip itself waits for all four bytes.
+            if is_half and not OCH.get(image):
+                self._darken_until_complete(
+                    image, slice(part.start, part.start + OUTPUT_BYTES)
+                )
             self._send(part.start, bytes(image[part]))
 
     def _parts(self, start: int, stop: int) -> Iterator[slice]:
         """Yield what each transfer carries: whole outputs, if the adapter can."""
         while start < stop:
             end = min(stop, start + self._port.max_burst)
-            if (whole := end - (end - LEDS.start) % WIDTH) > start:
+            if (whole := end - (end - LEDS.start) % OUTPUT_BYTES) > start:
                 end = whole
             yield slice(start, end)
             start = end
 
     def _sum_with(self, image: bytearray, part: slice) -> float:
-        """Return the total current once only a part of an image is written."""
+        """Return the total current after just one part of an image has been written."""
         meanwhile = bytearray(self._shadow)
         meanwhile[part] = image[part]
         return sum(self._decode(meanwhile))
 
-    def _hide_halves(self, image: bytearray, output: slice) -> None:
-        """Switch an output off until its last byte, if it would show half a value."""
+    def _darken_until_complete(self, image: bytearray, output: slice) -> None:
+        """Switch an output off, if it would otherwise show a half-written value."""
         if len(differing(image[output], self._shadow[output])) > 1:
             self._send_byte(output.stop - 1, FULL >> 8)
 
@@ -267,7 +288,7 @@ class PCA9685(DutyChip):
         for offset, register in enumerate(ALL_LED):
             if register.address in written:
                 image[register.address] = 0
-                for address in LEDS[offset::WIDTH]:
+                for address in LEDS[offset::OUTPUT_BYTES]:
                     image[address] = written[register.address]
         for channel, (on, off) in enumerate(_counts(image)):
             if on == off < FULL:
@@ -276,7 +297,8 @@ class PCA9685(DutyChip):
     @override
     def _check_limits(self, written: Collection[int], image: Sequence[int]) -> None:
         super()._check_limits(written, image)
-        if MODE1 in written and SLEEP.get(image):  # The inversion may sleep too.
+        if MODE1 in written and SLEEP.get(image):
+            # The datasheet does not say whether the inversion holds during a sleep.
             INVRT.set(plain := bytearray(image), 0)
             self._refuse_rise(self._image, plain)
 
@@ -287,7 +309,8 @@ class PCA9685(DutyChip):
 
     @override
     def _send_reset(self, command: int) -> bytearray:
-        # Its own reset is a general call, and would light LEDs on inverted outputs.
+        # The chip's own reset goes to every device on the bus, and would light the LEDs
+        # on inverted outputs. So write the starting values instead.
         self._shadow = self._recover()
         self._must_latch = True
         self._write(self._settings_image)

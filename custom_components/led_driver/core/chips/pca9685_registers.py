@@ -19,7 +19,7 @@ def _address(name: str, address: int) -> Field:
 
 
 def _output(name: str, first: int, full_off: int) -> list[Register]:
-    """Return the four registers of one output, or of all."""
+    """Return the four registers of one output, or those that set all outputs."""
     registers = []
     for edge, low, reset in (("ON", first, 0), ("OFF", first + 2, full_off)):
         high = Field(f"{name}_{edge}_H", low + 1, 0, 4)
@@ -42,7 +42,7 @@ OUTNE = Field("OUTNE", 0x01, 0, 2, ("low", "high", "floating", "floating"))
 PRE_SCALE = Field("PRE_SCALE", 0xFE, meaning=lambda code, _: f"{_hertz(code)} Hz")
 
 MODE2 = Register("MODE2", (INVRT, OCH, OUTDRV, OUTNE), reset=0x04)
-# It stays as it is, because the chip is known by it.
+# This register is never written, because the driver recognises the chip by its value.
 ALLCALLADR = Register.of(_address("ALLCALLADR", 0x05), reset=0xE0, writable=False)
 OUTPUTS = [_output(f"LED{n}", 0x06 + 4 * n, full_off=0x10) for n in range(CHANNELS)]
 ALL_LED = _output("ALL_LED", 0xFA, full_off=0)
@@ -75,7 +75,7 @@ WIRINGS = {
 }
 """Whether each wiring needs the outputs inverted, and whether open drain."""
 
-# The default leaves the pins as they are from power-up.
+# The default wiring needs the modes that the chip has at power-up.
 WIRING = Question(
     "wiring", "to_ground", tuple(WIRINGS), decides=("invert", "open_drain")
 )

@@ -1,4 +1,4 @@
-"""One period of a program, as lines to draw."""
+"""Turns one period of a program into lines for the card to draw."""
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
@@ -8,16 +8,16 @@ from typing import Any
 from ..lighting.programs import EDGE_S, Blink, Canvas, Pattern, Program, Steps
 
 RAMP_POINTS = 96
-"""How many points a period gets if it is all ramps. A level stretch gets two."""
+"""The number of points for a period that is all ramps. A flat part gets only two."""
 EXCERPT_S = 4
-"""How much is drawn of a pattern that never repeats."""
+"""The time that is drawn of a pattern that never repeats."""
 
 
 def plot(program: Program, canvas: Canvas) -> dict[str, Any]:
     """Return the first pixel's LEDs over time, as shares of their highest current."""
     period, corners = _outline(program)
     seconds = period or EXCERPT_S
-    # The first period is special: it may fade in from what was there before.
+    # Draw the second period, since the first may fade in from what showed before.
     offset = seconds
     if (once := min(program.rests_s, program.duration)) < math.inf and not period:
         seconds, offset = once, 0
@@ -40,7 +40,7 @@ def plot(program: Program, canvas: Canvas) -> dict[str, Any]:
 
 
 def _outline(program: Program) -> tuple[float | None, list[float]]:
-    """Return a program's period, and the moments at which its course changes."""
+    """Return a program's period, and the moments of the corners in its line."""
     if isinstance(program, Blink):
         flash = (0, program.rise, program.on_time, program.on_time + program.fall)
         period = round(program.period, 6)
@@ -61,7 +61,7 @@ def _moments(
     offset: float,
     seconds: float,
 ) -> Iterator[float]:
-    """Yield the moments to draw between two corners, clear of the edges at both."""
+    """Yield the moments to draw between two corners, but not exactly on them."""
     margin = min(10 * EDGE_S, (end - start) / 2)
     start, end = start + margin, end - margin
     _, rest = program.render(canvas, offset + start)

@@ -1,4 +1,4 @@
-"""Raw register access: what may be asked, and what the answers mean."""
+"""The actions `read_register`, `write_register` and `reset`. They run on the worker."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -35,8 +35,8 @@ def find_register(chip: Chip, typed: object) -> int:
     )
 
 
-def _runs(chip: Chip, start: int = 0) -> list[list[Register]]:
-    """Return the registers from an address on, split where their addresses jump."""
+def _consecutive(chip: Chip, start: int = 0) -> list[list[Register]]:
+    """Return the registers from an address on, in runs of consecutive addresses."""
     registers = enumerate(r for r in chip.registers if r.address >= start)
     runs = groupby(registers, lambda pair: pair[1].address - pair[0])
     return [[register for _, register in run] for _, run in runs]
@@ -45,9 +45,12 @@ def _runs(chip: Chip, start: int = 0) -> list[list[Register]]:
 def read(
     driver: Driver, register: object = None, count: object = None, source: object = None
 ) -> dict[str, Any]:
-    """Read some registers, or all, from the chip where it can answer."""
+    """Read some registers, or all.
+
+    A chip that cannot be read answers from the cache.
+    """
     chip = driver.chip
-    runs = _runs(chip, 0 if register is None else find_register(chip, register))
+    runs = _consecutive(chip, 0 if register is None else find_register(chip, register))
     if count is not None or register is not None:
         length = parse.integer("count", 1 if count is None else count, 1, len(runs[0]))
         runs = [runs[0][:length]]
@@ -82,12 +85,13 @@ def write(
     if isinstance(value, str) and re.search(r"[,;]|\s0[xb]", value.strip()):
         value = re.split(r"[\s,;]+", value.strip("[] \n"))
     listed = value if isinstance(value, list | tuple) else [value]
-    targets = _runs(chip, start)[0]
+    targets = _consecutive(chip, start)[0]
     typed = parse.items("value", listed, len(targets))
     values, bits = [], -1
     for target, old, item in zip(targets, chip.cached()[start:], typed, strict=False):
         if not target.writable:
             raise InputError("read_only", register=target.name)
+        # Most registers have 8 bits, but the SGM3743's has 9.
         widest = max(0xFF, (1 << target.maximum.bit_length()) - 1)
         bits = widest if mask is None else parse.integer("mask", mask, 0, widest)
         top = target.maximum if mask is None else widest
@@ -101,7 +105,7 @@ def write(
 
 
 def reset(driver: Driver) -> None:
-    """Reset the chip. Its lights are off until they are told otherwise."""
+    """Reset the chip. Its lights are off until their next command."""
 
     def action() -> Collection[int]:
         driver.chip.reset()

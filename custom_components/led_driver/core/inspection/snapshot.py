@@ -1,4 +1,4 @@
-"""What a chip's LEDs show at one instant, found without any I/O."""
+"""Works out what a chip's LEDs show at one instant, without any I/O."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ SETTLE_S = 1
 
 @dataclass(frozen=True, slots=True)
 class Showing:
-    """The program that a light's LEDs follow, be it its own or a notification's."""
+    """The program that a light's LEDs follow: its own, or a notification's."""
 
     playing: Playing
     canvas: Canvas
@@ -24,7 +24,7 @@ class Showing:
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """Values that any thread may hold."""
+    """One instant of a chip. It is immutable, so any thread may hold it."""
 
     currents_ma: Sequence[float]
     programs: Mapping[str, Showing]
@@ -34,7 +34,7 @@ class Snapshot:
 
 
 def take_snapshot(driver: Driver, simulator: Simulator | None, now: float) -> Snapshot:
-    """Look at a chip. Only its bus worker may call this."""
+    """Return a snapshot of a chip. Only the worker of its bus may call this."""
     programs = {
         key: Showing(playing, p.visible.canvas, p.visible.look.effect, p.state.tag)
         for key, p in driver.players.items()
@@ -55,9 +55,10 @@ def take_snapshot(driver: Driver, simulator: Simulator | None, now: float) -> Sn
 def _expected_ma(
     driver: Driver, programs: Mapping[str, Showing], now: float
 ) -> list[float]:
-    """Return what a real chip should be making of its registers and timers."""
+    """Return the currents that follow from a real chip's registers and timers."""
     currents, timers = driver.chip.output_ma(), driver.chip.timers
-    # All timers share one cycle. Only a light knows when it began.
+    # All timers share one period. The chip cannot tell when that began, but any light
+    # on the timers can.
     starts = (p.playing.started for p in programs.values() if p.playing.hardware)
     elapsed = now - next(starts, 0)
     for channel in range(len(currents)):

@@ -1,4 +1,4 @@
-"""Dimming curves, from a position on a slider to a share of the full current."""
+"""Dimming curves. Each maps a slider's position to a share of the full current."""
 
 from collections.abc import Callable
 import math
@@ -7,7 +7,7 @@ type Curve = Callable[[float], float]
 
 
 def perceptual(lightness: float) -> float:
-    """Return the share that looks this bright, by CIE 1976 L*."""
+    """Return the share of the current that has a lightness, by CIE 1976 L*."""
     if lightness > 0.08:
         root = (lightness + 0.16) / 1.16
         return root * root * root

@@ -1,4 +1,8 @@
-"""The programs that come with the integration."""
+"""The built-in effects, by name.
+
+To add one: write its shape in `motions.py` or `moods.py`, add a line to `EFFECTS` or
+`_ANY_LIGHT`, and give it a name in `translations/en.json`.
+"""
 
 from collections.abc import Sequence
 import colorsys
@@ -16,12 +20,12 @@ RAINBOW_PERIOD_S = 5
 CHASE_PERIOD_S = 1.5
 SCANNER_PERIOD_S = 2
 SUNRISE_S = 180
-"""From 18 seconds at the highest speed, to half an hour at the lowest."""
+"""A sunrise takes 18 seconds at the highest speed, and half an hour at the lowest."""
 DAWN = ((255, 0, 0), (255, 60, 0), (255, 110, 10), (255, 150, 55), (255, 180, 110))
 
 
 def _candle(canvas: Canvas, elapsed: float) -> Sequence[float]:
-    # Waves without a common period never repeat, and need no state.
+    # These waves have no common period, so their sum looks random and needs no state.
     slow = math.sin(elapsed * 1.7) + math.sin(elapsed * 5.3)
     flicker = (slow + math.sin(elapsed * 11.9) + math.sin(elapsed * 23.3)) / 4
     mixer, color = canvas.mixer, canvas.color
@@ -39,22 +43,27 @@ def _colorloop(canvas: Canvas, elapsed: float) -> Sequence[float]:
 
 
 def _endless(shading: Shading) -> Pattern:
+    """Return a pattern that never repeats."""
     return Pattern(shading, colorful=bool(shading.palette), palette=shading.palette)
 
 
 def _whitening(pattern: Pattern) -> Pattern:
+    """Mark a pattern in which some pixels turn white."""
     return replace(pattern, whitens=True)
 
 
 def _every(seconds: float, shading: Shading) -> Pattern:
+    """Return a pattern that repeats after some seconds."""
     return replace(_endless(replace(shading, unit_s=seconds)), period=seconds)
 
 
 def _once(seconds: float, shading: Shading) -> Pattern:
+    """Return a pattern that runs once, and then keeps its last picture."""
     return replace(_endless(replace(shading, unit_s=seconds)), rests_after=seconds)
 
 
 def _as_one_pixel(program: Program) -> Program:
+    """Return an effect's form for a light that is not a strip."""
     if isinstance(program, Pattern) and isinstance(program.draw, Shading):
         return replace(program, draw=replace(program.draw, strip=False))
     return program
@@ -108,7 +117,7 @@ EFFECTS: dict[str, Program] = _ANY_LIGHT | {
     "ripple": _endless(Shading(moods.ripple, pick=color_among)),
 }
 _ONE_PIXEL = {name: _as_one_pixel(program) for name, program in _ANY_LIGHT.items()}
-_NOTHING_WITHOUT_COLOR = {"colorloop", "rainbow", "aurora", "confetti"}
+_NEED_COLOR = {"colorloop", "rainbow", "aurora", "confetti"}
 
 
 def effects_for(kind: Kind, *, strip: bool) -> dict[str, Program]:
@@ -116,5 +125,5 @@ def effects_for(kind: Kind, *, strip: bool) -> dict[str, Program]:
     return {
         name: program
         for name, program in (EFFECTS if strip else _ONE_PIXEL).items()
-        if kind.has_color or name not in _NOTHING_WITHOUT_COLOR
+        if kind.has_color or name not in _NEED_COLOR
     }

@@ -9,17 +9,20 @@ from .programs import EDGE_S, Canvas, Program
 
 TURN_S = 0.75
 STRIP_TURN_S = 1.5
+LIT_SHARE = 0.8
+"""The rest of a turn is dark, so that two turns in one colour can be told apart."""
 
 
 @dataclass(frozen=True, slots=True)
 class Identify(Program):
-    """Each LED of a pixel in turn. A strip fills up from its first pixel."""
+    """Lights each LED of a pixel in turn. A strip fills up from its first pixel."""
 
     kind: Kind
     strip: bool
 
     @property
     def _colors(self) -> list[Color]:
+        """Return the colour of each turn. There are at least four turns."""
         leds = self.kind.leds
         alone = [tuple(255.0 * (led == lit) for led in leds) for lit in leds]
         if self.kind is Kind.RGB:
@@ -39,12 +42,12 @@ class Identify(Program):
     def render(self, canvas: Canvas, elapsed: float) -> tuple[Sequence[float], float]:
         mixer, colors = canvas.mixer, self._colors
         turn, share = divmod((elapsed + EDGE_S) / self._turn_s, 1)
-        # The last fifth of a turn is dark, so that two in one colour are two.
+        # A strip's turn has one slot for each pixel, in which that pixel is added.
         slots = mixer.pixels if self.strip else 1
-        slot = int(share / 0.8 * slots)
+        slot = int(share / LIT_SHARE * slots)
         if slot >= slots:
             return mixer.dark, (1 - share) * self._turn_s + EDGE_S
         lit = mixer.solid(canvas.brightness, colors[int(turn) % len(colors)])
         count = (slot + 1) * len(lit) // slots
-        rest = ((slot + 1) / slots * 0.8 - share) * self._turn_s + EDGE_S
-        return [*lit[:count], *mixer.dark[count:]], rest
+        steady_s = ((slot + 1) / slots * LIT_SHARE - share) * self._turn_s + EDGE_S
+        return [*lit[:count], *mixer.dark[count:]], steady_s

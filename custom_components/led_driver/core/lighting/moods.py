@@ -1,4 +1,4 @@
-"""Shapes after nature, which never seem to repeat. Their time is in seconds."""
+"""Shapes that imitate nature, and look random. Their time is in seconds."""
 
 import math
 import random
@@ -6,23 +6,26 @@ import random
 from .shading import Spots, ease
 
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
-_throw = random.Random(0).random
-_THROWS = 4093
-_DICE = tuple(_throw() for _ in range(_THROWS))
-"""Thrown once, so that the same moment always gives the same picture."""
+_next_random = random.Random(0).random
+_TABLE_SIZE = 4093
+_RANDOM = tuple(_next_random() for _ in range(_TABLE_SIZE))
+"""A fixed table of random numbers, so that a moment always gives the same picture."""
 
 
 def _chance(count: float, lane: int) -> float:
-    """Return a number from 0 to 1 for each whole count. Lanes have their own."""
-    return _DICE[(int(count) + 617 * lane) % _THROWS]
+    """Return a random number from 0 to 1 that changes at each whole count.
+
+    Each lane is another sequence of such numbers.
+    """
+    return _RANDOM[(int(count) + 617 * lane) % _TABLE_SIZE]
 
 
 def _noise(position: float) -> float:
-    """Return a number that wanders between 0 and 1, to a new goal at each whole one."""
+    """Return smooth noise from 0 to 1. It has a random value at each whole position."""
     count = math.floor(position)
-    start, end = _DICE[count % _THROWS], _DICE[(count + 1) % _THROWS]
-    way = position - count
-    return start + (end - start) * way * way * (3.0 - 2.0 * way)
+    start, end = _RANDOM[count % _TABLE_SIZE], _RANDOM[(count + 1) % _TABLE_SIZE]
+    fraction = position - count
+    return start + (end - start) * fraction * fraction * (3.0 - 2.0 * fraction)
 
 
 def fire(pixels: int, seconds: float) -> Spots:
@@ -37,7 +40,7 @@ def fire(pixels: int, seconds: float) -> Spots:
 
 
 def aurora(pixels: int, seconds: float) -> Spots:
-    """Let curtains of colour drift through each other."""
+    """Let broad bands of colour drift in both directions."""
     for pixel in range(pixels):
         across = pixel / max(pixels, 6)
         up = _noise(seconds * 0.7 - across * 2.5)
@@ -47,7 +50,7 @@ def aurora(pixels: int, seconds: float) -> Spots:
 
 
 def twinkle(pixels: int, seconds: float) -> Spots:
-    """Let each pixel swell from a glow at its own pace."""
+    """Let each pixel brighten from a glow and dim again, at its own pace."""
     for pixel in range(pixels):
         own = pixel * GOLDEN_RATIO % 1
         swell = math.sin(seconds * (1.5 + 2 * own) + pixel * pixel)
@@ -64,7 +67,7 @@ def sparkle(pixels: int, seconds: float) -> Spots:
 
 
 def confetti(pixels: int, seconds: float) -> Spots:
-    """Let each pixel pop up in a colour by chance, and fade."""
+    """Let each pixel light up in a random colour, and fade."""
     for pixel in range(pixels):
         own = pixel * GOLDEN_RATIO % 1
         count, age = divmod(seconds * (0.6 + 0.4 * own) + own * 7, 1)
@@ -72,7 +75,7 @@ def confetti(pixels: int, seconds: float) -> Spots:
 
 
 def ripple(pixels: int, seconds: float) -> Spots:
-    """Let drops fall here and there, and their rings spread."""
+    """Let a ring spread from a random pixel, as from a drop on water."""
     count, age = divmod(seconds / 1.6, 1)
     centre = int(_chance(count, 0) * pixels)
     radius = age * (2 - age) * max(2, pixels / 2)
@@ -83,7 +86,7 @@ def ripple(pixels: int, seconds: float) -> Spots:
 
 
 def lightning(pixels: int, seconds: float) -> Spots:
-    """Break a dim, restless sky with a few white strokes every several seconds."""
+    """Show a dim flicker, with one to three white flashes about every five seconds."""
     count, moment = divmod(seconds, 5)
     stroke, age = divmod((moment - 0.5 - 3 * _chance(count, 0)) / 0.34, 1)
     flash = 0.0

@@ -1,4 +1,4 @@
-"""Shapes that run a fixed course. Their time is 1 for the whole of it."""
+"""Shapes with a fixed movement. Their time goes from 0 to 1 during one round of it."""
 
 import math
 
@@ -9,13 +9,13 @@ BOUNCINESS = 0.72
 
 
 def rainbow(pixels: int, turns: float) -> Spots:
-    """Move the whole palette along."""
+    """Move the whole palette along the strip."""
     for pixel in range(pixels):
         yield 1, pixel / pixels - turns
 
 
 def chase(pixels: int, turns: float) -> Spots:
-    """Circle, with a short tail."""
+    """Move a dot with a short tail around the strip."""
     head, tail = turns * pixels, max(1, pixels / 3)
     for pixel in range(pixels):
         behind = (head - pixel + 1) % pixels - 1
@@ -23,7 +23,7 @@ def chase(pixels: int, turns: float) -> Spots:
 
 
 def scanner(pixels: int, turns: float) -> Spots:
-    """Sweep from end to end."""
+    """Move a dot from end to end, and back."""
     eye = (1 - abs(1 - 2 * (turns % 1))) * (pixels - 1)
     reach = max(1.5, pixels / 6)
     for pixel in range(pixels):
@@ -31,7 +31,7 @@ def scanner(pixels: int, turns: float) -> Spots:
 
 
 def comet(pixels: int, turns: float) -> Spots:
-    """Fly past with a white head, and leave a long tail that glitters as it cools."""
+    """Move a white head along the strip, with a long tail that glitters and fades."""
     tail = max(3, pixels * 0.9)
     head = turns % 1 * (pixels + tail + 1) - 1
     for pixel in range(pixels):
@@ -54,7 +54,7 @@ def wipe(pixels: int, turns: float) -> Spots:
 
 
 def spinner(pixels: int, turns: float) -> Spots:
-    """Circle twice as an arc, whose head runs ahead until its tail catches up."""
+    """Move an arc around the strip twice, while it grows and shrinks again."""
     middle = turns * 2 * pixels
     reach = 1 + max(0, pixels - 3) * 0.42 * math.sin(turns * math.pi) ** 2
     for pixel in range(pixels):
@@ -74,7 +74,7 @@ def bounce(pixels: int, turns: float) -> Spots:
 
 
 def wave(pixels: int, turns: float) -> Spots:
-    """Roll a soft swell along, with a crest for every eight pixels or so."""
+    """Move a soft wave along the strip, with a crest about every eight pixels."""
     crests = max(1, round(pixels / 8))
     for pixel in range(pixels):
         height = 0.5 + 0.5 * math.cos((pixel / pixels * crests - turns) * math.tau)
@@ -90,7 +90,7 @@ def sunrise(pixels: int, progress: float) -> Spots:
 
 
 def sunset(pixels: int, progress: float) -> Spots:
-    """Go the way of the sunrise back, down to a night light."""
+    """Run the sunrise backwards, down to a night light."""
     for lightness, place in sunrise(pixels, 1 - progress):
         yield 0.1 + 0.9 * lightness, place
 

@@ -4,9 +4,9 @@ import math
 
 from .color import Color, Palette
 
-# LEDs wash out a colour that has much of all three, and their green is strong. So these
-# are purer than a screen would need. Most run from deep to bright, as a flame does.
-# Opposite colours blend through white, so they are seldom neighbours.
+# On LEDs, a colour with much red, green and blue looks pale, and green is strong. So
+# these colours are purer than a screen would need. Most palettes run from deep to
+# bright. Opposite colours are seldom neighbours, because they blend through white.
 PALETTES: dict[str, Palette] = {
     "rainbow": (
         (255, 0, 0),
@@ -30,18 +30,18 @@ PALETTES: dict[str, Palette] = {
 
 
 def color_along(palette: Palette, place: float) -> Color:
-    """Return a blend, from the first colour at 0 to the last at 1."""
+    """Return a blended colour: the first colour at place 0, and the last at 1."""
     within = 0.0 if place < 0.0 else place if place < 1.0 else 1.0
     return _blend(palette, within * (len(palette) - 1))
 
 
 def color_around(palette: Palette, place: float) -> Color:
-    """Return a blend that is back at the first colour at each whole number."""
+    """Return a blended colour, with the palette as a ring that repeats every 1."""
     return _blend(palette, place % 1 * len(palette))
 
 
 def color_among(palette: Palette, place: float) -> Color:
-    """Return a colour as it is. Each has an equal part of 0 to 1."""
+    """Return one of the colours unblended. Each has an equal part of 0 to 1."""
     return palette[int(place % 1 * len(palette)) % len(palette)]
 
 
@@ -55,7 +55,8 @@ def _blend(palette: Palette, position: float) -> Color:
     red, green, blue = palette[index % size]
     to_red, to_green, to_blue = palette[(index + 1) % size]
     share = position - index
-    # Halfway from red to green is yellow, and no darker than they are.
+    # Keep the strongest value as high as at both ends. Otherwise the yellow halfway
+    # from red to green would be darker than they are.
     peak = max(red, green, blue)
     peak += (max(to_red, to_green, to_blue) - peak) * share
     red += (to_red - red) * share

@@ -1,4 +1,7 @@
-"""Programs as plain data: the fields of `run_program`, which are also stored."""
+"""Converts between programs and plain data.
+
+The data has the fields of `run_program`. Saved programs are stored in the same form.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -16,7 +19,7 @@ BLINK_FIELDS = ("period", "on_time", "rise", "fall", "curve", "phase", "one_shot
 
 
 def load_program(data: Mapping[str, Any]) -> Blink | Steps:
-    """Return the program that some fields describe, or say which one is wrong."""
+    """Return the program that some fields describe, or raise for the wrong field."""
     given = {key: value for key, value in data.items() if value is not None}
     # A count of 0 is the usual way to say "for ever".
     count = parse.integer("count", given.get("count", 0), 0, MAX_COUNT) or None
@@ -33,6 +36,7 @@ def load_program(data: Mapping[str, Any]) -> Blink | Steps:
 
 
 def _load_blink(given: Mapping[str, Any], count: int | None) -> Blink:
+    """Return a blink. A period or an on time that is left out is chosen to fit."""
     rise, fall, phase = (
         parse.seconds(field, given.get(field, 0)) for field in ("rise", "fall", "phase")
     )
@@ -44,8 +48,8 @@ def _load_blink(given: Mapping[str, Any], count: int | None) -> Blink:
         period = parse.seconds("period", given["period"], MIN_PERIOD_S)
     else:
         flash = (rise if on_time is None else on_time) + fall
-        period = 1.0 if max(flash, phase) < 1 else 2 * max(flash, phase)
-        period = min(period, parse.MAX_SECONDS)
+        longest = max(flash, phase)
+        period = 1.0 if longest < 1 else min(2 * longest, parse.MAX_SECONDS)
     if on_time is None:
         on_time = max(min(period / 2, period - fall), rise)
     for field, value, most in (
@@ -56,14 +60,16 @@ def _load_blink(given: Mapping[str, Any], count: int | None) -> Blink:
     ):
         if value > most + EDGE_S:
             raise InputError("does_not_fit", field=field, value=value, most=most)
-    curve = given.get("curve", "s")
+    curve = given.get("curve", "s")  # "s" is short for "s_curve".
+    is_linear = (
+        parse.slug(curve) != "s" and parse.choice("curve", curve, CURVES) == "linear"
+    )
     return Blink(
         period=period,
         on_time=on_time,
         rise=rise,
         fall=fall,
-        linear=parse.slug(curve) != "s"
-        and parse.choice("curve", curve, CURVES) == "linear",
+        linear=is_linear,
         phase=phase,
         count=1 if one_shot else count,
         one_shot=one_shot,

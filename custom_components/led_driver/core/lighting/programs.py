@@ -1,4 +1,4 @@
-"""What moves a light by itself: a blink, a list of steps or a pattern."""
+"""The programs that animate a light: a blink, a list of steps, or a pattern."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
@@ -15,20 +15,20 @@ from .mixer import Mixer
 from .palettes import blends
 
 EDGE_S = 1e-6
-"""A moment this close before an edge counts as past it, whatever the rounding."""
+"""A moment this close before an edge counts as past it, in spite of rounding."""
 
 
 @dataclass(frozen=True)
 class Canvas:
-    """The light that a program draws on."""
+    """All that a program may know about the light that it runs on."""
 
     mixer: Mixer
     brightness: float
     color: Color
     steady_ma: Sequence[float]
-    """What the light would show without the program."""
+    """The currents that the light would have without the program."""
     origin_ma: Sequence[float]
-    """What it showed before the program began."""
+    """The currents that it had before the program began."""
     palette: Palette | None = None
     """None leaves the choice of colours to the effect."""
 
@@ -39,7 +39,7 @@ class Canvas:
 
     @cached_property
     def fades(self) -> dict[tuple[Step | None, Step], Crossfade]:
-        """Return the ways from one step to the next that have been worked out."""
+        """Return a cache of the crossfades from one step to the next."""
         return {}
 
 
@@ -53,7 +53,7 @@ class Program(ABC):
 
     @property
     def rests_s(self) -> float:
-        """Return the seconds until the program goes on without moving."""
+        """Return the seconds until the picture stays as it is, as after a sunrise."""
         return math.inf
 
     @property
@@ -66,21 +66,26 @@ class Program(ABC):
         """Return the currents, and for how many seconds they stay as they are."""
 
     def glide_s(self, elapsed: float) -> float:
-        """Return for how long each current is sure to stay, or to move one way."""
+        """Return for how long each current is sure not to change its direction.
+
+        For that long, `Pace` may skip the frames in which the chip would show no
+        change.
+        """
         return 0
 
     def at_speed(self, speed: float) -> Self:
-        """Return this program at some times its pace."""
+        """Return this program at another speed. A speed of 2 is twice as fast."""
         return self
 
     def tops_ma(self, canvas: Canvas) -> list[Sequence[float]]:
-        """Return the pictures of its own that may take more than the steady light."""
+        """Return the pictures that may draw more current than the steady light does."""
         return []
 
     def mean_ma(self, canvas: Canvas) -> float:
         """Return the sum of the currents, averaged over time."""
         if self.rests_s < math.inf:
             return sum(self.render(canvas, self.rests_s)[0])
+        # Sample at an irrational interval, which does not keep in step with a period.
         moments = [index * math.tau / 4 for index in range(1, 17)]
         return sum(sum(self.render(canvas, t)[0]) for t in moments) / len(moments)
 
@@ -91,18 +96,20 @@ class Blink(Program):
 
     period: float
     on_time: float
-    """From the start of the rise to the start of the fall."""
+    """The time from the start of the rise to the start of the fall."""
     rise: float = 0
     fall: float = 0
     linear: bool = False
+    """Whether the ramps are straight. Otherwise they are S curves."""
     phase: float = 0
-    """From the start of a period to the start of its flash."""
+    """The time from the start of a period to the start of its flash."""
     count: int | None = None
     one_shot: bool = False
+    """Whether it is a single flash, which ends without waiting out its period."""
 
     @property
     def last_light(self) -> float:
-        """Return the seconds until the last flash has died away."""
+        """Return the seconds until the last flash is dark."""
         flashes = self.count or math.inf
         return self.phase + (flashes - 1) * self.period + self.on_time + self.fall
 
@@ -114,7 +121,7 @@ class Blink(Program):
         return self.phase + (self.count or math.inf) * self.period
 
     def envelope(self, elapsed: float) -> tuple[float, float]:
-        """Return the share of the full current, and for how long it stays."""
+        """Return the share of the full current, and for how many seconds that stays."""
         if self.count and elapsed + EDGE_S < self.phase:
             return 0, self.phase - elapsed
         moment = (elapsed - self.phase + EDGE_S) % self.period
@@ -131,8 +138,8 @@ class Blink(Program):
 
     @override
     def render(self, canvas: Canvas, elapsed: float) -> tuple[Sequence[float], float]:
-        share, rest = self.envelope(elapsed)
-        return [current * share for current in canvas.steady_ma], rest
+        share, steady_s = self.envelope(elapsed)
+        return [current * share for current in canvas.steady_ma], steady_s
 
     @override
     def glide_s(self, elapsed: float) -> float:
@@ -142,7 +149,7 @@ class Blink(Program):
 
     @override
     def at_speed(self, speed: float) -> Self:
-        return _sped(self, speed, "period", "on_time", "rise", "fall", "phase")
+        return _with_speed(self, speed, "period", "on_time", "rise", "fall", "phase")
 
     @override
     def mean_ma(self, canvas: Canvas) -> float:
@@ -152,9 +159,10 @@ class Blink(Program):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Step:
-    """Fade to a colour and a share of the light's brightness, and hold it."""
+    """A step fades to a colour and a share of the light's brightness, and holds."""
 
     rgb_color: Color | None = None
+    """None for the light's own colour."""
     brightness: int = 255
     fade: float = 0
     hold: float = 0
@@ -176,6 +184,7 @@ class Steps(Program):
 
     @cached_property
     def _starts(self) -> list[float]:
+        """Return when each step starts within a round, and then when the round ends."""
         return list(accumulate((s.fade + s.hold for s in self.steps), initial=0))
 
     @property
@@ -219,7 +228,7 @@ class Steps(Program):
 
     @override
     def at_speed(self, speed: float) -> Self:
-        steps = (_sped(step, speed, "fade", "hold") for step in self.steps)
+        steps = (_with_speed(step, speed, "fade", "hold") for step in self.steps)
         return replace(self, steps=tuple(steps))
 
     @override
@@ -229,19 +238,23 @@ class Steps(Program):
 
 @dataclass(frozen=True, slots=True)
 class Pattern(Program):
-    """A picture that is drawn anew for each frame."""
+    """A program that a function draws for each frame.
+
+    The function has its own time, which passes `speed` times as fast as real time.
+    """
 
     draw: Callable[[Canvas, float], Sequence[float]]
     colorful: bool = False
+    """Whether it has colours of its own, and so ignores the light's colour."""
     period: float | None = None
     """After how many of its own seconds it repeats, if it does."""
     rests_after: float = math.inf
     """After how many of its own seconds the picture stays as it is."""
     speed: float = 1
-    """How many of its own seconds pass in a real one."""
     palette: Palette | None = None
     """The colours that it shows unless the light has a palette."""
     whitens: bool = False
+    """Whether some of its pixels turn white, which a budget has to allow for."""
 
     @property
     @override
@@ -275,8 +288,11 @@ class Pattern(Program):
         return [mixer.solid(canvas.brightness, mixer.kind.from_rgb(c)) for c in colors]
 
 
-def _sped[T: Blink | Step](timed: T, speed: float, *times: str) -> T:
-    """Return something with shorter times, rounded so that it can be slowed again."""
+def _with_speed[T: Blink | Step](timed: T, speed: float, *times: str) -> T:
+    """Return a blink or a step with some of its times divided by a speed.
+
+    The times are rounded, so that the inverse speed gives the original times again.
+    """
     if speed == 1:
         return timed
     changes: dict[str, Any] = {t: round(getattr(timed, t) / speed, 9) for t in times}

@@ -1,4 +1,8 @@
-"""From an effect's shape, which knows no colours, to a light's currents."""
+"""Colours an effect's shape, and turns it into a light's currents.
+
+A *shape* says how bright each pixel is, and where in the palette its colour lies. It
+knows no colours itself, so every shape works with every palette and kind of light.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,14 +15,15 @@ from .programs import Canvas
 type Spots = Iterator[tuple[float, float]]
 """For each pixel, its lightness and its place in the palette.
 
-A lightness is dark up to 0 and full at 1. From there to 2 the colour turns white.
+A lightness of 0 or less is dark, and 1 is the full colour. From 1 to 2, the colour
+turns white.
 """
 type Shape = Callable[[int, float], Spots]
 """A function of the number of pixels and the time."""
 
 
 def ease(progress: float) -> float:
-    """Return 0 up to 0 and 1 from 1, with a soft start and end between them."""
+    """Return an S curve that goes from 0 to 1 while the progress does."""
     if progress <= 0.0:
         return 0.0
     return progress * progress * (3.0 - 2.0 * progress) if progress < 1.0 else 1.0
@@ -26,15 +31,19 @@ def ease(progress: float) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Shading:
-    """Draws a shape in the light's palette, its own, or else the light's colours."""
+    """Draws a shape.
+
+    It uses the light's palette if there is one, or else the effect's own palette, or
+    else the light's colours.
+    """
 
     shape: Shape
     palette: Palette | None = None
     pick: Callable[[Palette, float], Color] = color_along
     unit_s: float = 1
-    """The seconds that the shape counts as 1."""
+    """The number of seconds in one unit of the shape's time."""
     strip: bool = True
-    """Any other light is one pixel, however many channels it has in parallel."""
+    """If False, the light is one pixel, however many channels it has in parallel."""
 
     def __call__(self, canvas: Canvas, elapsed: float) -> Sequence[float]:
         """Return the currents at a moment."""
@@ -43,6 +52,7 @@ class Shading:
         spots = self.shape(mixer.pixels if self.strip else 1, elapsed / self.unit_s)
         currents: list[float] = []
         for lightness, place in spots:
+            # Without a palette, `mix` is in mA already. With one, it holds shares.
             mix: Sequence[float]
             if not palette:
                 mix = canvas.steady_ma[len(currents) : len(currents) + width]
