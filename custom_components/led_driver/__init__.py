@@ -25,7 +25,7 @@ from .flows.lights.limit import async_keep_limit
 from .runtime.hub import async_get_hub
 from .runtime.missing_bus import async_clear_repair
 from .runtime.nodes import async_watch_nodes
-from .scenes import async_watch_applied_scenes
+from .scenes import async_watch_scenes
 from .services import async_setup_services
 from .storage.damage import async_report_damage
 from .storage.library import move_to_another_chip
@@ -48,7 +48,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_services(hass)
     async_watch_nodes(hass)
     _async_follow_entries(hass)
-    async_watch_applied_scenes(hass)
+    async_watch_scenes(hass)
     hub = async_get_hub(hass)
     await hub.state_store.async_load()
     await async_keep_pulse_codes(hass, hub.context)

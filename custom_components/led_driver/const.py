@@ -21,5 +21,5 @@ EFFECT_CUSTOM: Final = "custom"
 """What a light reports while it shows a program or pixels that have no name."""
 MAX_NAME_LENGTH: Final = 64
 PALETTE_DEFAULT: Final = "default"
-"""What leaves the choice of colours to the effect."""
+"""The palette that leaves the choice of colours to the effect."""
 EVENT_NOTIFICATION: Final = f"{DOMAIN}_notification"

@@ -1,8 +1,9 @@
 """The base entities: of a chip, of one of its lights, and of one of its settings."""
 
 from collections.abc import Iterator
-from typing import Any, override
+from typing import override
 
+from homeassistant.components.light import ATTR_TRANSITION
 from homeassistant.const import EntityCategory
 from homeassistant.core import callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
@@ -20,7 +21,7 @@ from .errors import translate_errors
 from .model import commands, looks
 from .model.color_fields import palette_name
 from .model.light_spec import LightSpec
-from .scenes import async_saved_style
+from .scenes import SavedLight, async_saved_light
 from .storage.restore import LastCustom
 
 OBJECT_IDS = {
@@ -147,6 +148,11 @@ class LightPartEntity(LedEntity):
         return self.coordinator.hub.state_store.last_custom(self.spec.key)
 
     @property
+    def calling_scene(self) -> SavedLight | None:
+        """Return what a scene has saved for the light, if this call is a scene's."""
+        return async_saved_light(self.hass, self._context, self.spec.key)
+
+    @property
     def light_now(self) -> commands.LightNow:
         """Return the light as a command finds it."""
         state, now = self.light_state, self.coordinator.hub.clock.now()
@@ -264,21 +270,20 @@ class StyleEntity(LightPartEntity):
         if known is None or not self.available or known.state != str(self.state):
             self.async_write_ha_state()
 
-    @property
-    def scene_style(self) -> dict[str, Any]:
-        """Return the light's speed and palette in the calling scene, if any."""
-        return async_saved_style(self.hass, self._context, self.spec.key, {})
-
     @translate_errors
     async def async_apply(self, value: object) -> None:
         """Change the style of the running effect, and of the effects that follow."""
-        light, fields = self.light_now, {self.key: value}
+        light, fields, scene = self.light_now, {self.key: value}, self.calling_scene
+        if scene and not scene.has_style(self.key, value):
+            scene = None  # This is a later step of the script that activated the scene.
+        if scene and scene.transition is not None:
+            fields[ATTR_TRANSITION] = scene.transition
         try:
             state = commands.restyle(light, fields)
         except InputError as error:
-            if error.key != "too_fast" or self.scene_style.get("speed") is None:
+            if error.key != "too_fast" or not (scene and scene.attributes):
                 raise
-            # The speed is too high for the running program, but is meant for the
+            # The speed is too high for the running program. But it is meant for the
             # scene's effect, which has yet to arrive.
             state = commands.restyle_later_effects(light, fields)
         await self.async_show(state)

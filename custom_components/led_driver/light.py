@@ -26,7 +26,6 @@ from .model import color_fields, commands, looks
 from .model.light_options import STRIP
 from .model.light_spec import LightSpec
 from .model.saved import SavedLook
-from .scenes import async_saved_style
 from .storage.library import store_look
 
 COLOR_MODES = {
@@ -180,12 +179,16 @@ class LedLight(LightPartEntity, LightEntity):
     @translate_errors
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        effect = kwargs.get(ATTR_EFFECT, EFFECT_OFF)
+        effect, scene = kwargs.get(ATTR_EFFECT, EFFECT_OFF), self.calling_scene
         # A steady light has no style, and a saved look brings its own.
-        if effect != EFFECT_OFF and not isinstance(
-            self.spec.effects.get(effect), SavedLook
+        is_saved_look = isinstance(self.spec.effects.get(effect), SavedLook)
+        if (
+            scene
+            and scene.asks_for(kwargs)
+            and effect != EFFECT_OFF
+            and not is_saved_look
         ):
-            kwargs |= async_saved_style(self.hass, self._context, self.spec.key, kwargs)
+            kwargs |= scene.style
         await self.async_show(commands.turn_on(self.light_now, kwargs))
 
     @translate_errors

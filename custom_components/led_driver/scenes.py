@@ -1,9 +1,15 @@
-"""Finds the speed and the palette that a scene has saved for one of our lights.
+"""Restores the speed and the palette that a scene has saved for one of our lights.
 
-A scene restores each entity by itself, in any order, and skips those that look right
-already. So the speed and palette entities alone cannot restore an effect: the light's
-`turn_on` may come after them, and change the speed or the palette again. To be right in
-any order, `turn_on` looks up the scene that is calling it, and takes both from there.
+A scene saves both among the light's attributes, but Home Assistant passes on only the
+effect, brightness and colour. The speed and palette entities cannot make up for that.
+They may be disabled, and a scene restores its entities in any order, so the light's
+`turn_on` may come last and change the speed or the palette again.
+
+So this module remembers each scene that is activated, by the context of that call:
+
+- A light or style entity that is called in that context looks its style up here.
+- Home Assistant does not call a light whose effect, brightness and colour are right
+  already. If its style is wrong, this module calls `run_program` for it.
 
 Home Assistant has no public way to read a scene. If the way used here stops working, no
 scene is found, and only the entities restore the speed and the palette.
@@ -11,103 +17,158 @@ scene is found, and only the entities restore the speed and the palette.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.components.homeassistant.scene import DATA_PLATFORM
-from homeassistant.const import EVENT_CALL_SERVICE, Platform
+from homeassistant.components.light import ATTR_EFFECT, ATTR_TRANSITION, EFFECT_OFF
+from homeassistant.const import ATTR_ENTITY_ID, EVENT_CALL_SERVICE, STATE_ON, Platform
 from homeassistant.core import Context, Event, HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import entity_registry as er, target
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.limited_size_dict import LimitedSizeDict
 
 from .const import DOMAIN
 from .core.errors import InputError
 from .model import color_fields
+from .storage.library import find_look
 
-MAX_APPLIED = 16
-APPLIED: HassKey[dict[str, Any]] = HassKey(f"{DOMAIN}_applied_scenes")
-"""By context ID, the `entities` of the latest calls of `scene.apply`."""
+MAX_CONTEXTS = 16
 STYLE = {
     "speed": (Platform.NUMBER, color_fields.speed),
     "palette": (Platform.SELECT, color_fields.palette),
 }
-"""The platform of each style entity, and the function that checks its value."""
+"""The platform of each style entity, and the function that reads its value."""
 
-type Scene = Mapping[str, Mapping[str, Any]]
+
+@dataclass(frozen=True, slots=True)
+class SavedLight:
+    """What a scene that is being activated has for one of our lights."""
+
+    attributes: Mapping[str, Any]
+    """The light's own attributes and `state`. Empty if only a style entity is there."""
+    style: Mapping[str, Any]
+    """The `speed` and the `palette`, as fields for an action."""
+    transition: object
+
+    def asks_for(self, fields: Mapping[str, Any]) -> bool:
+        """Return whether a call could be this scene's.
+
+        All steps of a script have one context, so a later step may ask for other
+        things.
+        """
+        return all(_same(self.attributes.get(k, v), v) for k, v in fields.items())
+
+    def has_style(self, name: str, value: object) -> bool:
+        """Return whether a speed or a palette is this scene's."""
+        _, read = STYLE[name]
+        return name in self.style and read(self.style[name]) == read(value)
+
+
+ACTIVATED: HassKey[dict[str, dict[str, SavedLight]]] = HassKey(f"{DOMAIN}_scenes")
+"""By context ID and then by a light's key, what the latest scenes have saved."""
+
+
+@callback
+def async_saved_light(
+    hass: HomeAssistant, context: Context | None, key: str
+) -> SavedLight | None:
+    """Return what the scene that was last activated in a context has for a light."""
+    return hass.data[ACTIVATED].get(context.id, {}).get(key) if context else None
+
+
+@callback
+def async_watch_scenes(hass: HomeAssistant) -> None:
+    """Follow the calls of `scene.turn_on` and `scene.apply`."""
+    activated = hass.data[ACTIVATED] = LimitedSizeDict(size_limit=MAX_CONTEXTS)
+
+    @callback
+    def is_scene_call(data: Mapping[str, Any]) -> bool:
+        is_for_scenes = data["domain"] == Platform.SCENE
+        return is_for_scenes and data["service"] in ("turn_on", "apply")
+
+    @callback
+    def follow(event: Event) -> None:
+        call_data = event.data["service_data"]
+        lights: dict[str, SavedLight] = {}
+        for scene in _scenes_in(hass, call_data):
+            lights |= _saved_lights(hass, scene, call_data.get(ATTR_TRANSITION))
+        if lights:
+            activated.setdefault(event.context.id, {}).update(lights)
+        for key, saved in lights.items():
+            _async_restyle_running_effect(hass, key, saved, event.context)
+
+    hass.bus.async_listen(EVENT_CALL_SERVICE, follow, is_scene_call)
+
+
+type _Scene = Mapping[str, Mapping[str, Any]]
 """By entity ID, the saved attributes together with the saved `state`."""
 
 
-@callback
-def async_watch_applied_scenes(hass: HomeAssistant) -> None:
-    """Remember the calls of `scene.apply`, whose scenes are not kept anywhere else."""
-    applied = hass.data[APPLIED] = LimitedSizeDict(size_limit=MAX_APPLIED)
-
-    @callback
-    def is_apply(data: Mapping[str, Any]) -> bool:
-        return bool(data["service"] == "apply" and data["domain"] == Platform.SCENE)
-
-    @callback
-    def remember(event: Event) -> None:
-        applied[event.context.id] = event.data["service_data"].get("entities")
-
-    hass.bus.async_listen(EVENT_CALL_SERVICE, remember, is_apply)
-
-
-@callback
-def async_saved_style(
-    hass: HomeAssistant, context: Context | None, key: str, asked: Mapping[str, Any]
-) -> dict[str, Any]:
-    """Return the `speed` and `palette` that the calling scene has for a light, if any.
-
-    `asked` is what the call asks of the light, such as its effect and brightness. A
-    script has one context for all of its steps, so a scene counts only if it asks the
-    same.
-    """
-    if context is None:
-        return {}
-    find = er.async_get(hass).async_get_entity_id
-    for scene in _scenes_of(hass, context):
-        light = scene.get(find(Platform.LIGHT, DOMAIN, key) or "", {})
-        if any(
-            _differ(light.get(field, value), value) for field, value in asked.items()
-        ):
-            continue
-        style = {}
-        for name, (platform, check) in STYLE.items():
-            entity = scene.get(find(platform, DOMAIN, f"{key}_{name}") or "", {})
-            # The palette's entity says only `custom` for the user's own colours. The
-            # light's attribute has the colours themselves.
-            for value in light.get(name), entity.get("state"):
-                with suppress(InputError):
-                    check(value)
-                    style[name] = value
-        if style:
-            return style
-    return {}
-
-
-def _differ(saved: object, asked: object) -> bool:
-    if isinstance(saved, list | tuple) and isinstance(asked, list | tuple):
-        return list(saved) != list(asked)
-    return str(saved) != str(asked) and saved != asked
-
-
-def _scenes_of(hass: HomeAssistant, context: Context) -> Iterator[Scene]:
-    """Yield the scenes that were activated in a context, the latest first."""
-    if isinstance(applied := hass.data[APPLIED].get(context.id), Mapping):
+def _scenes_in(hass: HomeAssistant, call_data: Mapping[str, Any]) -> Iterator[_Scene]:
+    """Yield the scene that `scene.apply` was given, or those that a call targets."""
+    if isinstance(entities := call_data.get("entities"), Mapping):
         yield {
             entity_id: saved if isinstance(saved, Mapping) else {"state": saved}
-            for entity_id, saved in applied.items()
+            for entity_id, saved in entities.items()
         }
-    # A scene's state is the time of its last activation, and has that context.
-    activated = [
-        state
-        for state in hass.states.async_all(Platform.SCENE)
-        if state.context.id == context.id
-    ]
-    for state in sorted(activated, key=lambda state: state.state, reverse=True):
+        return
+    selection = target.TargetSelection(dict(call_data))
+    selected = target.async_extract_referenced_entity_ids(hass, selection)
+    for entity_id in selected.referenced | selected.indirectly_referenced:
         with suppress(AttributeError, KeyError):
-            saved = (
-                hass.data[DATA_PLATFORM].entities[state.entity_id].scene_config.states
-            )
-            yield {key: {**s.attributes, "state": s.state} for key, s in saved.items()}
+            states = hass.data[DATA_PLATFORM].entities[entity_id].scene_config.states
+            yield {key: {**s.attributes, "state": s.state} for key, s in states.items()}
+
+
+def _saved_lights(
+    hass: HomeAssistant, scene: _Scene, transition: object
+) -> dict[str, SavedLight]:
+    """Return what a scene has for our lights, by their keys."""
+    registry, lights = er.async_get(hass), {}
+    entries = filter(None, map(registry.async_get, scene))
+    keys = {e.config_subentry_id for e in entries if e.platform == DOMAIN}
+
+    def saved(platform: str, unique_id: str) -> Mapping[str, Any]:
+        entity_id = registry.async_get_entity_id(platform, DOMAIN, unique_id)
+        return scene.get(entity_id or "", {})
+
+    for key in filter(None, keys):
+        attributes, style = saved(Platform.LIGHT, key), {}
+        for name, (platform, read) in STYLE.items():
+            # The entity's value wins. But for the user's own colours it is only
+            # `custom`, which cannot be read, and the light's attribute has the colours.
+            of_entity = saved(platform, f"{key}_{name}").get("state")
+            for value in attributes.get(name), of_entity:
+                with suppress(InputError):
+                    read(value)
+                    style[name] = value
+        lights[key] = SavedLight(attributes, style, transition)
+    return lights
+
+
+@callback
+def _async_restyle_running_effect(
+    hass: HomeAssistant, key: str, saved: SavedLight, context: Context
+) -> None:
+    """Give a light the scene's style, if it is running the scene's effect already."""
+    entity_id = er.async_get(hass).async_get_entity_id(Platform.LIGHT, DOMAIN, key)
+    state, effect = hass.states.get(entity_id or ""), saved.attributes.get(ATTR_EFFECT)
+    if state is None or state.state != STATE_ON or effect in (None, EFFECT_OFF):
+        return
+    shows = state.attributes
+    if shows.get(ATTR_EFFECT) != effect or not shows.get("program"):
+        return
+    if find_look(hass, effect):
+        return  # A saved look has its own style, even if that has been replaced since.
+    wrong = {k: v for k, v in saved.style.items() if not saved.has_style(k, shows[k])}
+    if wrong:
+        data = {ATTR_ENTITY_ID: entity_id, ATTR_TRANSITION: saved.transition, **wrong}
+        call = hass.services.async_call(DOMAIN, "run_program", data, context=context)
+        hass.async_create_task(call)
+
+
+def _same(saved: object, asked: object) -> bool:
+    if isinstance(saved, list | tuple) and isinstance(asked, list | tuple):
+        return list(saved) == list(asked)
+    return saved == asked or str(saved) == str(asked)

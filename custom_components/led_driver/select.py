@@ -78,7 +78,7 @@ class PaletteSelect(StyleEntity, SelectEntity):
     async def async_select_option(self, option: str) -> None:
         if option != EFFECT_CUSTOM:
             await self.async_apply(option)
-        elif colors := self.scene_style.get("palette"):
-            await self.async_apply(colors)
+        elif (scene := self.calling_scene) and "palette" in scene.style:
+            await self.async_apply(scene.style["palette"])
         elif self.current_option != EFFECT_CUSTOM:
             await self.async_apply(self.last_custom.palette)

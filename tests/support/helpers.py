@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 import json
 from pathlib import Path
+from types import MappingProxyType
 
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
@@ -12,6 +13,7 @@ from custom_components.led_driver.const import DOMAIN
 from custom_components.led_driver.core.connections.catalogue import MODELS
 from custom_components.led_driver.runtime.hub import HUB
 from custom_components.led_driver.storage.state_store import STORAGE_KEY
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import (
@@ -270,3 +272,28 @@ class Board:
         self.rig.clock.advance(downtime)
         await self.hass.config_entries.async_setup(self.entry.entry_id)
         await self.hass.async_block_till_done()
+
+    async def store(self, subentry_type, title, **data):
+        """Add a subentry as it is stored, past the forms. Return it."""
+        subentry = ConfigSubentry(
+            data=MappingProxyType(data),
+            subentry_type=subentry_type,
+            title=title,
+            unique_id=None,
+        )
+        self.hass.config_entries.async_add_subentry(self.entry, subentry)
+        await self.hass.async_block_till_done()
+        await self.rig.advance(0)
+        return subentry
+
+    async def store_light(self, kind, channels, **options):
+        """Add a light as it is stored, and return its entity ID."""
+        data = {"kind": kind, "channels": list(channels), "max_current": 20, **options}
+        await self.store("light", f"Stored {data['channels'][0]}", **data)
+        return self.lights[-1]
+
+    def part(self, light, domain, key):
+        """Return another entity on a light's device, such as its speed."""
+        registry = er.async_get(self.hass)
+        unique_id = f"{registry.async_get(light).unique_id}_{key}"
+        return registry.async_get_entity_id(domain, DOMAIN, unique_id)
