@@ -3,6 +3,7 @@
 import ast
 from graphlib import TopologicalSorter
 import json
+import re
 import sys
 
 import pytest
@@ -106,6 +107,13 @@ def test_the_simulators_share_nothing_with_the_drivers():
         if name.startswith("core.simulator."):
             parts = {other.split(".")[1] for other in ours}
             assert parts <= {"clock", "errors", "ports", "simulator"}, name
+
+
+def test_nothing_reaches_through_the_link():
+    for name, path in PATHS.items():
+        assert not re.search(r"link\.(driver|worker|connection)\b", path.read_text()), (
+            name
+        )
 
 
 @pytest.mark.parametrize("name", [n for n in sorted(PATHS) if n.endswith("__init__")])
