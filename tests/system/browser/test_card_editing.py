@@ -61,6 +61,7 @@ def test_steps_from_another_chip_are_edited_and_renamed(
     for other in ("First", "Tide"):  # A look at another program loses no edit.
         builder.get_by_label("Saved program").select_option(label=other)
         expect(name).to_have_value(other)
+    expect(builder.get_by_role("radio", name="Step 1")).to_be_checked()
     expect(builder.get_by_text("601.1 s, for ever")).to_be_visible()
     expect(node.locator(".reason")).to_have_text("Home Assistant runs it.")
     look("steps", node)
@@ -88,7 +89,7 @@ def test_a_blink_is_tried_saved_and_copied(page, look, hass, strip, node):
     builder.get_by_label("On time (s)").fill("10 min")
     expect(builder.get_by_text("1200 s, for ever")).to_be_visible()
     press(builder, "Try it")
-    hint = node.get_by_text("To use this program in a scene, save the look first.")
+    hint = node.get_by_text("To use this program in a scene, save it first.")
     expect(hint).to_be_visible()
     expect(node.locator(".reason")).to_have_text("Home Assistant runs it.")
     look("blink", node)

@@ -12,6 +12,7 @@ fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
 .bar.editing > .labelled { flex-basis: 100%; }
 .editing > .action { flex: 1; }
 .even { flex-wrap: wrap; gap: 6px; }
+.even > .even { flex: 1 1 auto; }
 .even > .action { flex: 1 0 auto; padding: 0 6px; font-size: 13px; }
 .hint { align-self: center; color: var(--secondary-text-color); font-size: 12px; line-height: 16px; }
 .scene-hint { align-self: start; }

@@ -20,13 +20,14 @@ export class Controls {
     build: button("New program", () => this.#toggle("build")),
     edit: button("Edit program", () => this.#toggle("edit")),
   };
+  #programs = element("span", { class: "bar even" }, this.#buttons.build, this.#buttons.edit);
   #sceneHint = new SceneHint();
   #slot = element("div", { class: "slot" });
   #panel = element(
     "fieldset",
     { class: "stack" },
     labelled("Light", this.#picker),
-    element("div", { class: "bar even" }, ...Object.values(this.#buttons)),
+    element("div", { class: "bar even" }, this.#buttons.paint, this.#buttons.save, this.#programs),
     this.#slot,
     this.actions.node,
     this.#dials.node,
@@ -100,7 +101,7 @@ export class Controls {
     if (this.#tool && this.#tool.wiring !== wiringOf(lights[key])) this.#open(undefined);
     this.#entity = hass.states[lights[key].entity_id];
     this.#buttons.paint.hidden = !lights[key].strip;
-    this.#buttons.build.hidden = this.#buttons.edit.hidden = !hass.user?.is_admin;
+    this.#programs.hidden = !hass.user?.is_admin;
     this.#sceneHint.show(controls[key].lost_in_scene);
     this.#dials.show(lights[key], controls[key], palettes);
   }

@@ -23,6 +23,7 @@ export class SceneHint {
 }
 
 function hintFor(lost) {
+  if (lost[0] === "program") return "To use this program in a scene, save it first.";
   const parts = new Intl.ListFormat("en-GB").format(lost.map((part) => PARTS[part]));
   let remedy = "save the look first";
   if (lost.every((part) => ENTITIES.includes(part))) {

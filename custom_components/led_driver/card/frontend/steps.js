@@ -10,7 +10,10 @@ const OWN_COLOR = "";
 const TIME = { type: "text", inputmode: "decimal", autocomplete: "off", placeholder: "0" };
 const SHARE = { ...PERCENT, range: { min: 0, max: 100 } };
 
+let groups = 0;
+
 export class Steps {
+  #group = `steps-${groups++}`;
   #list = element("div", { class: "swatches steps", role: "radiogroup", "aria-label": "Steps" });
   #swatches = new Swatches({ ...COLORS, "The light's own colour": OWN_COLOR }, (color) =>
     this.#edit({ color }),
@@ -121,7 +124,7 @@ export class Steps {
 
   #drawList() {
     const radios = this.#steps.map(({ color, percent }, index) => {
-      const radio = swatch("step", `Step ${index + 1}`, this.#colorful ? color : COLORS.White);
+      const radio = swatch(this.#group, `Step ${index + 1}`, this.#colorful ? color : COLORS.White);
       radio.style.setProperty("--shade", 1 - percent / 100);
       radio.checked = index === this.#index;
       return radio;
