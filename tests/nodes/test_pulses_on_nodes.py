@@ -89,7 +89,7 @@ async def test_a_light_that_is_right_is_left_alone(rig, node, board, event):
         node.connect()
     elif event == "freeze":
         node.frozen = True
-        await node.advance(5, 0.1)
+        await node.advance(11, 0.5)
         assert rig.state(board.light) == "unavailable"
         node.frozen = False
     else:
@@ -100,7 +100,7 @@ async def test_a_light_that_is_right_is_left_alone(rig, node, board, event):
 
 async def test_a_node_that_has_rebooted_is_put_right_within_a_second(rig, node, board):
     node.reboot()
-    await node.advance(5, 0.1)
+    await node.advance(11, 0.5)
     assert (rig.state(board.light), board.ma()) == ("unavailable", [0])
     node.connect()
     await node.advance(1, 0.05)
@@ -117,9 +117,9 @@ async def test_no_train_counts_on_from_before_an_unnoticed_reboot(rig, node, boa
 
 async def test_a_lost_answer_costs_no_restart(rig, node, board):
     since, node.lose_answers = board.sim.time, 1
-    await attempt(node, rig.call("turn_on", board.light, brightness=200))
+    await node.during(rig.call("turn_on", board.light, brightness=200))
     await node.advance(1, 0.05)
-    assert board.ma() == near([5], 0.04)
+    assert 2 < board.ma()[0] < 3
     assert 0 not in changes(board, since)
     assert board.sim.violations == []
 

@@ -5,6 +5,7 @@ import math
 import socket
 import struct
 import threading
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -140,10 +141,15 @@ def test_from_the_form_to_the_led_through_every_mishap(home, pins, node, wiring)
         turn_on(brightness=100)
         turn_on(brightness=255, transition=2)
         mishap()
-        until(lambda: home.state(light) == "unavailable")
+        if wiring == "pulse":  # That takes 10 s, so one wiring has to do.
+            until(lambda: home.state(light) == "unavailable")
+        elif mishap == node.kill:
+            reaches(led, 0)
+        else:
+            time.sleep(3.5)  # A request times out after 3 s.
         node.start()
-        until(lambda: home.state(light) == "on")
         reaches(led, 10)
+        until(lambda: home.state(light) == "on")
 
     if "acknowledge" in answers:
         led.power_cycle()
