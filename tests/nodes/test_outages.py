@@ -141,6 +141,24 @@ async def test_a_command_fails_after_ten_seconds_and_never_shows(
     assert (rig.state(board.light), any(seen)) == ("off", False)
 
 
+async def test_an_open_card_does_not_let_a_replaced_command_show(node, light):
+    board = await light("sgm31360", on=False)
+    node.disconnect()
+    await node.advance(0.6)
+    calls = []
+    for start in (
+        lambda: turn_on(board),
+        lambda: asyncio.create_task(board.entry.runtime_data.link.async_snapshot()),
+        lambda: turn_off(board),
+    ):
+        calls.append(start())
+        await node.advance(0.5)
+    with board.watch() as seen:
+        node.connect()
+        await node.during(asyncio.gather(*calls))
+    assert not any(map(any, seen))
+
+
 async def test_the_error_of_a_long_stall_names_the_ten_seconds(node, light):
     board = await light("sgm31360", on=False)
     node.frozen = True

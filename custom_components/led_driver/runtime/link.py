@@ -72,6 +72,7 @@ class Link:
         self._on_news = on_news
         self._pending = PendingCommands[Waiter]()
         self._timers: dict[Batch[Waiter], asyncio.TimerHandle] = {}
+        """The timeout of each sent batch that callers wait for."""
         self._change_lock = asyncio.Lock()
         self._changes = 0
         """How many changes are running, or waiting for the lock."""
@@ -349,6 +350,14 @@ class Link:
 
     async def async_snapshot(self) -> Snapshot:
         """Return what the LEDs show at this moment."""
+        if self.is_on_node and self._timers:
+            # Queued behind a command that waits for its node, the snapshot would keep
+            # a later command from replacing that one.
+            next(reversed(self._timers)).waiters.append(
+                done := self._loop.create_future()
+            )
+            with suppress(PortError):
+                await done
         simulator, clock = self.connection.simulator, self._hub.clock
         return await self.async_call(lambda d: take_snapshot(d, simulator, clock.now()))
 
