@@ -24,6 +24,7 @@ from .home import Home, home
 from .node import Site
 from .wire import FAST_HZ
 
+SETTLE_S = 0.05
 WINDOW_S = 0.25
 EFFECT_FRAMES = 20
 COMMANDS = 100
@@ -55,6 +56,7 @@ async def _effect_ms(bench: Home, lights: list[str], worker: Any, effect: str) -
 async def _node_fade_ms(site: Site) -> float:
     """Return the CPU time of all threads for a frame of a fade on a node."""
     await workloads.start_fade(site.bench, site.lights)
+    await asyncio.sleep(SETTLE_S)  # The command's own state writes must not count.
     latches_before = sum(chip.latches for chip in site.chips)
     cpu_before_s = time.process_time()
     await asyncio.sleep(WINDOW_S)
