@@ -101,7 +101,7 @@ def test_a_blink_is_tried_saved_and_copied(page, look, hass, strip, node):
 
     press(node, "Edit program")
     expect(builder.get_by_label("On time (s)")).to_have_value("600")
-    builder.get_by_label("Shape of the fades").select_option(label="Linear")
+    builder.get_by_label("Curve").select_option(label="Linear")
     builder.get_by_label("Flash only once").check()
     press(builder, "Save as new")
     expect(node.get_by_role("alert")).to_contain_text("“Slow”")
