@@ -59,3 +59,27 @@ async def begin(board, subentry_type, subentry_id=None, **first):
 
 def titles(board):
     return [subentry.title for subentry in board.entry.subentries.values()]
+
+
+def as_browser(schema, changes):
+    """Return what a browser sends: each field that has a value. None empties one."""
+    sent = {}
+    for key, field in schema.schema.items():
+        if isinstance(field, section):
+            sent[str(key)] = as_browser(field.schema, changes)
+            continue
+        value = (key.description or {}).get("suggested_value")
+        if value is None and callable(key.default):
+            value = key.default()
+        if (value := changes.get(str(key), value)) is not None:
+            sent[str(key)] = value
+    return sent
+
+
+async def submit(board, form, **changes):
+    """Send a subentry's form as a browser does, with some fields changed."""
+    manager = board.hass.config_entries.subentries
+    sent = as_browser(form["data_schema"], changes)
+    result = await manager.async_configure(form["flow_id"], sent)
+    await board.hass.async_block_till_done()
+    return result

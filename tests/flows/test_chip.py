@@ -12,7 +12,7 @@ from homeassistant.config_entries import ConfigEntryState
 from tests.support.fake_pins import pins_fixture  # noqa: F401
 from tests.support.helpers import fill, near, shown_error
 
-from .forms import connection_form, defaults, options, reconfigure, suggested
+from .forms import connection_form, options, reconfigure, suggested
 
 
 @pytest.mark.parametrize("bus", ["1", "/dev/i2c-1", " i2c-1 "])
@@ -34,6 +34,8 @@ async def test_real_bus(rig, host, clock, bus, address):
         ("ktd2026", "single", 3, [3]),
         ("ktd2027", "rgb", 1, [1, 2, 3]),
         ("ktd2027", "rgbw", 1, [1, 2, 3, 4]),
+        ("ktd2027", "cct", 2, [3, 4]),
+        ("pca9685", "rgbww", 3, [11, 12, 13, 14, 15]),
         ("sgm31360", "rgb", 12, [34, 35, 36]),
         ("sgm31360", "rgbw", 9, [33, 34, 35, 36]),
         ("sgm31360", "strip", 1, list(range(1, 37))),
@@ -47,7 +49,7 @@ async def test_layouts(rig, chip, layout, count, last):
 
 async def test_layouts_fit_the_chip(rig):
     result = await rig.flow("ktd2026", max_current=25)
-    assert options(result, "layout") == ["rgb", "single", "none"]
+    assert options(result, "layout") == ["rgb", "cct", "single", "none"]
     assert "0.125 to 24" in shown_error(result, "max_current", "bad_number")
 
 
@@ -130,14 +132,16 @@ async def test_already_set_up_by_another_path(rig, host, clock):
     assert not chip.transfers
 
 
-async def test_the_default_address_is_free_until_none_is(rig, hass):
+async def test_the_default_address_is_free_and_simulated_buses_never_run_out(rig):
     await rig.add("ktd2026")
     await rig.add("sgm31360", address="0x31")
     boards = [await rig.add("sgm31360", layout="none") for _ in range(3)]
     assert [board.entry.data["address"] for board in boards] == [0x30, 0x32, 0x33]
-    result = await rig.flow("sgm31360")
-    shown_error(result, "address", "already_configured")
-    assert defaults(result)["address"] == "0x30"
+    fifth = await rig.add("sgm31360", layout="single", count=1)
+    await reconfigure(fifth, bus="simulated", resistor="8k")
+    assert fifth.entry.title == "SGM31360 (simulated-2 0x30)"
+    await rig.call("turn_on", fifth.light)
+    assert (fifth.ma(1), boards[0].ma(1)) == (near([10]), [0])
 
 
 async def test_the_default_address_is_free_on_the_chosen_bus(rig, hass, host, clock):

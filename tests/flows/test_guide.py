@@ -141,3 +141,13 @@ async def test_a_reload_meanwhile_leaves_nothing_lit(rig, hass):
     await board.reload()
     assert not lit(board)
     await answer(board, form, color="stop")
+
+
+async def test_it_finds_the_five_channels_of_rgb_and_cct_tape(rig):
+    board = await rig.add("pca9685", layout="none")
+    form = await begin(board, "light", kind="rgbww", guided=True)
+    leds = {2: "cold", 3: "warm", 4: "green", 5: "red", 6: "blue"}
+    await answer(board, await follow(board, form, leds))
+    await rig.call("turn_on", board.light, color_temp_kelvin=2700)
+    assert list(lit(board)) == [3]
+    assert rig.attributes(board.light)["channels"] == [5, 4, 6, 3, 2]

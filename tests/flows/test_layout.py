@@ -104,3 +104,33 @@ def test_a_layout_fills_any_free_channels_in_order_with_whole_pixels(free, layou
 
 async def test_a_chip_with_one_channel_has_no_layout(rig):
     assert not (await rig.add("sgm3142")).entry.supports_options
+
+
+async def test_it_names_the_lights_and_asks_before_it_deletes_them(rig, hass):
+    board = await rig.add("sgm31360", name="Shelf", count=3, max_current=9)
+    await board.edit_light(2, name="**[Desk](http://x.org)**\n<b>")
+    before, manager = wiring(board), hass.config_entries.options
+    form = await manager.async_init(board.entry.entry_id)
+    form = await manager.async_configure(
+        form["flow_id"], {"count": 1, "max_current": 2}
+    )
+    assert form["description_placeholders"]["lights"].splitlines() == [
+        "- “Shelf light 2”",
+        r"- “\*\*\[Desk\](http\://x.org)\*\* \<b\>”",
+    ]
+    assert (wiring(board), board.entry.options) == (before, {"max_current": 9})
+
+    await board.add_light("single", "20", name="Late")
+    form = await manager.async_configure(form["flow_id"], {})
+    assert "Late" in form["description_placeholders"]["lights"]
+    assert len(board.lights) == 4
+    await manager.async_configure(form["flow_id"], {})
+    assert titles(board) == ["Shelf light 1"]
+
+
+async def test_it_does_not_ask_if_it_only_adds_lights(rig, hass):
+    board = await rig.add("sgm31360", count=1)
+    manager = hass.config_entries.options
+    form = await manager.async_init(board.entry.entry_id)
+    await manager.async_configure(form["flow_id"], {"rest": "rgbww"})
+    assert [kind for _, kind in wiring(board)] == ["rgb", *["rgbww"] * 6]

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support.helpers import ALL_CHIPS
+
 from .forms import begin, defaults
 
 
@@ -113,3 +115,44 @@ async def test_the_guide_takes_no_higher_limit_to_another_channel(
             form["flow_id"], {"color": color}
         )
     assert defaults(form)["max_current"] == max_ma
+
+
+@pytest.mark.parametrize(
+    ("chip", "answers", "named_ma"),
+    [
+        ("sn3218", {}, 23),
+        ("sgm31360", {}, 20),
+        ("sgm3142", {}, 20),
+        ("sgm3743", {"resistor": "63.4k"}, 20),
+        ("sgm3743", {"resistor": "42.5k"}, 30),
+    ],
+)
+async def test_the_current_that_a_resistors_help_names_is_accepted(
+    rig, chip, answers, named_ma
+):
+    board = await rig.add(chip, **answers, layout="single", max_current=named_ma)
+    await rig.call("turn_on", board.light)
+    assert named_ma * 0.99 <= board.ma()[0] <= named_ma
+
+
+@pytest.mark.parametrize(
+    ("chip", "answers"),
+    [
+        *((chip, {}) for chip in ALL_CHIPS if chip != "linux_led"),
+        ("sgm31360", {"resistor": "4k7"}),
+        ("sn3218", {"resistor": "6k8"}),
+        ("pca9685", {"wiring": "n_transistor", "channel_current": 1234.5}),
+    ],
+)
+async def test_both_ends_of_the_range_that_an_error_names_are_accepted(
+    rig, chip, answers
+):
+    board = await rig.add(chip, **answers, layout="single", count=1)
+    key = next(iter(board.entry.subentries))
+    named = (await board.subentry("light", key, max_current=0))[
+        "description_placeholders"
+    ]
+    for end in "low", "high":
+        await board.edit_light(max_current=float(named[end]))
+        await rig.call("turn_on", board.light)
+        assert 0 < board.ma()[0] <= float(named[end]) + 1e-6

@@ -54,3 +54,10 @@ async def test_a_chip_moves_to_a_node_and_back(rig, host, nodes, clock):
         assert (await reconfigure(board, bus=bus))["reason"] == "reconfigure_successful"
         assert (board.lights, board.entry.title) == (lights, f"KTD2026 ({label} 0x30)")
         assert (there.currents_ma(), left.currents_ma()) == ([20, 0, 0], [0, 0, 0])
+
+
+async def test_the_snippet_has_the_address_that_was_typed_or_stored(rig, host):
+    result = await rig.flow("pca9685", bus="esphome:new", address="41")
+    assert 'led_addresses: "0x41"' in result["description_placeholders"]["notes"]
+    form = await reconfigure(await rig.add("pca9685", address="0x42"))
+    assert 'led_addresses: "0x42"' in form["description_placeholders"]["notes"]

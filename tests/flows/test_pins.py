@@ -3,16 +3,16 @@ import voluptuous as vol
 
 from custom_components.led_driver.core.chips.sgm3743 import SGM3743
 from custom_components.led_driver.core.errors import DriverError
+from custom_components.led_driver.flows.connection.form import FormContext
 from custom_components.led_driver.flows.connection.pins import (
     ONE_WIRE_FORM,
     PULSE_FORM,
     PWM_FORM,
 )
-from custom_components.led_driver.flows.form import Site
 from tests.support.fake_pins import pins_fixture  # noqa: F401
 from tests.support.helpers import fill, shown_error
 
-SITE = Site(SGM3743)
+CONTEXT = FormContext(SGM3743)
 PI = "pinctrl-bcm2711"
 PWM = "fe20c000.pwm"
 LINE = {"gpio_chip": PI, "line": "17"}
@@ -26,7 +26,7 @@ def host(pins):
     return pins.add_gpio()
 
 
-def options(form, field, site=SITE):
+def options(form, field, site=CONTEXT):
     selector = form.fields(site)[field]
     assert selector.config["custom_value"]
     return {option["value"]: option["label"] for option in selector.config["options"]}
@@ -51,9 +51,12 @@ def test_a_pi_offers_only_its_header(pins, label):
     not_gpio = {1, 2, 4, 6, 9, 14, 17, 20, 25, 27, 28, 30, 34, 39}
     numbers = {int(text.split()[-1][:-1]) for text in lines.values()}
     assert numbers == set(range(1, 41)) - not_gpio - {7}
-    data = PULSE_FORM.parse(SITE, {"gpio_chip": label, "line": "GPIO2"})
-    assert (data["line"], PULSE_FORM.show(SITE, data)["line"]) == ("2", "GPIO2")
-    assert PULSE_FORM.notes(SITE) == []
+    data = PULSE_FORM.parse(CONTEXT, {"gpio_chip": label, "line": "GPIO2"})
+    assert (data["line"], PULSE_FORM.shown_values(CONTEXT, data)["line"]) == (
+        "2",
+        "GPIO2",
+    )
+    assert PULSE_FORM.notes(CONTEXT) == []
 
 
 def test_another_board_offers_its_free_lines_by_name(pins):
@@ -67,7 +70,7 @@ def test_another_board_offers_its_free_lines_by_name(pins):
     lines = options(PULSE_FORM, "line")
     assert list(lines) == ["LED", "PIN_7", "1", "2", "3"]
     assert lines["LED"] == "LED (bank, 0)"
-    assert [note.key for note in PULSE_FORM.notes(SITE)] == ["unknown_board"]
+    assert [note.key for note in PULSE_FORM.notes(CONTEXT)] == ["unknown_board"]
     assert list(options(PWM_FORM, "pwm_chip")) == [PWM, "simulated"]
     assert list(options(PWM_FORM, "pwm_channel")) == ["0", "1"]
 
@@ -90,7 +93,7 @@ async def test_a_line_off_the_header_waits_for_a_confirmation(rig, pins, chip, a
     ]
     result = await rig.flow(chip, **{"gpio_chip": "pinctrl-rp1"} | answers)
     assert result["step_id"] == "confirm"
-    assert "no free pin" in "".join(result["description_placeholders"].values())
+    assert "not a free pin" in "".join(result["description_placeholders"].values())
     assert not any(line.settings for bank in banks for line in bank.lines)
     assert pwm.writes == []
     manager = rig.hass.config_entries.flow
@@ -116,7 +119,9 @@ async def test_what_is_taken_is_an_error_on_its_field(rig, host, chip, answers, 
 
 
 def test_a_real_line_has_no_default_and_a_taken_one_is_not_offered(host):
-    site = Site(SGM3743, [LINE, {"pwm_chip": PWM, "pwm_channel": "0"}, {"bus": "1"}])
+    site = FormContext(
+        SGM3743, [LINE, {"pwm_chip": PWM, "pwm_channel": "0"}, {"bus": "1"}]
+    )
     assert "GPIO17" not in options(PULSE_FORM, "line", site)
     with pytest.raises(vol.Invalid):
         vol.Schema(PULSE_FORM.fields(site))({})
@@ -125,7 +130,7 @@ def test_a_real_line_has_no_default_and_a_taken_one_is_not_offered(host):
 
 def test_the_simulator_defaults_to_what_is_free(pins):
     taken = {"gpio_chip": "simulated", "line": "0", "pwm_line": "1"}
-    site = Site(SGM3743, [taken, {"pwm_chip": "simulated", "pwm_channel": "0"}])
+    site = FormContext(SGM3743, [taken, {"pwm_chip": "simulated", "pwm_channel": "0"}])
     assert vol.Schema(PULSE_FORM.fields(site))({})["line"] == "2"
     assert vol.Schema(PWM_FORM.fields(site))({})["pwm_channel"] == "1"
 
@@ -133,8 +138,8 @@ def test_the_simulator_defaults_to_what_is_free(pins):
 def test_a_host_without_pins_offers_the_simulator(pins):
     assert list(options(ONE_WIRE_FORM, "gpio_chip")) == ["simulated"]
     assert list(options(ONE_WIRE_FORM, "line")) == ["0", "1", "2", "3"]
-    typed = vol.Schema(PWM_FORM.fields(SITE))({})
-    assert PWM_FORM.parse(SITE, typed) == {
+    typed = vol.Schema(PWM_FORM.fields(CONTEXT))({})
+    assert PWM_FORM.parse(CONTEXT, typed) == {
         "pwm_chip": "simulated",
         "pwm_channel": "0",
         "pwm_frequency": 20,
@@ -154,19 +159,19 @@ def test_a_line_as_people_type_it(host, chip, line):
     if isinstance(chip, str):
         chip = chip.format(dev=host.path.parent)
     host.lines[17].consumer = "led_driver"
-    data = PULSE_FORM.parse(SITE, {"gpio_chip": chip, "line": line})
+    data = PULSE_FORM.parse(CONTEXT, {"gpio_chip": chip, "line": line})
     assert data == LINE | {"invert": False}
 
 
 @pytest.mark.parametrize(("line", "offset"), [("pin_7", "4"), ("GPIO3", "3")])
 def test_lines_with_other_names(host, line, offset):
     typed = {"gpio_chip": "bank", "line": line}
-    assert PULSE_FORM.parse(SITE, typed)["line"] == offset
+    assert PULSE_FORM.parse(CONTEXT, typed)["line"] == offset
 
 
 def test_a_chip_that_has_lost_its_twin_keeps_its_name(host):
     typed = LINE | {"gpio_chip": f"{PI} at fe200000.gpio"}
-    assert PULSE_FORM.parse(SITE, typed)["gpio_chip"] == typed["gpio_chip"]
+    assert PULSE_FORM.parse(CONTEXT, typed)["gpio_chip"] == typed["gpio_chip"]
 
 
 @pytest.mark.parametrize(
@@ -185,9 +190,9 @@ def test_a_chip_that_has_lost_its_twin_keeps_its_name(host):
     ],
 )
 def test_stored_data_can_be_shown_and_sent_again(host, form, typed, stored):
-    data = form.parse(SITE, typed)
+    data = form.parse(CONTEXT, typed)
     assert data.items() >= stored.items()
-    assert form.parse(SITE, vol.Schema(form.fields(SITE))(data)) == data
+    assert form.parse(CONTEXT, vol.Schema(form.fields(CONTEXT))(data)) == data
 
 
 @pytest.mark.parametrize(
@@ -221,7 +226,7 @@ def test_stored_data_can_be_shown_and_sent_again(host, form, typed, stored):
 )
 def test_refusals(host, form, typed, key, field):
     with pytest.raises(DriverError) as caught:
-        form.parse(SITE, LINE | CHANNEL | typed)
+        form.parse(CONTEXT, LINE | CHANNEL | typed)
     assert (caught.value.key, caught.value.placeholders["field"]) == (key, field)
 
 

@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.data_entry_flow import InvalidData
 from tests.support.helpers import near, shown_error
 
-from .forms import begin, defaults, fields
+from .forms import begin, defaults, fields, submit
 
 
 @pytest.mark.parametrize(
@@ -56,12 +56,12 @@ async def test_free_channels_are_spelled_as_runs(rig):
     assert result["description_placeholders"]["free"] == "1, 2, 4-9, 12-36"
 
 
-@pytest.mark.parametrize("kind", ["single", "cct", "rgb", "rgbw", "strip"])
+@pytest.mark.parametrize("kind", ["single", "cct", "rgb", "rgbw", "rgbww", "strip"])
 async def test_a_lights_form_is_short(rig, kind):
     board = await rig.add("sgm31360", layout="none")
     shown, folded = fields(await begin(board, "light", kind=kind))
     assert shown == ["name", "channels", "max_current"]
-    assert ("constant_brightness" in folded) == (kind == "cct")
+    assert ("constant_brightness" in folded) == (kind in ("cct", "rgbww"))
     data = (await board.subentry("light", kind=kind))["data"]
     assert data["report_progress"] is data.get("constant_brightness", False) is False
 
@@ -250,3 +250,18 @@ async def test_program_errors(rig, answers, field, key):
     board = await rig.add("ktd2026")
     await board.subentry("program", name="mine")
     shown_error(await board.subentry("program", **answers), field, key, "program")
+
+
+async def test_the_white_temperature_stays_until_the_user_empties_it(rig):
+    board = await rig.add("ktd2027", layout="rgbw")
+    (light,) = board.entry.subentries.values()
+    await board.edit_light(white_kelvin=3000)
+    await board.edit_light(curve="linear")
+    await submit(board, await begin(board, "light", light.subentry_id))
+    await rig.call("turn_on", board.light, color_temp_kelvin=3000)
+    assert board.ma() == [0, 0, 0, 20]
+    form = await begin(board, "light", light.subentry_id)
+    form = await submit(board, form, white_kelvin=5)
+    shown_error(form, "white_kelvin", "bad_number", "light")
+    await submit(board, form, white_kelvin=None)
+    assert "white_kelvin" not in light.data

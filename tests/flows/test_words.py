@@ -48,6 +48,8 @@ async def walk(manager, result, flow, answers=None):
         given = answers_for(result["data_schema"], answers or {})
         result = await manager.async_configure(result["flow_id"], given)
     assert result["type"] == "create_entry"
+    if "create_entry" in flow:
+        flow["create_entry"]["default"].format_map(result["description_placeholders"])
     await manager.hass.async_block_till_done()
     return words
 
@@ -100,13 +102,14 @@ def test_each_chip_on_a_bus_says_what_sets_its_address():
 @pytest.mark.parametrize(
     ("subentry", "kind", "phrase"),
     [
-        ("light", "single", "in parallel"),
+        ("light", "single", "always light together"),
         ("light", "cct", "order warm, cold."),
         ("light", "rgb", "order red, green, blue."),
         ("light", "rgbw", "order red, green, blue, white."),
-        ("light", "strip", "Give a run"),
+        ("light", "rgbww", "order red, green, blue, warm white, cold white."),
+        ("light", "strip", "as a range"),
         ("program", "blink", "On time"),
-        ("program", "steps", "own colour"),
+        ("program", "steps", "the light's colour"),
     ],
 )
 async def test_each_kind_has_its_words(rig, hass, subentry, kind, phrase):

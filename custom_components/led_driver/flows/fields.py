@@ -1,26 +1,25 @@
-"""Fields, words and errors that the forms share."""
+"""The kinds of field that the forms share, and the function that shows a form."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, override
 
 import voluptuous as vol
 
-from homeassistant.core import HomeAssistant
-from homeassistant.data_entry_flow import FlowHandler, FlowResult
+from homeassistant.data_entry_flow import FlowHandler, FlowResult, section
 from homeassistant.helpers import selector
-from homeassistant.helpers.translation import async_get_translations
-from homeassistant.loader import async_get_integration
 
-from ..const import DOMAIN
-from ..core.connections.connection import SIMULATED
 from ..core.errors import DriverError
-from .form import Data, Note
 
-SIMULATED_OPTION = {SIMULATED: "Simulated (no hardware)"}
+type Data = Mapping[str, Any]
+"""What an entry stores, or what the user typed into a form."""
+type Fields = dict[Any, Any]
+"""The selector of each of a form's fields, by the field's voluptuous marker."""
 
 
-def unanswered(field: str) -> vol.Marker:
-    """Return a required choice that starts empty, and not at its first option."""
+def required_choice(field: str) -> vol.Marker:
+    """Return the marker of a choice that starts empty, and not at its first option."""
     return vol.Required(field, description={"suggested_value": ""})
 
 
@@ -35,8 +34,8 @@ def dropdown(translation_key: str, options: Iterable[str]) -> selector.SelectSel
     )
 
 
-def typeable(labels: Mapping[str, str]) -> selector.SelectSelector:
-    """Return a choice that also takes whatever is typed."""
+def combo_box(labels: Mapping[str, str]) -> selector.SelectSelector:
+    """Return a choice that also accepts any text that the user types."""
     return selector.SelectSelector(
         selector.SelectSelectorConfig(
             options=[
@@ -49,8 +48,12 @@ def typeable(labels: Mapping[str, str]) -> selector.SelectSelector:
     )
 
 
-def box(unit: str | None = None) -> selector.NumberSelector:
-    """Return a number's box. Its range is checked later, with a translated error."""
+def number_box(unit: str | None = None) -> selector.NumberSelector:
+    """Return a box for a number.
+
+    It has no range, because Home Assistant's own error for that is not translated. The
+    flow checks the range when it parses the value.
+    """
     config = selector.NumberSelectorConfig(
         mode=selector.NumberSelectorMode.BOX, step="any"
     )
@@ -59,60 +62,99 @@ def box(unit: str | None = None) -> selector.NumberSelector:
     return selector.NumberSelector(config)
 
 
-async def async_word(
-    hass: HomeAssistant, notes: Iterable[Note], between: str = "\n\n"
-) -> str:
-    """Return the text of those notes that have one."""
-    texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
-    home = str((await async_get_integration(hass, DOMAIN)).documentation)
-    packages = f"{home.replace('https://github.com/', 'github://')}/esphome"
-    return between.join(
-        _folded(text.format(packages=packages, **note.placeholders))
-        for note in notes
-        if (text := texts.get(f"component.{DOMAIN}.common.{note.key}"))
-    )
+@dataclass(frozen=True, slots=True)
+class Section:
+    """A group of fields that the user can open and close."""
+
+    key: str
+    fields: Fields
+    collapsed: bool = True
+
+    def validate(self, sent: object, shown: Fields) -> dict[str, Any]:
+        """Check what was sent for the section. No default is filled in.
+
+        A browser sends every field that has a value, so a missing one was emptied by
+        the user, and becomes None. A script may send only the fields that it wants to
+        change. It is recognised by a missing required field.
+        """
+        schema = vol.Schema(_all_optional(self.fields))
+        values: dict[str, Any] = schema(sent)
+        required = [key for key in shown if isinstance(key, vol.Required)]
+        if all(str(key) in values for key in required):
+            emptied = [key for key in self.fields if isinstance(key, vol.Optional)]
+            return dict.fromkeys(map(str, emptied)) | values
+        return values
 
 
-def _folded(text: str) -> str:
-    """Fold a long note under its first paragraph, so that the fields stay in view."""
-    heading, _, rest = text.partition("\n\n")
-    if not rest:
-        return text
-    return f"<details><summary>{heading}</summary>\n\n{rest}\n\n</details>"
+def _all_optional(fields: Mapping[Any, Any]) -> Fields:
+    return {vol.Optional(str(key)): field for key, field in fields.items()}
+
+
+def flattened(user_input: Data) -> dict[str, Any]:
+    """Return a form's answers with those of its sections beside the others."""
+    in_sections: dict[str, Any] = {}
+    outside = {}
+    for key, value in user_input.items():
+        if isinstance(value, Mapping):
+            in_sections |= value
+        else:
+            outside[key] = value
+    return in_sections | outside
 
 
 class _WiderSchema(vol.Schema):
-    """Shows some fields, and also takes others that a script may send beside them."""
+    """A schema that accepts more than the form shows, for the sake of scripts."""
 
-    def __init__(self, shown: vol.Schema, unshown: Mapping[str, Any]) -> None:
-        super().__init__(shown.schema)
-        self._taken = shown.extend({vol.Optional(k): unshown[k] for k in unshown})
+    def __init__(self, shown: Fields, also_accepted: Mapping[Any, Any]) -> None:
+        super().__init__(shown)
+        self._accepted = vol.Schema(shown).extend(_all_optional(also_accepted))
 
     @override
     def __call__(self, data: Any, **options: Any) -> Any:
-        return self._taken(data, **options)
+        return self._accepted(data, **options)
 
 
 def show_form[R: FlowResult[Any, Any]](
     flow: FlowHandler[Any, R, Any],
     step_id: str,
-    fields: Mapping[Any, Any],
+    fields: Fields,
     typed: Data | None = None,
     error: DriverError | None = None,
     *,
+    sections: Sequence[Section] = (),
     last_step: bool = True,
     placeholders: Mapping[str, str] | None = None,
-    unshown: Mapping[str, Any] | None = None,
+    also_accepted: Mapping[str, Any] | None = None,
 ) -> R:
-    """Show a form, with an error on the field concerned or else above them all."""
+    """Show a form. An error appears on the field that it names, or else at the top.
+
+    The fields start with the values in `typed`, where it has them. `also_accepted` has
+    the selectors of fields that a script may send or leave out, whether or not they are
+    shown. A script may also send a section's fields outside the section.
+    """
+
+    def filled_in(some: Fields) -> Fields:
+        return dict(flow.add_suggested_values_to_schema(vol.Schema(some), typed).schema)
+
+    # An error about "steps[2].hold" belongs to the field "steps".
+    wrong = error.placeholders.get("field", "").partition("[")[0] if error else None
+    outside, groups, accepted = dict(fields), {}, dict(also_accepted or {})
+    for group in sections:
+        # The frontend shows no error inside a section, so that field is moved out.
+        outside |= {k: field for k, field in group.fields.items() if str(k) == wrong}
+        inside = {k: field for k, field in group.fields.items() if str(k) != wrong}
+        groups[vol.Optional(group.key)] = section(
+            vol.Schema(filled_in(inside)), {"collapsed": group.collapsed}
+        )
+        accepted |= {str(key): field for key, field in inside.items()}
+        accepted[group.key] = partial(group.validate, shown=inside)
+
     errors = {}
     if error:
-        field = field_of(error)
-        errors[field if field in map(str, fields) else "base"] = error.key
-    schema = flow.add_suggested_values_to_schema(vol.Schema(fields), typed)
+        errors[wrong if wrong and wrong in map(str, outside) else "base"] = error.key
     return flow.async_show_form(
         step_id=step_id,
-        data_schema=_WiderSchema(schema, unshown) if unshown else schema,
+        data_schema=_WiderSchema(filled_in(outside) | groups, accepted),
         errors=errors,
         description_placeholders={
             **(error.placeholders if error else {}),
@@ -120,8 +162,3 @@ def show_form[R: FlowResult[Any, Any]](
         },
         last_step=last_step,
     )
-
-
-def field_of(error: DriverError) -> str:
-    """Return the field that an error is about: `steps` for `steps[2].hold`."""
-    return error.placeholders.get("field", "").partition("[")[0]

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from scripts.lib.chips import find_chips
-from scripts.lib.showroom import chip_card, show_dashboard
+from scripts.lib.dashboard import chip_card, show_dashboard
 from tests.system.log import complaints
 from tests.system.wait import wait_for, wait_until
 

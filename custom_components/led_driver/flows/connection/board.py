@@ -1,83 +1,89 @@
-"""What a chip must know of its board before the first write: resistor and wiring."""
+"""The fields about a chip's board, such as its resistor and how its LEDs are wired.
+
+They are part of the connection's form, because the first write depends on them.
+"""
 
 from typing import Any
 
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
-from ...const import CONF_MAX_CURRENT, CONF_RESISTOR, SUBENTRY_LIGHT
+from ...const import CONF_CHANNEL_CURRENT, CONF_CHIP, CONF_RESISTOR
 from ...core import parse
 from ...core.chips.base import Chip
-from ...core.connections.catalogue import connect
-from ...core.connections.connection import Connection, ConnectionContext
-from ...core.errors import InputError
-from ...runtime.hub import async_get_hub
-from ..fields import box, dropdown
-from ..form import Data
-from ..lights.limit import CurrentLimit
+from ..chip import chip_class, parse_channel_current, rounded_full_ma
+from ..fields import Data, Fields, dropdown, number_box
 
 
-def preview(hass: HomeAssistant, data: Data) -> Connection:
-    """Return a connection only to look at, which leaves a running simulator alone."""
-    context = async_get_hub(hass).context
-    return connect(data, ConnectionContext(context.clock, node=context.node))
-
-
-def _kilohms(ohms: float) -> str:
+def _format_ohms(ohms: float) -> str:
     return f"{ohms / 1000:g}k"
 
 
-def board_fields(chip: type[Chip], stored: Data) -> dict[Any, Any]:
-    """Return the fields, at what is stored or else at the chip's defaults."""
-    fields: dict[Any, Any] = {}
+def _answers(chip: type[Chip], given: Data) -> dict[str, Any]:
+    """Return the answers to a chip's questions, with defaults for the missing ones."""
+    answers = chip.answers(given)
+    if (load := chip.load_of(answers)) and CONF_CHANNEL_CURRENT not in given:
+        answers[CONF_CHANNEL_CURRENT] = load.suggested_ma
+    return answers
+
+
+def board_fields(chip: type[Chip], stored: Data) -> Fields:
+    """Return the fields, which start with the stored values or else the defaults."""
+    fields: Fields = {}
     if chip.resistor:
-        default = _kilohms(stored.get(CONF_RESISTOR, chip.resistor.default_ohm))
+        default = _format_ohms(stored.get(CONF_RESISTOR, chip.resistor.default_ohm))
         fields[vol.Required(CONF_RESISTOR, default=default)] = selector.TextSelector()
-    answers = chip.answers(stored)
+    answers = _answers(chip, stored)
     for question in chip.questions:
         key, options = question.key, question.options
-        picker = dropdown(key, options) if options else box(question.unit)
-        fields[vol.Required(key, default=answers[key])] = picker
+        field = dropdown(key, options) if options else number_box(question.unit)
+        fields[vol.Required(key, default=answers[key])] = field
     return fields
 
 
+def fields_with_late_default(chip: type[Chip]) -> Fields:
+    """Return the fields whose default depends on another answer in the same form.
+
+    If a script leaves out the channel current, it gets the one for its wiring.
+    """
+    return {CONF_CHANNEL_CURRENT: number_box("mA")} if chip.load_of({}) else {}
+
+
 def board_placeholders(chip: type[Chip]) -> dict[str, str]:
-    """Return the figures for the description of the resistor."""
+    """Return the figures for the help text of the resistor's field."""
     if not chip.resistor:
         return {}
     _, full_ma = chip.current_range_ma(chip.resistor.default_ohm)
     return {
-        "usual_resistor": _kilohms(chip.resistor.default_ohm),
-        "usual_ma": f"{full_ma:.0f}",
+        "usual_resistor": _format_ohms(chip.resistor.default_ohm),
+        "usual_ma": f"{rounded_full_ma(full_ma):g}",
     }
 
 
-def parse_board(chip: type[Chip], typed: Data) -> dict[str, Any]:
-    """Return the data to store for these fields."""
-    data = chip.answers(typed)
-    for q in chip.questions:
-        if not q.options:
-            data[q.key] = parse.number(q.key, data[q.key], q.low, q.high, q.unit)
+def parse_board(chip_key: str, typed: Data, stored: Data) -> dict[str, Any]:
+    """Return the data to store for the board's fields, or raise `InputError`."""
+    chip = chip_class({CONF_CHIP: chip_key})
+    data = _answers(chip, {**stored, **typed})
+    # Unchanged answers stay valid, even if an earlier release allowed more.
+    is_unchanged = bool(stored) and data == chip.answers(stored)
+    if chip.load_of(data) and not is_unchanged:
+        data[CONF_CHANNEL_CURRENT] = parse_channel_current(
+            {CONF_CHIP: chip_key, **data}, data[CONF_CHANNEL_CURRENT]
+        )
     if chip.resistor:
         data[CONF_RESISTOR] = parse.ohms(typed[CONF_RESISTOR], chip.resistor)
     return data
 
 
-def check_lights_stay_lit(entry: ConfigEntry, data: Data) -> None:
-    """Refuse new data whose smallest current is above a light's limit."""
-    least_ma = CurrentLimit(data, None).low_ma
-    for light in entry.get_subentries_of_type(SUBENTRY_LIGHT):
-        if light.data[CONF_MAX_CURRENT] < least_ma:
-            raise InputError(
-                "limit_too_low", field=CONF_RESISTOR, light=light.title, low=least_ma
-            )
+def options_for_new_board(entry: ConfigEntry, new_data: Data) -> dict[str, Any]:
+    """Return an entry's options, without the settings that a changed answer decides.
 
-
-def options_after(chip: type[Chip], entry: ConfigEntry, data: Data) -> dict[str, Any]:
-    """Return an entry's options without the settings that a new answer decides."""
-    old, new = chip.answers(entry.data), chip.answers(data)
-    decided = {k for q in chip.questions if old[q.key] != new[q.key] for k in q.decides}
+    For example, a new wiring puts the setting Invert back to its default.
+    """
+    chip = chip_class(new_data)
+    old, new = chip.answers(entry.data), chip.answers(new_data)
+    changed = [q for q in chip.questions if old[q.key] != new[q.key]]
+    decided = {key for question in changed for key in question.decides}
     return {key: value for key, value in entry.options.items() if key not in decided}

@@ -17,17 +17,17 @@ SIMULATED_OFFERED = 4
 """How many lines or channels are listed where no real ones were found."""
 
 type Taken = Container[tuple[str, str]]
-"""The lines or channels of other chips, each after the name of its device."""
+"""The lines or channels that other chips use, as pairs of a device and a number."""
 
 
 def offered_chips() -> dict[str, PinDevice]:
-    """Return the host's GPIO chips that could be wired to, a Pi's header first."""
+    """Return the host's GPIO chips that a user can wire to. A Pi's header is first."""
     devices = sorted(gpio_chips().items(), key=lambda item: not has_header(item[1]))
     return {name: device for name, device in devices if not is_inner(device)}
 
 
 def host_lines(taken: Taken) -> dict[str, str]:
-    """Return the free lines with their labels. Of a Pi's, only the header's."""
+    """Return the host's free lines with their labels. A Pi offers only its header."""
     devices = gpio_chips()
     if is_pi(devices.values()):
         return {
@@ -42,11 +42,12 @@ def host_lines(taken: Taken) -> dict[str, str]:
     unnamed = set()
     for chip, device in devices.items():
         lines = gpio_lines(device)
-        namesakes = Counter(line.name for line in lines)
+        name_counts = Counter(line.name for line in lines)
         for line in lines:
             if line.used or (chip, str(line.offset)) in taken:
                 continue
-            if line.name and namesakes[line.name] == 1 and not line.name.isdecimal():
+            is_unique = name_counts[line.name] == 1
+            if line.name and is_unique and not line.name.isdecimal():
                 named.setdefault(line.name, f"{line.name} ({chip}, {line.offset})")
             else:
                 unnamed.add(line.offset)
@@ -65,7 +66,7 @@ def simulated_numbers(taken: Taken) -> Iterator[str]:
 
 
 def is_on_header(chip: str, line: str) -> bool:
-    """Return whether a line is one of a Pi's header."""
+    """Return whether a line is on the header of a Raspberry Pi."""
     device = gpio_chips().get(chip)
     return device is not None and has_header(device) and int(line) in HEADER_PINS
 
@@ -82,17 +83,24 @@ def device_name(
     devices: Mapping[str, PinDevice],
     find: Callable[[str], PinDevice],
 ) -> str:
-    """Return the lasting name of a chip that was given by name, number or path."""
+    """Return the name to store for a GPIO or PWM chip.
+
+    The user may give its name, its number or its path. Only the name stays the same
+    after a reboot. `kind` is "gpiochip" or "pwmchip".
+    """
     if text.lower() == SIMULATED:
         return SIMULATED
     number = number_in(text, kind)
     for name, device in devices.items():
-        path = text if number is None else device.path.with_name(f"{kind}{number}")
-        if text.lower() == name.lower() or (
-            "\0" not in text and os.path.realpath(path) == os.path.realpath(device.path)
-        ):
+        if text.lower() == name.lower():
             return name
-    find(text)  # Says why it is not among them, unless it has lost its twin.
+        path = text if number is None else device.path.with_name(f"{kind}{number}")
+        is_valid_path = "\0" not in text
+        if is_valid_path and os.path.realpath(path) == os.path.realpath(device.path):
+            return name
+    # This raises the error that says why the chip is not listed. It succeeds for a name
+    # that was stored while a second chip had the same label.
+    find(text)
     return text
 
 
@@ -118,7 +126,9 @@ def _offsets(text: str, number: int | None, device: PinDevice) -> list[int]:
         return [offset for offset, at in HEADER_PINS.items() if at == pin]
     # "GPIO17" is not line 17 on a chip that calls line 17 something else.
     numbered = [
-        n for n in numbered if not n.name or number_in(n.name, "gpio") == number
+        line
+        for line in numbered
+        if not line.name or number_in(line.name, "gpio") == number
     ]
     named = [line for line in lines if line.name and line.name.lower() == text.lower()]
     return [line.offset for line in named or numbered]

@@ -1,4 +1,4 @@
-"""The connection forms of the chips that hang on GPIO lines or a PWM channel."""
+"""The forms for a chip that is wired to GPIO lines or to a PWM channel."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -21,9 +21,10 @@ from ...core.ports.pin.devices import (
     pwm_chips,
 )
 from ...core.ports.pin.header import is_pi
-from ..fields import SIMULATED_OPTION, box, typeable, unanswered
-from ..form import ConnectionForm, Data, Note, Site
+from ..fields import Data, Fields, combo_box, number_box, required_choice
+from ..notes import Note
 from . import lines
+from .form import SIMULATED_OPTION, ConnectionForm, FormContext
 
 LINE_FIELDS = ("line", "pwm_line")
 
@@ -37,62 +38,67 @@ def _used_lines(data: Data) -> dict[str, tuple[str, str]]:
     }
 
 
-def _taken_lines(site: Site) -> lines.Taken:
-    return {line for other in site.others for line in _used_lines(other).values()}
+def _taken_lines(context: FormContext) -> lines.Taken:
+    return {line for other in context.others for line in _used_lines(other).values()}
 
 
 def _labelled(devices: Mapping[str, PinDevice]) -> dict[str, str]:
     return {name: f"{name} ({device.path.name})" for name, device in devices.items()}
 
 
-def _plain(options: Iterable[str]) -> dict[str, str]:
+def _self_labelled(options: Iterable[str]) -> dict[str, str]:
     return {option: option for option in options}
 
 
-def _host_lines(site: Site) -> dict[str, str]:
+def _host_lines(context: FormContext) -> dict[str, str]:
     """Return the host's free lines, or simulated ones if it has none."""
-    taken = _taken_lines(site)
-    return lines.host_lines(taken) or _plain(lines.simulated_numbers(taken))
+    taken = _taken_lines(context)
+    return lines.host_lines(taken) or _self_labelled(lines.simulated_numbers(taken))
 
 
-def _pulse_fields(site: Site) -> dict[vol.Marker, Any]:
+def _pulse_fields(context: FormContext) -> Fields:
     """Return the fields of a chip on one line."""
-    taken, devices = _taken_lines(site), lines.offered_chips()
-    nodes = {node.option: node.title for node in site.nodes if pins_of(node.actions)}
-    pins = [(n, pin) for n in site.nodes for pin in lines.node_lines(n, taken)]
-    offered = _host_lines(site)
+    taken, devices = _taken_lines(context), lines.offered_chips()
+    nodes = {node.option: node.title for node in context.nodes if pins_of(node.actions)}
+    pins = [(n, pin) for n in context.nodes for pin in lines.node_lines(n, taken)]
+    offered = _host_lines(context)
     for _, pin in pins:
-        label = f"{pin} ({', '.join(node.title for node, p in pins if p == pin)})"
-        # A bare number would pass for the host's line, if its chip stays chosen.
+        titles = ", ".join(node.title for node, other in pins if other == pin)
+        label = f"{pin} ({titles})"
+        # If the host has GPIO chips too, the value names the node. A bare number would
+        # be taken for the host's line if the user forgot to change the GPIO chip.
         offered[label if devices else pin] = label
-    # Nobody knows what hangs on a host's line. A node's pin was given for this.
+    # A host's line gets no default, because anything may be wired to it. A node's pin
+    # can be the default, because the user has named it in the node's configuration.
     if devices:
-        chip, line = next(iter(devices)), unanswered("line")
+        chip, line = next(iter(devices)), required_choice("line")
     elif pins:
         chip, line = pins[0][0].option, vol.Required("line", default=pins[0][1])
     else:
         chip, line = SIMULATED, vol.Required("line", default=next(iter(offered)))
     return {
-        vol.Required("gpio_chip", default=chip): typeable(
+        vol.Required("gpio_chip", default=chip): combo_box(
             _labelled(devices) | nodes | SIMULATED_OPTION
         ),
-        line: typeable(offered),
+        line: combo_box(offered),
         vol.Optional("invert", default=False): BooleanSelector(),
     }
 
 
-def _one_wire_fields(site: Site) -> dict[vol.Marker, Any]:
+def _one_wire_fields(context: FormContext) -> Fields:
     """Return the fields of the one-wire interface."""
-    return _pulse_fields(site) | {
+    return _pulse_fields(context) | {
         vol.Optional("acknowledge", default=False): BooleanSelector(),
-        vol.Optional("pwm_line"): typeable(_host_lines(site)),
+        vol.Optional("pwm_line"): combo_box(_host_lines(context)),
     }
 
 
-def _pwm_fields(site: Site) -> dict[vol.Marker, Any]:
+def _pwm_fields(context: FormContext) -> Fields:
     """Return the fields of the PWM interface."""
     devices = pwm_chips()
-    taken = {(o["pwm_chip"], o["pwm_channel"]) for o in site.others if "pwm_chip" in o}
+    taken = {
+        (o["pwm_chip"], o["pwm_channel"]) for o in context.others if "pwm_chip" in o
+    }
     free = [
         (name, channel)
         for name, device in devices.items()
@@ -100,18 +106,18 @@ def _pwm_fields(site: Site) -> dict[vol.Marker, Any]:
         if (name, channel) not in taken
     ] or [(SIMULATED, channel) for channel in lines.simulated_numbers(taken)]
     return {
-        vol.Required("pwm_chip", default=free[0][0]): typeable(
+        vol.Required("pwm_chip", default=free[0][0]): combo_box(
             _labelled(devices) | SIMULATED_OPTION
         ),
-        vol.Required("pwm_channel", default=free[0][1]): typeable(
-            _plain(channel for _, channel in free)
+        vol.Required("pwm_channel", default=free[0][1]): combo_box(
+            _self_labelled(channel for _, channel in free)
         ),
-        vol.Optional("pwm_frequency", default=DEFAULT_FREQUENCY_KHZ): box("kHz"),
+        vol.Optional("pwm_frequency", default=DEFAULT_FREQUENCY_KHZ): number_box("kHz"),
         vol.Optional("invert", default=False): BooleanSelector(),
-        vol.Optional("gpio_chip"): typeable(
+        vol.Optional("gpio_chip"): combo_box(
             _labelled(lines.offered_chips()) | SIMULATED_OPTION
         ),
-        vol.Optional("line"): typeable(_host_lines(site)),
+        vol.Optional("line"): combo_box(_host_lines(context)),
     }
 
 
@@ -131,15 +137,16 @@ def _line(typed: Data, field: str, chip: str) -> str:
     return lines.find_line(_text(typed, field), field, chip)
 
 
-def _parse_pulse(site: Site, typed: Data) -> dict[str, Any]:
-    """Return the data of a chip on one line."""
+def _parse_pulse(context: FormContext, typed: Data) -> dict[str, Any]:
+    """Return the data to store for a chip on one line."""
     invert = bool(typed.get("invert"))
     if not names_node(text := _text(typed, "gpio_chip")):
         name = _gpio_chip(typed)
         return {"gpio_chip": name, "line": _line(typed, "line", name), "invert": invert}
-    node = find_node(site.nodes, text, "gpio_chip")
+    node = find_node(context.nodes, text, "gpio_chip")
     pin = lines.find_node_line(_text(typed, "line"), node)
-    if invert:  # The node must know it from its boot on, or the chip would be lit.
+    if invert:
+        # This belongs in the node's firmware, or the chip is lit while the node starts.
         raise InputError("node_inverted", field="invert")
     return {
         "gpio_chip": node.option,
@@ -149,9 +156,11 @@ def _parse_pulse(site: Site, typed: Data) -> dict[str, Any]:
     }
 
 
-def _parse_one_wire(site: Site, typed: Data) -> dict[str, Any]:
-    """Return the data of the one-wire interface."""
-    data = _parse_pulse(site, typed) | {"acknowledge": bool(typed.get("acknowledge"))}
+def _parse_one_wire(context: FormContext, typed: Data) -> dict[str, Any]:
+    """Return the data to store for the one-wire interface."""
+    data = _parse_pulse(context, typed) | {
+        "acknowledge": bool(typed.get("acknowledge"))
+    }
     if data["acknowledge"] and data["invert"]:
         raise InputError("acknowledge_inverted", field="acknowledge")
     if _text(typed, "pwm_line"):
@@ -163,8 +172,8 @@ def _parse_one_wire(site: Site, typed: Data) -> dict[str, Any]:
     return data
 
 
-def _parse_pwm(site: Site, typed: Data) -> dict[str, Any]:
-    """Return the data of the PWM interface."""
+def _parse_pwm(context: FormContext, typed: Data) -> dict[str, Any]:
+    """Return the data to store for the PWM interface."""
     for field in "pwm_chip", "gpio_chip":
         if names_node(typed.get(field)):
             raise InputError("node_pwm", field=field)
@@ -198,26 +207,26 @@ def _parse_pwm(site: Site, typed: Data) -> dict[str, Any]:
     return data
 
 
-def _show(site: Site, data: Data) -> dict[str, Any]:
-    """Return the connection as it is listed, with the name that its node has today."""
+def _shown_values(context: FormContext, data: Data) -> dict[str, Any]:
+    """Return the stored connection as the lists name it, with the node's new name."""
     shown = dict(data)
     for field, (device, line) in _used_lines(data).items():
         if "node" not in data and lines.is_on_header(device, line):
             shown[field] = f"GPIO{line}"
-    for node in site.nodes:
+    for node in context.nodes:
         if node.identity == data.get("node"):
             shown["gpio_chip"] = node.option
     return shown
 
 
-def _claims(data: Data) -> dict[str, Hashable]:
-    claims: dict[str, Hashable] = {}
+def _resources(data: Data) -> dict[str, Hashable]:
+    resources: dict[str, Hashable] = {}
     if "pwm_chip" in data:
-        claims["pwm_channel"] = "pwm", data["pwm_chip"], data["pwm_channel"]
-    return claims | {key: ("gpio", *line) for key, line in _used_lines(data).items()}
+        resources["pwm_channel"] = "pwm", data["pwm_chip"], data["pwm_channel"]
+    return resources | {key: ("gpio", *line) for key, line in _used_lines(data).items()}
 
 
-def _risks(site: Site, data: Data) -> list[Note]:
+def _risks(context: FormContext, data: Data) -> list[Note]:
     """Return a warning for each line of a Pi that is not on its header."""
     if "node" in data or not is_pi(gpio_chips().values()):
         return []
@@ -228,19 +237,21 @@ def _risks(site: Site, data: Data) -> list[Note]:
     ]
 
 
-def _notes(site: Site) -> list[Note]:
-    """Say to take care among unknown lines, and how a node gets one."""
+def _notes(context: FormContext) -> list[Note]:
+    """Warn about the lines of an unknown board, and explain how to set up a node."""
     devices, notes = gpio_chips().values(), []
     if devices and not is_pi(devices):
         notes.append(Note("unknown_board"))
-    offered = any(pins_of(node.actions) for node in site.nodes)
-    if not offered and (site.nodes or not devices):
+    has_pulse_node = any(pins_of(node.actions) for node in context.nodes)
+    if not has_pulse_node and (context.nodes or not devices):
         notes.append(Note("no_pulse_node"))
     return notes
 
 
-PULSE_FORM = ConnectionForm(_pulse_fields, _parse_pulse, _show, _claims, _risks, _notes)
-ONE_WIRE_FORM = ConnectionForm(
-    _one_wire_fields, _parse_one_wire, _show, _claims, _risks, _notes
+PULSE_FORM = ConnectionForm(
+    _pulse_fields, _parse_pulse, _shown_values, _resources, _risks, _notes
 )
-PWM_FORM = ConnectionForm(_pwm_fields, _parse_pwm, _show, _claims, _risks)
+ONE_WIRE_FORM = ConnectionForm(
+    _one_wire_fields, _parse_one_wire, _shown_values, _resources, _risks, _notes
+)
+PWM_FORM = ConnectionForm(_pwm_fields, _parse_pwm, _shown_values, _resources, _risks)

@@ -1,4 +1,4 @@
 """The forms that save and edit programs and looks.
 
-This package may import the modules at the top of `flows`.
+This package may import the modules at the top of `flows`, but no other subpackage.
 """

@@ -1,4 +1,4 @@
-"""The forms that save what a light shows under a name, and rename that."""
+"""The forms that save what a light shows as a look, and that rename a look."""
 
 from contextlib import suppress
 from typing import Any
@@ -18,7 +18,7 @@ from ..subentry import SubentryFlow
 
 
 class LookFlow(SubentryFlow):
-    """Does what `save_look` does, but never replaces a look."""
+    """Saves a look as the action `save_look` does, but never replaces one."""
 
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
@@ -35,16 +35,17 @@ class LookFlow(SubentryFlow):
         if user_input:
             try:
                 name = free_name(self.hass, user_input[CONF_NAME])
-                # The look is stored before the chip hears of it.
+                # The look is stored first, so it is saved even if the chip is away.
                 with suppress(PortError):
                     await lights[user_input["light"]].async_save_look(name)
             except InputError as refusal:
                 error = refusal
             else:
                 return self.async_abort(reason="look_saved")
-        lit = max(lights, key=lambda entity_id: bool(lights[entity_id].is_on))
+        lit = (entity_id for entity_id, light in lights.items() if light.is_on)
+        default = next(lit, next(iter(lights)))
         fields = {
-            vol.Required("light", default=lit): selector.EntitySelector(
+            vol.Required("light", default=default): selector.EntitySelector(
                 selector.EntitySelectorConfig(include_entities=list(lights))
             ),
             vol.Required(
@@ -57,6 +58,8 @@ class LookFlow(SubentryFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Ask for a new name."""
+        if self.is_damaged:
+            return self.async_abort(reason="look_damaged")
         look, error = self._get_reconfigure_subentry(), None
         if user_input:
             try:

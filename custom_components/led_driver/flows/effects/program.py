@@ -14,8 +14,7 @@ from ...core.lighting.program_data import CURVES, load_program
 from ...core.lighting.programs import Program
 from ...model.request import load_steps
 from ...storage.library import dump_effect, free_name
-from ..fields import box, dropdown, show_form
-from ..form import Data
+from ..fields import Data, dropdown, number_box, show_form
 from ..names import free_effect_name
 from ..subentry import SubentryFlow
 
@@ -23,20 +22,20 @@ OWN_COLOR = "own_color"
 BLACK, WHITE = [0, 0, 0], [255, 255, 255]
 STEP_FIELDS: dict[str, selector.ObjectSelectorField] = {
     "rgb_color": {"selector": selector.ColorRGBSelector(), "default": WHITE},
-    "brightness": {"selector": box(), "default": 255},
-    "fade": {"selector": box("s"), "default": 0},
-    "hold": {"selector": box("s"), "default": 0.5},
+    "brightness": {"selector": number_box(), "default": 255},
+    "fade": {"selector": number_box("s"), "default": 0},
+    "hold": {"selector": number_box("s"), "default": 0.5},
     OWN_COLOR: {"selector": selector.BooleanSelector()},
 }
 FORMS: dict[str, dict[str, tuple[Any, Any]]] = {
     "blink": {
-        "period": (1, box("s")),
-        "on_time": (0.5, box("s")),
-        "rise": (0, box("s")),
-        "fall": (0, box("s")),
+        "period": (1, number_box("s")),
+        "on_time": (0.5, number_box("s")),
+        "rise": (0, number_box("s")),
+        "fall": (0, number_box("s")),
         "curve": (CURVES[0], dropdown("ramp", CURVES)),
-        "phase": (0, box("s")),
-        "count": (0, box()),
+        "phase": (0, number_box("s")),
+        "count": (0, number_box()),
         "one_shot": (False, selector.BooleanSelector()),
     },
     "steps": {
@@ -51,19 +50,19 @@ FORMS: dict[str, dict[str, tuple[Any, Any]]] = {
                 )
             ),
         ),
-        "count": (0, box()),
+        "count": (0, number_box()),
     },
 }
 """The default and the selector of each field, for both kinds of program."""
 
 
 def _show_step(step: Data) -> Data:
-    """Return a stored step as the form has it. One without a colour is the light's."""
+    """Return a stored step for the form. Without a colour, it uses the light's own."""
     return step if "rgb_color" in step else {**step, OWN_COLOR: True}
 
 
-def _take_step(shown: Data) -> Data:
-    """Return the step that the form shows. A swatch without a value looks black."""
+def _parse_step(shown: Data) -> Data:
+    """Return the step that the form shows. An empty colour field shows as black."""
     step = {"rgb_color": BLACK, **shown}
     if step.pop(OWN_COLOR, False):
         del step["rgb_color"]
@@ -75,8 +74,8 @@ def _parse(typed: Data) -> Program:
     if (shown := typed.get("steps")) is None:
         return load_program(typed)
     shown = [shown] if isinstance(shown, Mapping) else shown
-    # A row that was left blank stays so, and is refused.
-    return load_steps([step and _take_step(step) for step in shown], typed["count"])
+    # An empty row gets no colour, so that `load_steps` refuses it as empty.
+    return load_steps([step and _parse_step(step) for step in shown], typed["count"])
 
 
 class ProgramFlow(SubentryFlow):
@@ -87,25 +86,30 @@ class ProgramFlow(SubentryFlow):
     ) -> SubentryFlowResult:
         """Ask for the kind of program."""
         if user_input:
-            return await self._async_ask(user_input["kind"])
+            return await self._async_step_program(user_input["kind"])
         fields = {vol.Required("kind", default="blink"): dropdown("program", FORMS)}
-        return show_form(self, "user", fields, last_step=False)
+        notes = {"notes": await self.async_damage_note()}
+        return show_form(self, "user", fields, last_step=False, placeholders=notes)
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Edit a program."""
-        return await self._async_ask("steps" if "steps" in self.stored else "blink")
+        """Edit a program. A damaged one is set up again, starting with its kind."""
+        if self.is_damaged:
+            return await self.async_step_user()
+        return await self._async_step_program(
+            "steps" if "steps" in self.stored else "blink"
+        )
 
     async def async_step_blink(self, user_input: Data | None) -> SubentryFlowResult:
         """Save a blink."""
-        return await self._async_ask("blink", user_input)
+        return await self._async_step_program("blink", user_input)
 
     async def async_step_steps(self, user_input: Data | None) -> SubentryFlowResult:
         """Save a list of steps."""
-        return await self._async_ask("steps", user_input)
+        return await self._async_step_program("steps", user_input)
 
-    async def _async_ask(
+    async def _async_step_program(
         self, kind: str, typed: Data | None = None
     ) -> SubentryFlowResult:
         error = None
@@ -124,7 +128,7 @@ class ProgramFlow(SubentryFlow):
         name = free_effect_name(self.hass, "Program")
         form = {CONF_NAME: (name, selector.TextSelector()), **FORMS[kind]}
         fields = {
-            vol.Required(field, default=stored.get(field, default)): picker
-            for field, (default, picker) in form.items()
+            vol.Required(field, default=stored.get(field, default)): field_selector
+            for field, (default, field_selector) in form.items()
         }
         return show_form(self, kind, fields, typed, error)

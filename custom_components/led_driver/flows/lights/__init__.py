@@ -1,4 +1,4 @@
 """The forms that add and edit a chip's lights.
 
-This package may import `flows.connection` and the modules at the top of `flows`.
+This package may import the modules at the top of `flows`, but no other subpackage.
 """

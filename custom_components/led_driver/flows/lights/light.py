@@ -1,5 +1,6 @@
 """The forms that add and edit a light."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import groupby
 from typing import Any, override
@@ -9,37 +10,37 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigSubentry, SubentryFlowResult
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
-from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
-from ...const import CONF_MAX_CURRENT, MAX_NAME_LENGTH, SUBENTRY_LIGHT
+from ...const import CONF_MAX_CURRENT, MAX_NAME_LENGTH
 from ...core import parse
 from ...core.chips.base import Chip
 from ...core.errors import InputError, PortError
 from ...core.lighting.color import Kind
 from ...model.light_options import STRIP, parse_options, pixel_kind
 from ...runtime.channel_finder import LONGEST_S
-from ..connection.board import preview
-from ..fields import async_word, dropdown, field_of, show_form
-from ..form import Data, Note
-from ..names import free_light_name, stem_of
+from ...storage.limits import async_remember_limit
+from ...storage.subentries import intact_lights
+from ..chip import has_fixed_channels, preview
+from ..fields import Data, Section, dropdown, flattened, show_form
+from ..names import free_light_name, prefix_of
+from ..notes import Note, async_render_notes
 from ..subentry import SubentryFlow
 from .guide import AGAIN, OTHER, Guide
-from .limit import CurrentLimit, async_allow
-from .options import (
-    WIDTHS,
+from .kinds import (
+    CHANNELS_NEEDED,
+    RGB_PIXEL_CHANNELS,
     default_options,
-    is_prewired,
     kinds_of,
-    picker,
+    option_fields,
 )
+from .limit import Currents, limit_form_of
 
-SECTION = "advanced"
 
-
-def _spell(channels: list[int]) -> str:
-    """Return channels as people would type them."""
+def _format_channels(channels: Sequence[int]) -> str:
+    """Return channels as people would type them, such as "1, 2, 4-9"."""
     parts: list[str] = []
+    # Within a run of consecutive channels, the channel minus its index is constant.
     for _, pairs in groupby(enumerate(channels), lambda pair: pair[1] - pair[0]):
         run = [str(channel) for _, channel in pairs]
         parts += [f"{run[0]}-{run[-1]}"] if len(run) > 4 else run
@@ -51,81 +52,101 @@ class LightFlow(SubentryFlow):
 
     _kind: str
     _guide: Guide | None = None
-    """Only while it lights a channel."""
+    """The search for the channels, while it is lighting one."""
     _values: dict[str, Any]
-    """What each field of the last form holds."""
+    """The value of each field of the settings form."""
+    _start_currents: Currents
+    """The currents that the settings form starts with."""
 
     @cached_property
     def _chip(self) -> Chip:
         return preview(self.hass, self._get_entry().data).chip
 
+    @override
+    def is_intact(self, subentry: ConfigSubentry) -> bool:
+        return subentry in intact_lights(self._get_entry(), self._chip)
+
     @property
-    def _others(self) -> list[ConfigSubentry]:
-        lights = self._get_entry().get_subentries_of_type(SUBENTRY_LIGHT)
+    def _other_lights(self) -> list[ConfigSubentry]:
+        lights = intact_lights(self._get_entry(), self._chip)
         return [light for light in lights if light is not self.editing]
 
     @property
-    def _owners(self) -> dict[int, str]:
-        """Return the name of the other light that each taken channel belongs to."""
+    def _channel_owners(self) -> dict[int, str]:
+        """Return the name of the other light that each used channel belongs to."""
         return {
-            c: light.title for light in self._others for c in light.data["channels"]
+            channel: light.title
+            for light in self._other_lights
+            for channel in light.data["channels"]
         }
 
     @property
-    def _free(self) -> list[int]:
+    def _free_channels(self) -> list[int]:
         """Return the channels that the light can have, with its own first."""
-        own, owners = self.stored.get("channels", []), self._owners
-        every = range(1, self._chip.channels + 1)
-        return sorted((c for c in every if c not in owners), key=lambda c: c not in own)
+        own, owners = self.stored.get("channels", []), self._channel_owners
+        free = [c for c in range(1, self._chip.channels + 1) if c not in owners]
+        return sorted(free, key=lambda channel: channel not in own)
+
+    # The first form: the kind of light.
 
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask for the kind of light."""
-        free, kinds = len(self._free), kinds_of(self._chip)
+        """Ask for the kind of light, if the chip can have several."""
+        free, kinds = self._free_channels, kinds_of(self._chip)
         if not free:
             return self.async_abort(reason="no_free_channels")
         if user_input is None and len(kinds) > 1:
-            default = self.stored.get("kind", "rgb" if free >= 3 else "single")
+            likeliest = "rgb" if len(free) >= CHANNELS_NEEDED["rgb"] else "single"
+            default = self.stored.get("kind", likeliest)
             fields = {
                 vol.Required("kind", default=default): dropdown("kind", kinds),
                 vol.Required("guided", default=False): selector.BooleanSelector(),
             }
             return show_form(self, "user", fields, last_step=False)
         self._kind = user_input["kind"] if user_input else kinds[0]
-        self._values = self._first_values() | self._wiring(self._first_channels())
+        self._values = self._start_values()
+        self._suggest_channels(self._start_channels())
         if user_input and user_input["guided"]:
-            self._guide = Guide(self._get_entry(), self.editing, self._kind, self._free)
+            light = None if self.is_damaged else self.editing
+            self._guide = Guide(self._get_entry(), light, self._kind, free)
             return await self.async_step_guide()
         return await self.async_step_settings()
 
     async_step_reconfigure = async_step_user
 
-    def _first_values(self) -> dict[str, Any]:
-        name = f"{stem_of(self.hass, self._get_entry())} light"
-        number = len(self._others) + 1
-        return {
-            CONF_NAME: free_light_name(self.hass, name, number, []),
+    def _start_values(self) -> dict[str, Any]:
+        """Return the name and the options: the stored ones, or else the defaults."""
+        name = f"{prefix_of(self.hass, self._get_entry())} light"
+        defaults = {
+            CONF_NAME: free_light_name(self.hass, name, len(self._other_lights) + 1),
             **default_options(self._chip, self._kind),
-            **self.stored,
         }
+        stored = self.stored
+        return {key: stored.get(key, default) for key, default in defaults.items()}
 
-    def _first_channels(self) -> list[int]:
-        kind, stored, free = self._kind, self.stored, self._free
+    def _start_channels(self) -> list[int]:
+        kind, stored, free = self._kind, self.stored, self._free_channels
         if stored.get("kind") == kind:
             return list(stored["channels"])
-        width = (len(free) // 3 * 3 or len(free)) if kind == STRIP else WIDTHS[kind]
-        return free[:width]
+        if kind != STRIP:
+            return free[: CHANNELS_NEEDED[kind]]
+        pixels = len(free) // RGB_PIXEL_CHANNELS
+        return free[: pixels * RGB_PIXEL_CHANNELS] or free
 
-    def _wiring(self, channels: list[int]) -> dict[str, Any]:
-        """Return the fields that suggest some channels, and a limit for them."""
-        max_ma = CurrentLimit.of(self._get_entry()).suggested_ma
-        if own := self.stored:
-            # A light's own limit vouches only for the LEDs that it has.
-            kept = own["kind"] == self._kind and set(channels) <= set(own["channels"])
-            own_ma = own[CONF_MAX_CURRENT]
-            max_ma = own_ma if kept else min(own_ma, max_ma)
-        return {"channels": _spell(channels), CONF_MAX_CURRENT: max_ma}
+    def _suggest_channels(self, channels: list[int]) -> None:
+        """Fill in some channels, and choose a limit that is safe for them."""
+        self._values["channels"] = _format_channels(channels)
+        limit, stored = limit_form_of(self._get_entry()), self.stored
+        if "channels" not in stored:
+            self._start_currents = limit.suggested
+        elif stored["kind"] == self._kind and set(channels) <= set(stored["channels"]):
+            self._start_currents = Currents.from_data(stored)
+        else:
+            # The light's own limit was chosen for other LEDs, and may be too high.
+            self._start_currents = limit.capped(Currents.from_data(stored))
+
+    # The optional second form: the search for the channels.
 
     async def async_step_guide(
         self, user_input: dict[str, Any] | None = None
@@ -134,10 +155,10 @@ class LightFlow(SubentryFlow):
         guide, error = self._guide, None
         assert guide
         if user_input:
-            guide.take(user_input["color"])
+            guide.record(user_input["color"])
         if guide.is_complete:
-            found = guide.wiring()
-            self._values |= found | self._wiring(found["channels"])
+            self._values |= guide.options()
+            self._suggest_channels(guide.channels())
         elif guide.untried:
             return await self._async_show_guide(guide)
         elif not guide.is_stopped:
@@ -158,6 +179,9 @@ class LightFlow(SubentryFlow):
             mode=selector.SelectSelectorMode.LIST,
         )
         field = vol.Required("color", default=AGAIN if error else OTHER)
+        channel, notes = guide.untried[0], []
+        if self._chip.first_output == 0:
+            notes.append(Note("name_of_output", {"output": str(channel - 1)}))
         return show_form(
             self,
             "guide",
@@ -165,72 +189,79 @@ class LightFlow(SubentryFlow):
             error=error,
             last_step=False,
             placeholders={
-                "lit": str(guide.untried[0]),
+                "lit": str(channel),
                 "minutes": str(LONGEST_S // 60),
+                "notes": await async_render_notes(self.hass, notes),
             },
         )
 
     @callback
     @override
     def async_remove(self) -> None:
-        """Leave no LED lit by a form that was abandoned."""
+        """Turn the lit channel off if the user closes the form during the search."""
         if self._guide:
             self.hass.async_create_task(self._guide.async_end())
+
+    # The last form: the settings.
 
     async def async_step_settings(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask how the light is wired and how it dims."""
+        """Ask for the light's name, channels, currents and options."""
         if user_input is None:
             return await self._async_show_settings()
-        entry = self._get_entry()
-        self._values |= user_input.get(SECTION, {}) | user_input
+        self._values |= flattened(user_input)
+        entry, values = self._get_entry(), self._values
+        limit = limit_form_of(entry)
         try:
-            name = parse.name(CONF_NAME, self._values[CONF_NAME], MAX_NAME_LENGTH)
-            data = self._parse(self._values)
+            name = parse.name(CONF_NAME, values[CONF_NAME], MAX_NAME_LENGTH)
+            channels = self._parse_channels(values)
+            currents = limit.parse(self._start_currents, values)
+            options = self._parse_options(values)
         except InputError as error:
             return await self._async_show_settings(error)
-        # A limit that was merely left as it is says nothing new.
-        if data[CONF_MAX_CURRENT] != self.stored.get(CONF_MAX_CURRENT):
-            async_allow(self.hass, entry, data[CONF_MAX_CURRENT])
-        return await self.async_save(name, data)
+        # A limit that was only left as it is says nothing about the next light.
+        is_new_limit = currents.max_ma != self.stored.get(CONF_MAX_CURRENT)
+        if is_new_limit and limit.is_shared_with_next_light:
+            async_remember_limit(self.hass, entry, currents.max_ma)
+        data = {"kind": self._kind, "channels": channels, **currents.as_data()}
+        return await self.async_save(name, data | options)
 
     async def _async_show_settings(
         self, error: InputError | None = None
     ) -> SubentryFlowResult:
-        values, limit = self._values, CurrentLimit.of(self._get_entry())
+        hass, chip, values = self.hass, self._chip, self._values
+        limit, start = limit_form_of(self._get_entry()), self._start_currents
+        text = selector.TextSelector()
+        fields = {vol.Required(CONF_NAME, default=values[CONF_NAME]): text}
+        also_accepted = {}
+        if has_fixed_channels(chip):
+            also_accepted["channels"] = text
+        else:
+            fields[vol.Required("channels", default=values["channels"])] = text
+        fields |= limit.light_fields(start) | limit.fields(start)
+        more_options = Section("advanced", option_fields(chip, self._kind, values))
 
-        def fields_for(*keys: str) -> dict[Any, Any]:
-            return {vol.Required(key, default=values[key]): picker(key) for key in keys}
-
-        options = default_options(self._chip, self._kind)
-        # The frontend shows no error within a section, so its field steps out.
-        wrong = [key for key in options if error and key == field_of(error)]
-        folded = [key for key in options if key not in wrong]
-        asked = [CONF_NAME] if is_prewired(self._chip) else [CONF_NAME, "channels"]
-        fields = {
-            **fields_for(*asked),
-            **limit.field(values[CONF_MAX_CURRENT]),
-            **fields_for(*wrong),
-            vol.Optional(SECTION): section(
-                vol.Schema(fields_for(*folded)), {"collapsed": True}
-            ),
-        }
-        placeholders = {
-            "free": _spell(sorted(self._free)),
-            "order": await async_word(self.hass, [Note(f"channels_of_{self._kind}")]),
-            "limit": await limit.async_describe(self.hass),
-        }
+        channel_notes = [Note(f"channels_of_{self._kind}")]
+        if chip.first_output == 0:
+            channel_notes.append(Note("outputs_from_zero"))
         return show_form(
             self,
             "settings",
             fields,
-            error=error,
-            placeholders=placeholders,
-            unshown={k: picker(k) for k in ("channels", *folded) if k not in asked},
+            values,
+            error,
+            sections=[*limit.sections(start), more_options],
+            placeholders={
+                "free": _format_channels(sorted(self._free_channels)),
+                "order": await async_render_notes(hass, channel_notes, " "),
+                "limit": await limit.async_describe(hass, start),
+                "notes": await self.async_damage_note(),
+            },
+            also_accepted=also_accepted,
         )
 
-    def _parse(self, typed: Data) -> dict[str, Any]:
+    def _parse_channels(self, typed: Data) -> list[int]:
         kind, chip = self._kind, self._chip
         channels = parse.channels(typed["channels"], chip.channels, chip.first_output)
         leds = len(pixel_kind({**typed, "kind": kind}).leds)
@@ -240,14 +271,22 @@ class LightFlow(SubentryFlow):
             raise InputError(
                 "channel_count", field="channels", needed=leds, given=len(channels)
             )
-        for channel, owner in self._owners.items():
+        for channel, owner in self._channel_owners.items():
             if channel in channels:
                 raise InputError(
                     "channel_taken", field="channels", channel=channel, light=owner
                 )
+        return channels
+
+    def _parse_options(self, typed: Data) -> dict[str, Any]:
+        defaults, stored = default_options(self._chip, self._kind), self.stored
+        options = parse_options({key: typed[key] for key in defaults})
+        if stored.get("kind") != self._kind:
+            return options
+        # A light from an earlier release lacks the newer options. They are stored only
+        # once they are changed, so that saving an untouched form changes nothing.
         return {
-            "kind": kind,
-            "channels": channels,
-            CONF_MAX_CURRENT: CurrentLimit.of(self._get_entry()).parse(typed),
-            **parse_options({key: typed[key] for key in default_options(chip, kind)}),
+            key: value
+            for key, value in options.items()
+            if key in stored or value != defaults[key]
         }

@@ -1,0 +1,154 @@
+"""The forms behind a chip's Configure button, which change all its lights at once."""
+
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigFlowResult, ConfigSubentry, OptionsFlow
+
+from ...const import CONF_LAYOUT, SUBENTRY_LIGHT
+from ...coordinator import async_apply_edits
+from ...core.chips.base import Chip
+from ...core.errors import InputError
+from ...storage.limits import async_remember_limit
+from ...storage.subentries import damaged_lights, intact_lights
+from ..chip import preview
+from ..fields import Data, dropdown, flattened, number_box, show_form
+from ..names import prefix_of
+from ..notes import Note, async_render_notes, markdown_list
+from .kinds import CHANNELS_NEEDED
+from .layout import (
+    CONF_COUNT,
+    NO_LIGHTS,
+    PlannedLight,
+    cut_to_count,
+    kind_layouts,
+    layouts,
+    new_lights,
+    plan,
+)
+from .limit import Currents, limit_form_of
+
+KEEP = "keep"
+
+
+class LayoutFlow(OptionsFlow):
+    """Asks for a new layout, and asks again before it deletes any light.
+
+    A damaged light is never deleted, and its channels count as free.
+    """
+
+    _planned: list[PlannedLight]
+    _currents: Currents
+    """The currents of the lights that will be added."""
+    _named_ids: frozenset[str] = frozenset()
+    """The lights that the user has been told will be deleted."""
+
+    @cached_property
+    def _chip(self) -> Chip:
+        return preview(self.hass, self.config_entry.data).chip
+
+    @property
+    def _lights(self) -> list[ConfigSubentry]:
+        """Return the chip's intact lights, in the order of their channels."""
+        lights = intact_lights(self.config_entry, self._chip)
+        return sorted(lights, key=lambda light: min(light.data["channels"]))
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the layout, the number of lights and the use of other channels."""
+        entry, chip = self.config_entry, self._chip
+        limit = limit_form_of(entry)
+        typed, error = flattened(user_input or {}), None
+        if user_input is not None:
+            try:
+                self._currents = limit.parse(limit.suggested, typed)
+                self._planned = self._plan(typed)
+            except InputError as refusal:
+                error = refusal
+            else:
+                return await self.async_step_delete()
+        fields = {
+            vol.Required(CONF_LAYOUT, default=KEEP): dropdown(
+                CONF_LAYOUT, [KEEP, *layouts(chip)]
+            ),
+            vol.Optional(CONF_COUNT): number_box(),
+            vol.Required("rest", default=NO_LIGHTS): dropdown(
+                CONF_LAYOUT, [NO_LIGHTS, *kind_layouts(chip)]
+            ),
+            **limit.fields(limit.suggested),
+        }
+        notes = [Note("damaged_lights_stay")] if damaged_lights(entry, chip) else []
+        return show_form(
+            self,
+            "init",
+            fields,
+            typed,
+            error,
+            sections=limit.sections(limit.suggested),
+            placeholders={
+                "chip": entry.title,
+                "lights": str(len(self._lights)),
+                "limit": await limit.async_describe(self.hass, limit.suggested),
+                "notes": await async_render_notes(self.hass, notes),
+            },
+        )
+
+    def _plan(self, typed: Data) -> list[PlannedLight]:
+        chip = self._chip
+        if typed[CONF_LAYOUT] == KEEP:
+            first = [PlannedLight.from_subentry(light) for light in self._lights]
+        else:
+            first = plan(chip, typed[CONF_LAYOUT])
+        first = cut_to_count(first, typed)
+        used = {channel for light in first for channel in light.channels}
+        free = [c for c in range(1, chip.channels + 1) if c not in used]
+        rest = plan(chip, typed["rest"], free)
+        if not rest and typed["rest"] != NO_LIGHTS:
+            needed = CHANNELS_NEEDED[typed["rest"]]
+            raise InputError("no_room", field="rest", needed=needed, free=len(free))
+        return [*first, *rest]
+
+    async def async_step_delete(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Name the lights that would be deleted. Apply the layout once that is agreed.
+
+        If somebody has added a light while the question was open, it is asked again.
+        """
+        unplanned = [
+            light
+            for light in self._lights
+            if not any(planned.matches(light) for planned in self._planned)
+        ]
+        ids = frozenset(light.subentry_id for light in unplanned)
+        is_agreed = user_input is not None and ids <= self._named_ids
+        if unplanned and not is_agreed:
+            self._named_ids = ids
+            names = markdown_list(light.title for light in unplanned)
+            return show_form(self, "delete", {}, placeholders={"lights": names})
+
+        entry = self.config_entry
+        async_remember_limit(self.hass, entry, self._currents.max_ma)
+        for light in unplanned:
+            self.hass.config_entries.async_remove_subentry(entry, light.subentry_id)
+        self._add_planned_lights()
+        await async_apply_edits(entry)
+        return self.async_create_entry(data=entry.options)
+
+    def _add_planned_lights(self) -> None:
+        hass, entry = self.hass, self.config_entry
+        prefix = prefix_of(hass, entry)
+        for light in new_lights(
+            hass, self._chip, self._planned, prefix, self._currents, self._lights
+        ):
+            subentry = ConfigSubentry(
+                data=MappingProxyType(dict(light["data"])),
+                subentry_type=SUBENTRY_LIGHT,
+                title=light["title"],
+                unique_id=None,
+            )
+            hass.config_entries.async_add_subentry(entry, subentry)
