@@ -21,7 +21,6 @@ from .const import DOMAIN
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.connections.catalogue import connect
 from .core.errors import DriverError
-from .flows.lights.limit import async_keep_limit
 from .runtime.hub import async_get_hub
 from .runtime.missing_bus import async_clear_repair
 from .runtime.nodes import async_watch_nodes
@@ -29,6 +28,7 @@ from .scenes import async_watch_scenes
 from .services import async_setup_services
 from .storage.damage import async_report_damage
 from .storage.library import move_to_another_chip
+from .storage.limits import async_keep_limit
 from .storage.pulse_codes import async_keep_pulse_codes
 from .storage.settings import load_settings, stored_value
 

@@ -1,6 +1,5 @@
 """One chip's coordinator: its lights, its settings and its availability."""
 
-from asyncio import Future
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
@@ -31,7 +30,7 @@ from .runtime.channel_finder import ChannelFinder
 from .runtime.hub import async_get_hub
 from .runtime.link import Link
 from .runtime.missing_bus import MissingBusRepair
-from .storage.clock_jumps import RestoredState, has_deadline, with_corrected_times
+from .runtime.stored_states import StoredStates, ignore_result
 from .storage.damage import async_report_damage
 from .storage.library import load_library
 from .storage.settings import load_settings, stored_value
@@ -69,18 +68,18 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         self.hub = hub = async_get_hub(hass)
         connection = connect(entry.data, hub.context)
         self.chip = connection.chip
-        self._read_from = self._stored_now()
+        self._loaded_subentries = self._current_subentries()
         self.lights = self._load_lights()
         self.settings = load_settings(self.chip, entry, self.lights.values())
         polled = not entry.pref_disable_polling
-        self.link = Link(hub, connection, self._async_take_news, polled=polled)
+        self.link = Link(hub, connection, self._async_handle_reports, polled=polled)
         self.channel_finder = ChannelFinder(self.link, hub.clock, self._configs)
         self._missing_bus = MissingBusRepair(hub, entry, self.link, self.chip.name)
         self._bugs = BugLog(entry.title)
         self._reports: Mapping[str, Report] = {}
         """The reports that the entities have been told of."""
         self._currents_ma = 0.0, 0.0
-        self._restored_with_deadline: dict[str, RestoredState] = {}
+        self._stored_states = StoredStates(hub, self.link, lambda: self.lights)
         self._watchers: dict[str, list[CALLBACK_TYPE]] = defaultdict(list)
         self._outage_is_logged_elsewhere = False
         self._started = False
@@ -92,18 +91,17 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         """Start the chip at the first call, and check its health at the later ones."""
         try:
             if self._started:
-                self._async_follow_clock()
                 await self.link.async_check()
             else:
                 await self._async_start()
             if isinstance(fault := self.link.fault, DriverError):
                 raise fault.with_traceback(None)  # A command has timed out meanwhile.
         except DriverError as error:
-            self._async_take_news()
+            self._async_handle_reports()
             self._missing_bus.async_note(error, from_check=True)
             raise translated(UpdateFailed, error) from error
         self._missing_bus.async_note(None, from_check=True)
-        self._async_take_news()
+        self._async_handle_reports()
 
     async def _async_start(self) -> None:
         """Send the settings and all stored states together, so that no LED flickers."""
@@ -111,12 +109,13 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             {key: self.setting(key) for key in self.settings}
         )
         enabled = [light for light in self.lights.values() if self._is_enabled(light)]
-        states = {key: LightState(default_look(x)) for key, x in self.lights.items()}
         for light in enabled:
-            states[light.key] = await self._async_first_state(light)
+            await self.hub.state_store.async_migrate(light.key)
+        states = {key: LightState(default_look(x)) for key, x in self.lights.items()}
+        states |= {x.key: self._stored_states.first_state(x) for x in enabled}
         await self.link.async_set_lights(self._configs(), states)
         for light in enabled:
-            self._async_store_state_of(light.key)
+            self._stored_states.async_track(light.key)
         self.hub.started_lights.update(self.lights)
         self._started = True
 
@@ -125,45 +124,17 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, light.key)
         return not (entity_id and registry.entities[entity_id].disabled)
 
-    async def _async_first_state(self, light: LightSpec) -> LightState:
-        restored = await self.hub.state_store.async_restore(light)
-        if has_deadline(restored.state, self.hub.clock.now()):
-            self._restored_with_deadline[light.key] = restored
-        if light.key in self.hub.started_lights:  # This is only a reload.
-            return restored.state
-        return commands.at_start(light, restored.state)
-
-    @callback
-    def _async_store_state_of(self, key: str) -> None:
-        def source() -> tuple[LightSpec, LightState]:
-            return self.lights[key], self.link.confirmed_state(key)
-
-        self.hub.state_store.async_track(key, source)
-
-    @callback
-    def _async_follow_clock(self) -> None:
-        """Correct the restored deadlines if the system's clock has jumped forward."""
-        now, restored = self.hub.clock.now(), self._restored_with_deadline
-        for key, wrong in list(restored.items()):
-            if key not in self.lights or not has_deadline(wrong.state, now):
-                del restored[key]
-            elif wrong.has_clock_jumped(now):
-                right = restored[key] = wrong.read_again(self.lights[key], now)
-                state = with_corrected_times(
-                    self.link.state(key), wrong.state, right.state
-                )
-                _ignore_result(self.link.async_show({key: state}, for_good=True))
-
     async def async_darken(self, keys: Collection[str]) -> None:
         """Turn off lights that are being disabled.
 
         Their stored state stays as it was.
         """
         for key in keys:
-            self.hub.state_store.async_untrack(key)
+            self._stored_states.async_untrack(key)
         dark = {key: LightState(default_look(self.lights[key])) for key in keys}
         with suppress(PortError):
-            await self.link.async_show(dark, for_good=True)
+            # As an edit, this holds even if an earlier command is undone.
+            await self.link.async_set_lights(self._configs(), dark, dark.get)
 
     @override
     async def async_shutdown(self) -> None:
@@ -173,14 +144,14 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         if self._started:
             self._started = False
             for key in self.lights:
-                self.hub.state_store.async_untrack(key)
+                self._stored_states.async_untrack(key)
 
     # Edits of the lights, programs and looks.
 
     def _configs(self) -> dict[str, LightConfig]:
         return {key: light.config for key, light in self.lights.items()}
 
-    def _stored_now(self) -> object:
+    def _current_subentries(self) -> object:
         """Return everything that the lights are built from, to compare it later."""
         lights = self.config_entry.get_subentries_of_type(SUBENTRY_LIGHT)
         return load_library(self.hass), [
@@ -196,8 +167,8 @@ class LedCoordinator(DataUpdateCoordinator[None]):
     def async_take_edits(self) -> None:
         """Apply changed subentries without a reload. Other lights are not disturbed."""
         try:
-            if (stored := self._stored_now()) != self._read_from:
-                self._read_from = stored
+            if (stored := self._current_subentries()) != self._loaded_subentries:
+                self._loaded_subentries = stored
                 if (lights := self._load_lights()) != self.lights:
                     self._async_replace_lights(self.lights, lights)
         except Exception as error:  # The other chips must still get their edits.
@@ -210,7 +181,9 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         def edit(key: str, state: LightState) -> LightState:
             return state_after_edit(old[key], new[key], state) if key in old else state
 
-        states = {k: LightState(default_look(new[k])) for k in new if k not in old}
+        # A light that was damaged, and has been repaired, still has a stored state.
+        restore = self.hub.state_store.restore
+        states = {key: restore(new[key]).state for key in new if key not in old}
         changed = []
         for key in (key for key in new if key in old):
             state = self.link.state(key)
@@ -222,15 +195,15 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             if new[key].shape != old[key].shape:
                 self.hub.state_store.async_remember_custom(key, look=None)
         for key in old.keys() - new.keys():
-            self.hub.state_store.async_untrack(key)
+            self._stored_states.async_untrack(key)
         self.lights = new
         self.settings = load_settings(self.chip, self.config_entry, new.values())
         self.hub.started_lights.update(new)
         with suppress(PortError):
             # A chip that cannot be reached gets the edit when it returns.
-            _ignore_result(self.link.async_set_lights(self._configs(), states, edit))
+            ignore_result(self.link.async_set_lights(self._configs(), states, edit))
             for key in new.keys() - old.keys():
-                self._async_store_state_of(key)
+                self._stored_states.async_track(key)
         self._async_notify([EDITS, *changed, ANYTHING])
 
     async def async_name_program(self, key: str, name: str) -> None:
@@ -244,7 +217,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         """Let a light report the name under which its look has just been saved."""
         named = commands.with_name(self.link.state(key), name)
         with suppress(PortError):  # The look is saved, whether or not the chip answers.
-            await self.link.async_show({key: named}, for_good=True)
+            await self.link.async_show({key: named}, keep_on_failure=True)
 
     # Settings and raw writes.
 
@@ -263,7 +236,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         try:
             return await self.link.async_change(job)
         finally:
-            self._async_take_news()
+            self._async_handle_reports()
             self._async_notify([ANYTHING])
 
     async def async_read[T](self, job: Callable[[Driver], T]) -> T:
@@ -271,7 +244,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         try:
             return await self.link.async_call(job)
         finally:
-            self._async_take_news()
+            self._async_handle_reports()
 
     # Telling the entities.
 
@@ -287,7 +260,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
         return self.async_watch(ANYTHING, watcher)
 
     @callback
-    def _async_take_news(self, answered: Collection[str] = ()) -> None:
+    def _async_handle_reports(self, answered: Collection[str] = ()) -> None:
         """Notify the lights that have a new report, or whose command was answered."""
         if not self._started:
             return
@@ -346,11 +319,6 @@ class LedCoordinator(DataUpdateCoordinator[None]):
                     watcher()
                 except Exception as error:  # The other entities must still be told.
                     self._bugs.report(error)
-
-
-def _ignore_result(sent: Future[None]) -> None:
-    """Keep asyncio from logging a failure that the chip's availability shows anyway."""
-    sent.add_done_callback(lambda done: done.exception())
 
 
 @callback

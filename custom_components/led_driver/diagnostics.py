@@ -45,7 +45,7 @@ async def async_get_config_entry_diagnostics(
 def _without_macs(value: Any) -> Any:
     """Redact MAC addresses within texts.
 
-    A label or an error may name a node by its own.
+    A label or an error may contain a node's.
     """
     if isinstance(value, str):
         return MAC_ADDRESS.sub(REDACTED, value)

@@ -21,7 +21,7 @@ from .errors import translate_errors
 from .model import commands, looks
 from .model.color_fields import palette_name
 from .model.light_spec import LightSpec
-from .scenes import SavedLight, async_saved_light
+from .scenes import SceneEntry, async_scene_entry
 from .storage.restore import LastCustom
 
 OBJECT_IDS = {
@@ -52,7 +52,7 @@ class LedEntity(CoordinatorEntity[LedCoordinator]):
     def __init__(
         self, coordinator: LedCoordinator, key: str | None, owner: str | None = None
     ) -> None:
-        """Take the entity's translation key, and the key of its light if it has one."""
+        """`key` is the translation key, and `owner` the key of the entity's light."""
         super().__init__(coordinator)
         owner = owner or coordinator.config_entry.entry_id
         self._key = key
@@ -148,9 +148,9 @@ class LightPartEntity(LedEntity):
         return self.coordinator.hub.state_store.last_custom(self.spec.key)
 
     @property
-    def calling_scene(self) -> SavedLight | None:
+    def calling_scene(self) -> SceneEntry | None:
         """Return what a scene has saved for the light, if this call is a scene's."""
-        return async_saved_light(self.hass, self._context, self.spec.key)
+        return async_scene_entry(self.hass, self._context, self.spec.key)
 
     @property
     def light_now(self) -> commands.LightNow:
@@ -203,7 +203,7 @@ def async_add_for_lights(
 def _async_unregister(entry: LedConfigEntry, entity: LedEntity) -> None:
     """Remove an entity from the registry.
 
-    A disabled one does not know its entity ID.
+    It is found by its unique ID, because a disabled entity has no entity ID.
     """
     registry = er.async_get(entry.runtime_data.hass)
     for known in er.async_entries_for_config_entry(registry, entry.entry_id):

@@ -9,7 +9,7 @@ So this module remembers each scene that is activated, by the context of that ca
 
 - A light or style entity that is called in that context looks its style up here.
 - Home Assistant does not call a light whose effect, brightness and colour are right
-  already. If its style is wrong, this module calls `run_program` for it.
+  already. If it differs in another way, this module calls `turn_on` for it.
 
 Home Assistant has no public way to read a scene. If the way used here stops working, no
 scene is found, and only the entities restore the speed and the palette.
@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.components.homeassistant.scene import DATA_PLATFORM
-from homeassistant.components.light import ATTR_EFFECT, ATTR_TRANSITION, EFFECT_OFF
+from homeassistant.components.light import ATTR_EFFECT, ATTR_TRANSITION
 from homeassistant.const import ATTR_ENTITY_ID, EVENT_CALL_SERVICE, STATE_ON, Platform
 from homeassistant.core import Context, Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er, target
@@ -29,9 +29,10 @@ from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.limited_size_dict import LimitedSizeDict
 
 from .const import DOMAIN
+from .coordinator import LedCoordinator
 from .core.errors import InputError
 from .model import color_fields
-from .storage.library import find_look
+from .model.saved import SavedLook
 
 MAX_CONTEXTS = 16
 STYLE = {
@@ -42,7 +43,7 @@ STYLE = {
 
 
 @dataclass(frozen=True, slots=True)
-class SavedLight:
+class SceneEntry:
     """What a scene that is being activated has for one of our lights."""
 
     attributes: Mapping[str, Any]
@@ -65,14 +66,14 @@ class SavedLight:
         return name in self.style and read(self.style[name]) == read(value)
 
 
-ACTIVATED: HassKey[dict[str, dict[str, SavedLight]]] = HassKey(f"{DOMAIN}_scenes")
+ACTIVATED: HassKey[dict[str, dict[str, SceneEntry]]] = HassKey(f"{DOMAIN}_scenes")
 """By context ID and then by a light's key, what the latest scenes have saved."""
 
 
 @callback
-def async_saved_light(
+def async_scene_entry(
     hass: HomeAssistant, context: Context | None, key: str
-) -> SavedLight | None:
+) -> SceneEntry | None:
     """Return what the scene that was last activated in a context has for a light."""
     return hass.data[ACTIVATED].get(context.id, {}).get(key) if context else None
 
@@ -90,13 +91,13 @@ def async_watch_scenes(hass: HomeAssistant) -> None:
     @callback
     def follow(event: Event) -> None:
         call_data = event.data["service_data"]
-        lights: dict[str, SavedLight] = {}
+        lights: dict[str, SceneEntry] = {}
         for scene in _scenes_in(hass, call_data):
-            lights |= _saved_lights(hass, scene, call_data.get(ATTR_TRANSITION))
+            lights |= _scene_entries(hass, scene, call_data.get(ATTR_TRANSITION))
         if lights:
             activated.setdefault(event.context.id, {}).update(lights)
         for key, saved in lights.items():
-            _async_restyle_running_effect(hass, key, saved, event.context)
+            _async_correct_running_effect(hass, key, saved, event.context)
 
     hass.bus.async_listen(EVENT_CALL_SERVICE, follow, is_scene_call)
 
@@ -121,9 +122,9 @@ def _scenes_in(hass: HomeAssistant, call_data: Mapping[str, Any]) -> Iterator[_S
             yield {key: {**s.attributes, "state": s.state} for key, s in states.items()}
 
 
-def _saved_lights(
+def _scene_entries(
     hass: HomeAssistant, scene: _Scene, transition: object
-) -> dict[str, SavedLight]:
+) -> dict[str, SceneEntry]:
     """Return what a scene has for our lights, by their keys."""
     registry, lights = er.async_get(hass), {}
     entries = filter(None, map(registry.async_get, scene))
@@ -143,28 +144,48 @@ def _saved_lights(
                 with suppress(InputError):
                     read(value)
                     style[name] = value
-        lights[key] = SavedLight(attributes, style, transition)
+        lights[key] = SceneEntry(attributes, style, transition)
     return lights
 
 
 @callback
-def _async_restyle_running_effect(
-    hass: HomeAssistant, key: str, saved: SavedLight, context: Context
+def _async_correct_running_effect(
+    hass: HomeAssistant, key: str, saved: SceneEntry, context: Context
 ) -> None:
-    """Give a light the scene's style, if it is running the scene's effect already."""
-    entity_id = er.async_get(hass).async_get_entity_id(Platform.LIGHT, DOMAIN, key)
-    state, effect = hass.states.get(entity_id or ""), saved.attributes.get(ATTR_EFFECT)
-    if state is None or state.state != STATE_ON or effect in (None, EFFECT_OFF):
+    """Call `turn_on` for a light that has the scene's effect, but not as saved."""
+    registry = er.async_get(hass)
+    entity_id = registry.async_get_entity_id(Platform.LIGHT, DOMAIN, key) or ""
+    state, effect = hass.states.get(entity_id), saved.attributes.get(ATTR_EFFECT)
+    if (
+        state is None
+        or state.state != STATE_ON
+        or saved.attributes.get("state") != STATE_ON
+    ):
         return
-    shows = state.attributes
-    if shows.get(ATTR_EFFECT) != effect or not shows.get("program"):
+    entry_id = registry.entities[entity_id].config_entry_id or ""
+    coordinator: LedCoordinator = hass.config_entries.async_get_known_entry(
+        entry_id
+    ).runtime_data
+    look = coordinator.link.state(key).look
+    if look.program is None or state.attributes.get(ATTR_EFFECT) != effect:
         return
-    if find_look(hass, effect):
-        return  # A saved look has its own style, even if that has been replaced since.
-    wrong = {k: v for k, v in saved.style.items() if not saved.has_style(k, shows[k])}
-    if wrong:
-        data = {ATTR_ENTITY_ID: entity_id, ATTR_TRANSITION: saved.transition, **wrong}
-        call = hass.services.async_call(DOMAIN, "run_program", data, context=context)
+    # A saved look has its own style and pixels, even if it has been replaced since.
+    is_saved_look = isinstance(
+        coordinator.lights[key].effects.get(look.effect or ""), SavedLook
+    )
+    has_pixels = look.effect and look.pixels
+    has_style = all(
+        saved.has_style(name, state.attributes[name]) for name in saved.style
+    )
+    if (look.effect and look.then) or (
+        not is_saved_look and (has_pixels or not has_style)
+    ):
+        data: dict[str, object] = {ATTR_ENTITY_ID: entity_id, ATTR_EFFECT: effect}
+        if saved.transition is not None:
+            data[ATTR_TRANSITION] = saved.transition
+        call = hass.services.async_call(
+            Platform.LIGHT, "turn_on", data, context=context
+        )
         hass.async_create_task(call)
 
 

@@ -161,13 +161,13 @@ async def _on_strips(
 
 
 async def _save_look(call: ServiceCall, lights: list[LedLight], fields: Fields) -> None:
-    look = lights[0].look_to_save()
+    name, look = fields.get("name"), lights[0].look_to_save()
     if any(light.look_to_save() != look for light in lights):
         raise InputError("looks_differ")
-    changed = lights_changed_by_saving(call.hass, fields.get("name"), look)
+    changed = lights_changed_by_saving(call.hass, name, look)
     await async_require_control(call.hass, call.context, changed)
-    for light in lights:
-        await light.async_save_look(fields.get("name"))
+    # Each call runs up to its first wait at once, so all lights still show `look`.
+    await asyncio.gather(*(create_eager_task(x.async_save_look(name)) for x in lights))
 
 
 async def _on_chip(action: Callable[..., Any], call: ServiceCall) -> ServiceResponse:

@@ -109,3 +109,37 @@ async def test_it_works_with_the_state_at_start(rig, start):
     assert rig.state(light) == start
     await rig.call("turn_on", light)
     assert rig.attributes(light)["effect"] == "candle"
+
+
+@pytest.mark.parametrize("meanwhile", ["off", "unloaded"])
+async def test_a_look_that_was_replaced_meanwhile_comes_back_whole(
+    rig, hass, board, meanwhile
+):
+    other = await rig.add("ktd2026")
+    await rig.call("run_program", board.light, effect="fire", palette="ocean", speed=2)
+    await rig.call("save_look", board.light, name="Evening")
+    if meanwhile == "off":
+        await rig.call("turn_off", board.light)
+    else:
+        await hass.config_entries.async_unload(board.entry.entry_id)
+    await rig.call("run_program", other.light, effect="aurora", palette="lava", speed=5)
+    await rig.call("save_look", other.light, name="Evening")
+    await board.reload()
+    await rig.call("turn_on", board.light)
+    assert shown(rig, board.light) == ("Evening", 5, "lava")
+
+
+@pytest.mark.parametrize("how", ["resumed", "edited"])
+async def test_a_program_that_became_too_fast_is_slowed(rig, hass, board, how):
+    program = await board.store("program", "Own", period=0.1 if how == "resumed" else 2)
+    await rig.call("turn_on", board.light, effect="Own")
+    if how == "resumed":
+        await rig.call("turn_off", board.light)
+    await rig.call("run_program", board.light, speed=10)
+    hass.config_entries.async_update_subentry(
+        board.entry, program, data={"period": 0.1}
+    )
+    await hass.async_block_till_done()
+    for brightness in 255, 50:
+        await rig.call("turn_on", board.light, brightness=brightness)
+        assert shown(rig, board.light) == ("Own", 2.8, "default")  # 0.1 s / 0.035 s

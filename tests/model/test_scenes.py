@@ -107,6 +107,36 @@ async def test_the_scenes_transition_applies_to_the_palette(rig, lamp):
     assert lamp.board.ma(3) == near([10, 0, 10], 0.1)
 
 
+@pytest.mark.parametrize("meanwhile", ["painted", "counted"])
+async def test_the_same_effect_in_another_form_is_replaced(rig, lamp, meanwhile):
+    await rig.call("turn_on", lamp.light, effect="blink", rgb_color=RED)
+    await lamp.snapshot()
+    if meanwhile == "painted":
+        await rig.call("set_pixels", lamp.light, colors=["blue"])
+        await rig.call("turn_on", lamp.light, effect="blink")
+    else:
+        await rig.call("turn_off", lamp.light)
+        await rig.call("run_program", lamp.light, effect="blink", count=3)
+    await lamp.activate()
+    await rig.advance(5 * 1.024 + 0.2)
+    assert lamp.board.ma(3) == near([20, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "meanwhile", [{"effect": "wave"}, {"effect": "comet", "speed": 2}]
+)
+async def test_the_lights_own_speed_stays_unless_the_scene_has_its_entity(
+    rig, lamp, meanwhile
+):
+    await rig.call("run_program", lamp.light, effect="comet", speed=4)
+    await lamp.snapshot([lamp.light])
+    await rig.call("run_program", lamp.light, **meanwhile)
+    await lamp.activate()
+    assert lamp.reported()["speed"] == 4
+    await rig.call("turn_on", lamp.light, effect="chase")
+    assert lamp.reported()["speed"] == 1
+
+
 async def test_a_scene_that_is_written_by_hand(rig, lamp):
     await rig.call("turn_on", lamp.light, rgb_color=BLUE)
     entities = {

@@ -179,3 +179,26 @@ async def test_a_refused_raw_write_names_the_lights_own_limit(rig, board):
 async def test_invert_and_open_drain_are_disabled_on_a_new_chip(hass, board):
     for key in "invert", "open_drain":
         assert hass.states.get(board.entity("switch", key)) is None
+
+
+async def test_the_budget_outlasts_the_lights_that_needed_it(rig, hass, board):
+    await tape(board, "single", channel_current=4000)
+    await board.set("current_budget", 3000)
+    hass.config_entries.async_remove_subentry(
+        board.entry, next(iter(board.entry.subentries))
+    )
+    await board.reload()
+    await rig.call("turn_on", await tape(board, "single", channel_current=4000))
+    assert percent(board, 1) == [75]
+
+
+async def test_a_new_light_stays_on_its_white_when_it_gets_white_kelvin(
+    rig, hass, board
+):
+    await rig.call("turn_on", await tape(board, "rgbw"))
+    (light,) = board.entry.subentries.values()
+    data = {**light.data, "white_kelvin": 3000}
+    hass.config_entries.async_update_subentry(board.entry, light, data=data)
+    await hass.async_block_till_done()
+    await rig.advance(0)
+    assert percent(board, 4) == [0, 0, 0, 100]

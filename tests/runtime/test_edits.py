@@ -209,3 +209,25 @@ async def test_another_kind_keeps_the_colours(rig):
     assert board.ma() == [20, 0, 0, 0]
     await rig.call("clear_notification", board.light)
     assert board.ma() == [0, 0, 20, 0]
+
+
+async def test_a_renamed_program_keeps_its_speed(rig, hass):
+    board = await rig.add("ktd2026")
+    program = await board.store("program", "Old", period=2)
+    await rig.call("run_program", board.light, effect="Old", speed=3)
+    hass.config_entries.async_update_subentry(board.entry, program, title="New")
+    await hass.async_block_till_done()
+    await rig.call("turn_on", board.light, effect="New")
+    assert rig.attributes(board.light)["speed"] == 3
+
+
+async def test_an_effect_that_returns_after_a_replaced_look_has_its_own_name(rig):
+    board = await rig.add("sgm31360")
+    showing, saving, *_ = board.lights
+    await rig.call("turn_on", showing, effect="aurora")
+    await rig.call("save_look", showing, name="Evening")
+    await rig.call("run_program", saving, period=1, count=2)
+    await rig.call("save_look", saving, name="Evening")
+    await rig.advance(3)
+    await board.restart()
+    assert rig.attributes(showing)["effect"] == "aurora"

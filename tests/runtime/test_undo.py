@@ -11,6 +11,7 @@ from custom_components.led_driver.core.rendering.player import Player
 from custom_components.led_driver.core.scheduling.worker import MAX_JOBS
 from custom_components.led_driver.core.simulator.ktd202x import SimulatedKTD2026
 from custom_components.led_driver.diagnostics import async_get_config_entry_diagnostics
+from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers.json import json_dumps
 from tests.support.helpers import near, refused
 
@@ -81,6 +82,32 @@ async def test_a_failed_setting_leaves_a_later_command(rig, lit):
     command = rig.call("turn_on", lit.light, **RED)
     assert await overlapping(rig, set_budget(lit, 6), command) == [True, False]
     assert lit.ma() == [20, 0, 0]
+
+
+async def test_commands_and_changes_keep_their_order(rig):
+    board = await rig.add("sgm31360")
+    first, second, *_ = board.lights
+    calls = (
+        set_budget(board, 500),
+        rig.call("turn_on", first),
+        reset(board),
+        set_budget(board, 600),
+        rig.call("turn_on", second),
+    )
+    assert not any(await overlapping(rig, *calls))
+    assert (rig.state(first), rig.state(second)) == ("off", "on")
+    assert board.ma(6) == near([0, 0, 0, 20, 20, 20])
+
+
+async def test_a_failed_command_does_not_light_a_light_that_is_disabled(rig, hass, lit):
+    lit.sim.nack(times=3)
+    command = asyncio.ensure_future(rig.call("turn_on", lit.light, brightness=9))
+    await asyncio.sleep(0)
+    await hass.config_entries.async_set_disabled_by(
+        lit.entry.entry_id, ConfigEntryDisabler.USER
+    )
+    await asyncio.gather(command, return_exceptions=True)
+    assert not any(lit.ma())
 
 
 @pytest.fixture

@@ -92,7 +92,7 @@ async def test_all_lights_share_one_write_every_ten_seconds(rig, home):
 async def test_nothing_is_written_at_rest_or_for_frames(rig, home):
     board = await rig.add("ktd2026", layout="single")
     await rig.call("turn_on", board.lights[0], effect="candle")
-    await rig.call("turn_on", board.lights[1], transition=25)
+    await rig.call("turn_on", board.lights[1], transition=40)
     await home.wait(2)
     home.writes.clear()
     await rig.call("turn_on", board.lights[2], flash="short")
@@ -166,3 +166,31 @@ async def test_a_damaged_file_gives_the_defaults(rig, hass_storage, home, data):
     hass_storage[STORAGE_KEY] = {"version": 1, "key": STORAGE_KEY, "data": data}
     await home.restart(board, crash=True)
     assert rig.state(board.light) == "off"
+
+
+@pytest.mark.parametrize("crash", [False, True])
+@pytest.mark.parametrize(
+    ("action", "data"),
+    [
+        ("turn_off", {"transition": 12}),
+        ("run_program", {"effect": "sunset", "speed": 10}),
+    ],
+)
+async def test_what_has_finished_does_not_start_again(rig, home, action, data, crash):
+    board = await rig.add("ktd2026")
+    await rig.call("turn_on", board.light)
+    await rig.call(action, board.light, **data)
+    await home.wait(28)
+    before = board.ma()
+    await home.restart(board, crash=crash, clock_error_s=-6 * DAY_S)
+    await rig.advance(0.1)
+    assert board.ma() == before
+
+
+async def test_a_notification_that_ran_out_in_a_downtime_stays_out(rig, home):
+    board = await rig.add("ktd2026")
+    await rig.call("notify", board.light, duration=60)
+    await home.restart(board, crash=False, downtime_s=600)
+    await home.wait(2)
+    await home.restart(board, crash=True, clock_error_s=-6 * DAY_S)
+    assert not any(board.ma())

@@ -155,3 +155,28 @@ def test_any_light_that_is_not_skipped_can_be_rendered(damage):
         assert all(
             0 <= s <= 1 for s in light.mixer.solid(128, default_look(light).color)
         )
+
+
+async def test_a_repaired_light_has_its_state_again(rig, hass):
+    board = await rig.add("ktd2026")
+    await rig.call("turn_on", board.light, rgb_color=(255, 0, 0))
+    (light,) = board.entry.subentries.values()
+    intact = dict(light.data)
+    hass.config_entries.async_update_subentry(
+        board.entry, light, data=intact | {"gamma": 99}
+    )
+    await hass.async_block_till_done()
+    await board.restart()
+    assert board.ma() == [0, 0, 0]
+    hass.config_entries.async_update_subentry(board.entry, light, data=intact)
+    await hass.async_block_till_done()
+    await rig.advance(0)
+    assert board.ma() == [20, 0, 0]
+
+
+async def test_an_impossible_limit_does_not_darken_its_module(rig):
+    board = await rig.add("sgm31360", layout="none")
+    neighbour = await board.store_light("single", [1])
+    await board.store_light("single", [2], max_current=1e-4)
+    await rig.call("turn_on", neighbour)
+    assert board.ma()[0] == pytest.approx(20, abs=0.01)

@@ -38,6 +38,7 @@ ANSWERS = {
     "pwm_chip": "simulated",
     "line": "1",
     "led": "simulated",
+    "channel_current": 20,
 }
 
 

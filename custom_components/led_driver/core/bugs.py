@@ -15,7 +15,7 @@ class BugLog:
     """
 
     def __init__(self, owner: str) -> None:
-        """Take the name that the log gives to the chip, bus or card concerned."""
+        """`owner` is the name that the log gives to the chip, bus or card concerned."""
         self._owner = owner
         self._seen: set[object] = set()
 

@@ -80,7 +80,7 @@ def _requested_look(
     its program may go on, and it returns after a program with a count.
     """
     spec, has_color = light.spec, request.color is not None
-    look = looks.lit(spec, base, request)
+    look = looks.turned_on(spec, base, request)
     if request.program:
         # A program's times mean what they say, whatever the light's own speed.
         look = replace(look, speed=1, styled_for=EFFECT_CUSTOM)
@@ -89,7 +89,7 @@ def _requested_look(
         look = looks.with_custom(look, light.custom, before)
     else:
         if has_color and not keeps_palette:
-            look = looks.in_own_color(spec, look, request.effect)
+            look = looks.without_hiding_palette(spec, look, request.effect)
         if name := request.effect:
             look = looks.with_effect(spec, look, name, before, keep_color=has_color)
             look = looks.counted(look, request.count, before)
@@ -106,6 +106,7 @@ def _fade_to(light: LightNow, look: Look, request: Request) -> LightState:
     """Return the light's state with a new look of its own, and the fades to it."""
     before = light.state.look
     seconds = request.transition_s
+    # Only an explicit 0 cuts a running fade short. A default of 0 does not.
     restarts_fades = seconds == 0 or look.source != before.source
     if seconds is None:
         seconds = light.spec.transition
@@ -115,7 +116,7 @@ def _fade_to(light: LightNow, look: Look, request: Request) -> LightState:
     look = transition.following(
         light.spec.mixer,
         before if seconds else before.lasting(),
-        looks.truly_named(light.spec, look),
+        looks.without_stale_name(light.spec, look),
         light.now,
         seconds,
         dims=dims,
@@ -155,8 +156,10 @@ def turn_on(light: LightNow, fields: Fields) -> LightState:
         return _flash(light, light.state, fields)
     request, before = light.parse(fields, allow_custom=True), light.state.look
     base = before.lasting()
+    if request.has_style:  # A scene describes the whole light, so no pixels remain.
+        base = replace(base, pixels=None)
     # A scene repeats the light's colour beside its effect. That is no new colour.
-    keeps_palette = request.palette is not None or looks.has_color(base, request)
+    keeps_palette = request.palette is not None or looks.repeats_color(base, request)
     look = _requested_look(light, request, base, before, keeps_palette=keeps_palette)
     if request.effect is None and request.color is None:
         look = looks.resumed(light.spec, look, base)
@@ -164,7 +167,7 @@ def turn_on(light: LightNow, fields: Fields) -> LightState:
     if is_fading_out and request.color and not (request.effect or request.brightness):
         # The entity says on while it reports the fade's progress, so an automation may
         # adjust its colour. That must not turn the light on again.
-        look = replace(look, on=False, paused=base.paused)
+        look = replace(look, on=False, to_resume=base.to_resume)
     return _fade_to(light, look, request)
 
 
@@ -206,15 +209,15 @@ def restyle(light: LightNow, fields: Fields) -> LightState:
             own_speed=request.speed or look.own_speed,
             own_palette=look.own_palette if request.palette is None else look.palette,
         )
-        if look.paused and look.paused.name:
+        if look.to_resume and look.to_resume.name:
             # The effect that resumes is no longer quite the saved look of that name.
-            as_resumed = looks.resumed(light.spec, look, look)
-            name = looks.truly_named(light.spec, as_resumed).effect
-            look = replace(look, paused=replace(look.paused, name=name))
+            as_resumed = look.playing(look.to_resume.program, look.to_resume.name, look)
+            name = looks.without_stale_name(light.spec, as_resumed).effect
+            look = replace(look, to_resume=replace(look.to_resume, name=name))
         return transition.following(
             light.spec.mixer,
             before,
-            looks.truly_named(light.spec, look),
+            looks.without_stale_name(light.spec, look),
             light.now,
             request.transition_s or 0,
             playing=light.playing,
@@ -248,7 +251,7 @@ def set_pixels(light: LightNow, fields: Fields) -> LightState:
             color = [parse.number(field, color, 0, 255)] * 3
         pixels[start + index] = kind.from_rgb(color_fields.rgb(field, color))
     request = light.parse(fields)
-    look = looks.lit(light.spec, look.still(), request)
+    look = looks.turned_on(light.spec, look.still(), request)
     return _fade_to(light, replace(look, pixels=tuple(pixels)), request)
 
 
@@ -258,7 +261,7 @@ def show_level(light: LightNow, fields: Fields) -> LightState:
     level = parse.number("level", fields.get("level"), 0, 100, "%")
     lit_pixels = round(level * count / 100, 9)
     request = light.parse(fields)
-    look = looks.lit(light.spec, light.state.look.lasting().still(), request)
+    look = looks.turned_on(light.spec, light.state.look.lasting().still(), request)
     pixels = tuple(
         tuple(part * min(max(lit_pixels - pixel, 0), 1) for part in look.color)
         for pixel in range(count)
@@ -272,7 +275,7 @@ def at_start(light: LightSpec, state: LightState) -> LightState:
     if light.start == "restore":
         return state
     if light.start == "on":
-        look = replace(looks.resumed(light, look, look), on=True, paused=None)
+        look = replace(looks.resumed(light, look, look), on=True, to_resume=None)
     else:
         look = looks.turned_off(light, look)
     return replace(state, look=replace(look, fades=NO_FADES))
@@ -292,7 +295,7 @@ def _flash(light: LightNow, state: LightState, fields: Fields) -> LightState:
     request = light.parse(fields, allow_custom=True)
     if light.spec.config.report_progress:
         request.brightness = request.brightness or light.brightness
-    look = looks.lit(light.spec, state.look.still(), request)
+    look = looks.turned_on(light.spec, state.look.still(), request)
     program = FLASHES[fields[ATTR_FLASH]]
     return state.flashing(replace(look, effect=None, program=program, fades=NO_FADES))
 

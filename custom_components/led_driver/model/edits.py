@@ -6,11 +6,11 @@ import math
 
 from ..core.lighting.color import Kind
 from ..core.lighting.fades import NO_FADES, Fades
-from ..core.lighting.state import LightState, Look, PausedEffect
+from ..core.lighting.state import EffectToResume, LightState, Look
 from . import looks
 from .light_spec import LightSpec
 from .saved import SavedLook
-from .whites import at_kelvin, default_look
+from .whites import UNKNOWN_WHITE_KELVIN, at_kelvin, default_look
 
 
 def state_after_edit(old: LightSpec, new: LightSpec, state: LightState) -> LightState:
@@ -22,17 +22,16 @@ def state_after_edit(old: LightSpec, new: LightSpec, state: LightState) -> Light
     renamed = {name: names[key] for name, key in old.saved_ids.items() if key in names}
     if new.shape != old.shape:
         # Flashes and counted programs are dropped, as they are by a restart.
-        lasting = (n for n in state.notifications if n.tag and _is_endless(n.look))
-        state = LightState(state.look.lasting(), tuple(lasting))
+        state = state.lasting()
         state = state.with_looks([_reshaped(old, new, look) for look in state.looks])
     edited = [_with_edited_effect(old, new, renamed, look) for look in state.looks]
-    if (new.config, new.white_kelvins) != (old.config, old.white_kelvins):
-        edited = [_with_edited_whites(new, look) for look in edited]
+    if (new.config, new.white_kelvins, new.kelvins) != (
+        old.config,
+        old.white_kelvins,
+        old.kelvins,
+    ):
+        edited = [_with_edited_whites(old, new, look) for look in edited]
     return state if edited == state.looks else state.with_looks(edited)
-
-
-def _is_endless(look: Look) -> bool:
-    return look.program is None or look.program.duration == math.inf
 
 
 def _reshaped(old: LightSpec, new: LightSpec, look: Look) -> Look:
@@ -52,11 +51,13 @@ def _reshaped(old: LightSpec, new: LightSpec, look: Look) -> Look:
     return look
 
 
-def _with_edited_whites(light: LightSpec, look: Look) -> Look:
+def _with_edited_whites(old: LightSpec, new: LightSpec, look: Look) -> Look:
     """Return a look at its colour temperature, mixed with the light's new options."""
-    if not look.kelvin or light.config.kind is Kind.SINGLE:
+    if not (kelvin := look.kelvin) or new.config.kind is Kind.SINGLE:
         return look
-    return replace(at_kelvin(light, look, look.kelvin), pixels=look.pixels)
+    if kelvin == UNKNOWN_WHITE_KELVIN and not old.white_kelvins:
+        kelvin = default_look(new).kelvin or kelvin  # It stays on its white LED.
+    return replace(at_kelvin(new, look, kelvin), pixels=look.pixels)
 
 
 def _with_edited_effect(
@@ -65,8 +66,15 @@ def _with_edited_effect(
     """Return a look whose effect may have been renamed, changed or deleted."""
     if look.then:
         look = replace(look, then=_with_edited_effect(old, new, renamed, look.then))
-    if look.paused and (paused_name := look.paused.name):
-        look = replace(look, paused=paused(new, renamed.get(paused_name, paused_name)))
+    if look.styled_for and look.styled_for in renamed:
+        look = replace(look, styled_for=renamed[look.styled_for])
+    if look.to_resume and (resumed_name := look.to_resume.name):
+        name = renamed.get(resumed_name, resumed_name)
+        program = looks.program_of(new, new.effects.get(name))
+        if program and program.duration == math.inf:
+            look = replace(look, to_resume=EffectToResume(name, program))
+        else:
+            look = replace(look, to_resume=None)
     if look.effect is None:
         return look
     name = renamed.get(look.effect, look.effect)
@@ -74,15 +82,10 @@ def _with_edited_effect(
     same_program = looks.program_of(new, effect) == looks.program_of(old, old_effect)
     if effect == old_effect and same_program:
         return replace(look, effect=name)
+    without_saved_name = replace(look, effect=looks.built_in_name(new, look))
     if look.then:
-        return replace(look, effect=None)  # A counted run finishes as it began.
+        return without_saved_name  # A counted run finishes as it began.
     if effect is None or not look.on:
         return replace(look.still(), effect=None)
-    # If the new effect has an end, the old one returns afterwards, without the name.
-    return looks.with_effect(new, look, name, replace(look, effect=None))
-
-
-def paused(light: LightSpec, name: str) -> PausedEffect | None:
-    """Return a named effect for a light to resume, if it still has that effect."""
-    program = looks.program_of(light, light.effects.get(name))
-    return PausedEffect(name, program) if program else None
+    # If the new effect has an end, the old one returns afterwards.
+    return looks.slow_enough(looks.with_effect(new, look, name, without_saved_name))

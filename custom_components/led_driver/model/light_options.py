@@ -61,7 +61,9 @@ def _kelvin(key: str, default: float | None, *kinds: str) -> Option:
 
 def _balance(led: str) -> Option:
     leds_of = {kind: pixel_kind({"kind": kind}).leds for kind in KINDS}
-    kinds = tuple(kind for kind, leds in leds_of.items() if led in leds and leds[1:])
+    kinds = tuple(
+        kind for kind, leds in leds_of.items() if led in leds and len(leds) > 1
+    )
     return Option(f"balance_{led}", 100, kinds, bounds=(1, 100), unit="%")
 
 

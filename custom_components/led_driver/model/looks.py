@@ -12,7 +12,7 @@ from ..const import EFFECT_CUSTOM
 from ..core.errors import InputError
 from ..core.lighting.color import Kind
 from ..core.lighting.programs import Blink, Pattern, Program, Steps
-from ..core.lighting.state import Look, PausedEffect
+from ..core.lighting.state import EffectToResume, Look
 from ..core.rendering import transition
 from ..core.rendering.playback import Playing
 from .light_spec import LightSpec
@@ -24,7 +24,7 @@ SHORTEST_PERIOD_S = 0.035
 """This is two frames, and just under `blink_fast` at the highest speed."""
 
 
-def lit(light: LightSpec, look: Look, request: Request) -> Look:
+def turned_on(light: LightSpec, look: Look, request: Request) -> Look:
     """Return a look turned on, with the request's brightness and colour.
 
     A colour or pixels that would leave the light dark are dropped.
@@ -45,35 +45,40 @@ def lit(light: LightSpec, look: Look, request: Request) -> Look:
         color=color,
         kelvin=kelvin,
         pixels=pixels,
-        paused=None,
+        to_resume=None,
     )
 
 
 def turned_off(light: LightSpec, look: Look) -> Look:
     """Return a look turned off. With `resume_effect`, it remembers its effect."""
-    look, paused = look.lasting(), None
+    look, to_resume = look.lasting(), None
     if light.resume_effect:
-        paused = look.paused
+        to_resume = look.to_resume
         if look.source:
-            paused = PausedEffect(look.effect, look.source)
-    return replace(look.still(), on=False, paused=paused)
+            to_resume = EffectToResume(look.effect, look.source)
+    return replace(look.still(), on=False, to_resume=to_resume)
 
 
 def resumed(light: LightSpec, look: Look, before: Look) -> Look:
     """Return a lit look with the effect that `before` had when it was turned off."""
-    if (paused := before.paused) is None or not light.resume_effect:
+    if (to_resume := before.to_resume) is None or not light.resume_effect:
         return look
-    return look.playing(paused.program, paused.name, before)
+    if to_resume.name and isinstance(light.effects.get(to_resume.name), SavedLook):
+        # The saved look may have been replaced while the light was off.
+        return slow_enough(
+            with_effect(light, look, to_resume.name, before, keep_color=True)
+        )
+    return slow_enough(look.playing(to_resume.program, to_resume.name, before))
 
 
-def has_color(look: Look, request: Request) -> bool:
+def repeats_color(look: Look, request: Request) -> bool:
     """Return whether a request's colour is the one that the light reports already."""
     if request.color is None or look.kelvin or request.kelvin:
         return request.kelvin == look.kelvin
     return list(map(round, request.color)) == list(map(round, look.color))
 
 
-def in_own_color(light: LightSpec, look: Look, effect: str | None) -> Look:
+def without_hiding_palette(light: LightSpec, look: Look, effect: str | None) -> Look:
     """Return a look without a palette that would hide a newly chosen colour.
 
     For example, `comet` shows the palette if there is one, and else the light's colour.
@@ -164,11 +169,28 @@ def styled(
             look, program=before.program, speed=before.speed, started=before.started
         )
     look = transition.at_speed(look, speed, now, playing)
-    program = look.program
-    if isinstance(program, Blink | Steps) and program.period < SHORTEST_PERIOD_S:
-        most = int(look.speed * program.period / SHORTEST_PERIOD_S * 10) / 10
+    if most := _lower_speed_needed(look):
         raise InputError("too_fast", field="speed", value=look.speed, most=most)
     return look
+
+
+def _lower_speed_needed(look: Look) -> float | None:
+    """Return the highest speed for a look's program, if the look is faster."""
+    program = look.program
+    if isinstance(program, Blink | Steps) and program.period < SHORTEST_PERIOD_S:
+        return int(look.speed * program.period / SHORTEST_PERIOD_S * 10) / 10
+    return None
+
+
+def slow_enough(look: Look) -> Look:
+    """Return a look at a speed that its program allows.
+
+    This is for a resumed, edited or restored effect, where there is no call to refuse.
+    """
+    if (most := _lower_speed_needed(look)) is None or look.source is None:
+        return look
+    program, name = look.source.at_speed(most), look.effect or EFFECT_CUSTOM
+    return replace(look, program=program, speed=most, styled_for=name)
 
 
 def _is_moving(look: Look, now: float) -> bool:
@@ -192,7 +214,7 @@ def takes_palette(light: LightSpec, typed: object) -> bool:
     return isinstance(program_of(light, effect), Pattern)
 
 
-def truly_named(light: LightSpec, look: Look) -> Look:
+def without_stale_name(light: LightSpec, look: Look) -> Look:
     """Return a look without the name of a saved look, if it differs from that look.
 
     For example, the saved look "Evening" at another speed is just `comet` again.
@@ -200,12 +222,12 @@ def truly_named(light: LightSpec, look: Look) -> Look:
     name = look.effect
     if name is None or not isinstance(light.effects.get(name), SavedLook):
         return look
-    if _essence(with_effect(light, look, name, look)) == _essence(look):
+    if _comparison_key(with_effect(light, look, name, look)) == _comparison_key(look):
         return look
-    return replace(look, effect=_built_in_name(light, look))
+    return replace(look, effect=built_in_name(light, look))
 
 
-def _essence(look: Look) -> object:
+def _comparison_key(look: Look) -> object:
     """Return what tells saved looks apart.
 
     A look with a program may have any colour.
@@ -215,13 +237,14 @@ def _essence(look: Look) -> object:
     return look.pixels or tuple(map(round, look.color))  # A scene rounds the colour.
 
 
-def _built_in_name(light: LightSpec, look: Look) -> str | None:
+def built_in_name(light: LightSpec, look: Look) -> str | None:
+    """Return the name of a look's program, if that is a built-in effect."""
     return next((n for n, p in light.built_in.items() if p == look.source), None)
 
 
 def to_save(light: LightSpec, look: Look) -> SavedLook:
     """Return the part of a look that `save_look` keeps."""
-    effect = _built_in_name(light, look)
+    effect = built_in_name(light, look)
     return SavedLook(
         kind=light.config.kind,
         color=look.color,

@@ -34,7 +34,7 @@ type Effect = Program | SavedLook
 
 
 @dataclass(frozen=True, slots=True)
-class Saved:
+class LibraryItem:
     """One saved program or look, and the entry that holds it."""
 
     entry_id: str
@@ -42,5 +42,5 @@ class Saved:
     effect: Effect
 
 
-type Library = Mapping[str, Saved]
+type Library = Mapping[str, LibraryItem]
 """Everything that is saved on any chip, by subentry ID."""

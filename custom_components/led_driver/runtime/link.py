@@ -3,15 +3,17 @@
 The driver runs on a worker's thread, and owns the lights' states. The link queues work
 for it, and awaits the result. Whatever fails is undone, in one of two ways:
 
-- Light commands (`async_show`) go in batches. `PendingCommands` knows the states to
-  return to.
+- Light commands (`async_show`) go in batches. The `CommandSender` sends the states from
+  before a batch that has failed.
 - Any other job with effects (`async_change`) is rolled back to a checkpoint.
+
+Commands and changes reach the chip in the order in which they were asked for.
 """
 
 import asyncio
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import AsyncExitStack, contextmanager
 from functools import partial
 from typing import Any, Protocol
 
@@ -27,9 +29,7 @@ from ..core.lighting.state import LightState
 from ..core.rendering.driver import Checkpoint, Driver, Report
 from ..core.scheduling.node_worker import attach
 from ..core.scheduling.worker import MAX_JOBS, Workers
-from .pending import Batch, PendingCommands
-
-type Waiter = asyncio.Future[None]
+from .command_sender import CommandSender, Waiter, call_on_loop
 
 
 class Gatherer(Protocol):
@@ -53,40 +53,35 @@ class Link:
         self,
         hub: Gatherer,
         connection: Connection,
-        on_news: Callable[[Collection[str]], None] = lambda answered: None,
+        on_reports: Callable[[Collection[str]], None] = lambda answered: None,
         *,
         polled: bool = True,
     ) -> None:
-        """Take a function to call when the reports or the fault may have changed.
+        """`on_reports` is called whenever the reports or the fault may have changed.
 
         It gets the keys of the lights whose commands have just been answered.
         """
+        self._hub = hub
+        self._loop = hub.hass.loop
+        self._notify_from_worker = partial(call_on_loop, self._loop, on_reports, ())
         self.connection = connection
         self.driver = Driver(
-            connection.chip, hub.clock, on_news=partial(self._call_on_loop, on_news, ())
+            connection.chip, hub.clock, on_news=self._notify_from_worker
         )
         self.driver.polled = polled
         self.worker = attach(hub.workers, connection, self.driver)
-        self._hub = hub
-        self._loop = hub.hass.loop
-        self._on_news = on_news
-        self._pending = PendingCommands[Waiter]()
-        self._timers: dict[Batch[Waiter], asyncio.TimerHandle] = {}
-        """The timeout of each sent batch that callers wait for."""
+        self._commands = CommandSender(self._loop, self.driver, self.worker, on_reports)
+        self._pending = self._commands.pending
         self._change_lock = asyncio.Lock()
-        self._changes = 0
-        """How many changes are running, or waiting for the lock."""
-        self._waiting_change: Waiter | None = None
-        """A change that waits for the answers to earlier commands."""
-        self._hung: PortError | None = None
-        self._closed = False
+        self._unqueued_changes = 0
+        """How many changes wait for their turn. Later commands wait behind them."""
 
     # What the event loop may read.
 
     @property
     def fault(self) -> Exception | None:
         """Return why the chip cannot be reached, or None if it can."""
-        return self._hung or self.driver.fault
+        return self._commands.hung or self.driver.fault
 
     @property
     def fault_since(self) -> float:
@@ -129,6 +124,11 @@ class Link:
         return self.connection.simulator is not None
 
     @property
+    def is_closed(self) -> bool:
+        """Return whether the link refuses all work."""
+        return self._commands.is_closed
+
+    @property
     def has_unsent_commands(self) -> bool:
         """Return whether commands are being gathered. Any job would send them early."""
         return bool(self._pending.gathering.states)
@@ -145,20 +145,21 @@ class Link:
 
     @callback
     def async_show(
-        self, states: Mapping[str, LightState], *, for_good: bool = False
+        self, states: Mapping[str, LightState], *, keep_on_failure: bool = False
     ) -> Waiter:
         """Give some lights a new state. The future is done once the chip has it.
 
-        If that fails, they return to their old state. With `for_good` they keep the new
-        one, which the chip gets when it can be reached again.
+        If that fails, they return to their old state. With `keep_on_failure` they keep
+        the new one, which the chip gets when it can be reached again.
         """
         self._check_open()
         gathered = self._pending.gathering.fallbacks
         fallbacks = states
-        if not for_good:
+        if not keep_on_failure:
             fallbacks = {key: self.state(key) for key in states if key not in gathered}
-        self._pending.add(states, fallbacks)
-        return self._gather()
+        waiter = self._commands.add(states, fallbacks)
+        self._hub.async_gather(self)
+        return waiter
 
     @callback
     def async_set_lights(
@@ -173,11 +174,8 @@ class Link:
         pending commands, and to the states that they would return to.
         """
         self._check_open()
-        self._hub.async_flush()
-        set_lights = partial(self.driver.set_lights, lights)
-        self.worker.call(self.driver, set_lights, essential=True).add_done_callback(
-            self._finish_unawaited
-        )
+        self._send_all_commands()
+        self._queue_essential(partial(self.driver.set_lights, lights))
 
         def follow(key: str, state: LightState) -> LightState | None:
             if key not in lights:
@@ -185,15 +183,9 @@ class Link:
             return edit(key, state) if edit else state
 
         self._pending.follow_edit(follow)
-        self._pending.add(states, {})
-        waiter = self._gather()
-        self._send_gathered()
-        return waiter
-
-    def _gather(self) -> Waiter:
-        waiter = self._loop.create_future()
-        self._pending.gathering.waiters.append(waiter)
+        waiter = self._commands.add(states, {})
         self._hub.async_gather(self)
+        self._send_all_commands()
         return waiter
 
     @property
@@ -204,59 +196,13 @@ class Link:
     @callback
     def async_send(self) -> None:
         """Queue the gathered commands, unless they must wait for an earlier change."""
-        if self._waiting_change is None:
-            self._send_gathered()
+        if not self._unqueued_changes:
+            self._commands.send_all()
 
-    def _send_gathered(self) -> None:
-        if self._pending.gathering.waiters:
-            self._send(self._pending.take_gathered())
-
-    def _send(self, batch: Batch[Waiter]) -> None:
-        on_done = partial(self._call_on_loop, self._finish, batch)
-        self.worker.show(self.driver, batch.states, on_done)
-        if batch.waiters:
-            timeout_s = self.worker.timeout_s
-            self._timers[batch] = self._loop.call_later(timeout_s, self._time_out)
-
-    @callback
-    def _finish(self, batch: Batch[Waiter], raised: Exception | None) -> None:
-        """Take the worker's answer to a batch."""
-        if batch not in self._pending.sent:
-            return  # It failed with an earlier batch, and is being undone.
-        self._hung = None
-        error = raised and self._as_driver_error(raised)
-        if error and batch.fallbacks:
-            self._undo_commands(error)
-            return
-        self._pending.sent.remove(batch)
-        if timer := self._timers.pop(batch, None):
-            timer.cancel()
-        _answer(batch.waiters, batch.undoes or error)
-        if self._waiting_change:
-            self._release_change()
-        self._on_news(batch.states)
-
-    @callback
-    def _time_out(self) -> PortError:
-        self._hung = error = PortError("timeout", seconds=self.worker.timeout_s)
-        self._undo_commands(error)
-        self._on_news(())
-        return error
-
-    def _undo_commands(self, error: Exception) -> None:
-        """Fail all pending commands, and send the states from before them.
-
-        Their callers get the error once that is done, so that an entity never shows the
-        failed command after its action has raised. A hung worker is not waited for.
-        """
-        while self._timers:
-            self._timers.popitem()[1].cancel()
-        undo = self._pending.fail_all(error)
-        if self._hung or self._closed:
-            _answer(undo.waiters, error)
-        if not self._closed:
-            self._send(undo)
-        self._release_change()
+    def _send_all_commands(self) -> None:
+        """Queue all commands now, even those that wait for a change."""
+        self._hub.async_flush()
+        self._commands.send_all()
 
     # Other jobs with effects.
 
@@ -271,7 +217,7 @@ class Link:
         before the next change, and cannot undo it.
         """
         self._check_open()
-        if self._changes >= MAX_JOBS:
+        if self._unqueued_changes >= MAX_JOBS:
             raise PortError("queue_full", most=MAX_JOBS)
         checkpoints: list[Checkpoint] = []
 
@@ -284,44 +230,39 @@ class Link:
             if checkpoints:
                 self.driver.roll_back(checkpoints[0])
 
-        self._changes += 1
-        try:
-            async with self._change_lock:
-                queued = await self._async_queue_change(run)
-                try:
-                    return await self._async_result(queued)
-                except PortError, asyncio.CancelledError:
-                    if not self._closed:
-                        undone = self.worker.call(
-                            self.driver, roll_back, essential=True
-                        )
-                        undone.add_done_callback(self._finish_unawaited)
-                    raise
-        finally:
-            self._changes -= 1
+        async with AsyncExitStack() as stack:
+            with self._holding_later_commands() as send_earlier_commands:
+                await stack.enter_async_context(self._change_lock)
+                send_earlier_commands()
+                # If one of them fails, its undo must not come after this change.
+                await self._commands.async_settle()
+                self._check_open()
+                if hung := self._commands.hung:
+                    # Otherwise each waiting change would sit out a timeout of its own.
+                    raise hung.with_traceback(None)
+                queued = self.worker.call(self.driver, run)
+            try:
+                return await self._async_result(queued)
+            except PortError, asyncio.CancelledError:  # A bug is a `PortError` by now.
+                if not self.is_closed:
+                    self._queue_essential(roll_back)
+                raise
 
-    async def _async_queue_change[T](self, job: Callable[[], T]) -> Future[T]:
-        """Queue a change after the earlier commands, and after their undo if they fail.
+    @contextmanager
+    def _holding_later_commands(self) -> Iterator[Callable[[], None]]:
+        """Keep new commands from the worker.
 
-        Otherwise that undo would overwrite the change. Later commands wait meanwhile.
+        Yield a function that sends the earlier ones.
         """
         self._hub.async_flush()
+        earlier = self._commands.end_batch()
+        self._unqueued_changes += 1
         try:
-            if self._pending.may_need_undo:
-                self._waiting_change = self._loop.create_future()
-                await self._waiting_change
-            self._check_open()
-            if self._hung:  # Do not let each change in the queue wait out its timeout.
-                raise self._hung.with_traceback(None)
-            return self.worker.call(self.driver, job)
+            yield partial(self._commands.send_through, earlier)
         finally:
-            self._waiting_change = None
-            if self._pending.gathering.waiters and not self._closed:
+            self._unqueued_changes -= 1
+            if not self.is_closed:
                 self._hub.async_gather(self)
-
-    def _release_change(self) -> None:
-        if self._waiting_change and not self._pending.may_need_undo:
-            _answer([self._waiting_change], None)
 
     # Jobs that need no undo.
 
@@ -350,14 +291,10 @@ class Link:
 
     async def async_snapshot(self) -> Snapshot:
         """Return what the LEDs show at this moment."""
-        if self.is_on_node and self._timers:
+        if self.is_on_node:
             # Queued behind a command that waits for its node, the snapshot would keep
             # a later command from replacing that one.
-            next(reversed(self._timers)).waiters.append(
-                done := self._loop.create_future()
-            )
-            with suppress(PortError):
-                await done
+            await self._commands.async_wait_for_sent()
         simulator, clock = self.connection.simulator, self._hub.clock
         return await self.async_call(lambda d: take_snapshot(d, simulator, clock.now()))
 
@@ -373,9 +310,8 @@ class Link:
         try:
             chip = await self.async_call(Driver.diagnostics)
         except PortError:
-            chip = (
-                self.driver.diagnostics()
-            )  # The worker hangs, so nothing is changing.
+            # The worker hangs, so nothing changes while this thread reads.
+            chip = self.driver.diagnostics()
         bus = {
             "chips": len(self.worker.drivers),
             "frames": self.worker.frames,
@@ -393,19 +329,18 @@ class Link:
 
         A hung worker does that if it returns.
         """
-        if self._closed:
+        if self.is_closed:
             return
-        self._hub.async_flush()
-        self._send_gathered()
-        self._closed = True
+        self._send_all_commands()
+        self._commands.is_closed = True
         closing = asyncio.wrap_future(self.worker.detach(self.driver))
         done, _ = await asyncio.wait([closing], timeout=self.worker.timeout_s)
         if self._pending.may_need_undo:
-            self._undo_commands(PortError("not_running"))
+            self._commands.undo_all(PortError("not_running"))
         if done and not closing.exception() and closing.result():
             await self._hub.hass.async_add_executor_job(self.worker.join)
-        elif done and isinstance(error := closing.exception(), Exception):
-            self._as_driver_error(error)
+        elif done:
+            self._log_if_bug(closing.exception())
 
     # Between the threads.
 
@@ -418,44 +353,25 @@ class Link:
             async with asyncio.timeout(self.worker.timeout_s):
                 return await asyncio.wrap_future(queued)
         except TimeoutError:
-            raise self._time_out() from None
+            raise self._commands.time_out() from None
         except DriverError:
             raise
         except Exception as error:
             raise self.driver.bugs.report(error) from error
 
-    def _as_driver_error(self, error: Exception) -> DriverError:
-        """Return an error that can be translated. Any other is a bug, and is logged."""
-        return (
-            error if isinstance(error, DriverError) else self.driver.bugs.report(error)
-        )
+    def _queue_essential(self, job: Callable[[], object]) -> None:
+        """Queue a job that nobody awaits. It runs even if the queue is full or slow."""
 
-    def _finish_unawaited(self, done: Future[Any]) -> None:
-        """Take the end of a job that nobody awaits.
+        def finish(done: Future[object]) -> None:
+            self._log_if_bug(done.exception())
+            self._notify_from_worker()
 
-        This runs on the worker's thread.
-        """
-        if isinstance(error := done.exception(), Exception):
-            self._as_driver_error(error)
-        self._call_on_loop(self._on_news, ())
+        self.worker.call(self.driver, job, essential=True).add_done_callback(finish)
 
-    def _call_on_loop(self, function: Callable[..., object], *args: Any) -> None:
-        # A worker that hung may come back after the loop has closed.
-        with suppress(RuntimeError):
-            self._loop.call_soon_threadsafe(function, *args)
+    def _log_if_bug(self, error: BaseException | None) -> None:
+        if isinstance(error, Exception) and not isinstance(error, DriverError):
+            self.driver.bugs.report(error)
 
     def _check_open(self) -> None:
-        if self._closed:
+        if self.is_closed:
             raise PortError("not_running")
-
-
-def _answer(waiters: list[Waiter], error: Exception | None) -> None:
-    """Let some callers go on, and empty their list."""
-    for waiter in waiters:
-        if waiter.done():
-            continue  # The caller was cancelled.
-        if error:
-            waiter.set_exception(error)
-        else:
-            waiter.set_result(None)
-    waiters.clear()

@@ -16,14 +16,14 @@ JUMP_S = 5
 """A smaller change is the clock's ordinary adjustment."""
 
 
-def has_deadline(state: LightState, now: float) -> bool:
-    """Return whether a state has a notification, fade or sunrise that is yet to end."""
+def deadlines(state: LightState, now: float) -> list[float]:
+    """Return when each of a state's notifications, long fades and sunrises will end."""
     ends = [item.until for item in state.notifications]
     for look in state.looks:
         ends += look.fades.only_long().ends
         if look.program and look.started is not None:
             ends.append(look.started + look.program.rests_s)
-    return any(now < end < math.inf for end in ends)
+    return [end for end in ends if now < end < math.inf]
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,14 +52,15 @@ def with_corrected_times(
 
     Whatever a command has changed since the start has new times, which stay.
     """
-    wrong_ends = {(item.tag, item.until) for item in wrong.notifications}
-    right_ends = {item.tag: item.until for item in right.notifications}
+    wrong_items = {(item.tag, item.until): item for item in wrong.notifications}
+    right_items = {item.tag: item for item in right.notifications}
     notifications = []
     for item in current.notifications:
-        if (item.tag, item.until) not in wrong_ends:
+        if (was := wrong_items.get((item.tag, item.until))) is None:
             notifications.append(item)
-        elif item.tag in right_ends:  # Otherwise it has expired.
-            notifications.append(replace(item, until=right_ends[item.tag]))
+        elif corrected := right_items.get(item.tag):  # Otherwise it has expired.
+            shown = _with_corrected_look(item.look, was.look, corrected.look)
+            notifications.append(replace(item, look=shown, until=corrected.until))
     look = _with_corrected_look(current.look, wrong.look, right.look)
     return LightState(look, tuple(notifications))
 

@@ -28,7 +28,7 @@ from ..core.lighting.color import Kind
 from ..core.lighting.effects import EFFECTS
 from ..core.lighting.program_data import dump_program
 from ..core.lighting.programs import Program
-from ..model.saved import Effect, Library, Saved, SavedLook
+from ..model.saved import Effect, Library, LibraryItem, SavedLook
 from . import readers
 from .damage import EFFECTS_SCOPE, Damage, async_report_damage
 
@@ -128,7 +128,7 @@ def load_library(hass: HomeAssistant) -> Library:
         if isinstance(result := known[1], Exception):
             damages.append(Damage(entry, subentry, readers.cause(result)))
         else:
-            library[key] = Saved(entry.entry_id, subentry.title, result)
+            library[key] = LibraryItem(entry.entry_id, subentry.title, result)
     cache.library, cache.listing, cache.parsed = library, listing, parsed
     async_report_damage(hass, EFFECTS_SCOPE, damages)
     return library
@@ -229,7 +229,7 @@ def move_to_another_chip(hass: HomeAssistant, removed: ConfigEntry) -> None:
     new_owner = min(others, key=lambda entry: entry.disabled_by is not None)
     for subentry in removed.subentries.values():
         if subentry.subentry_type in (SUBENTRY_PROGRAM, SUBENTRY_LOOK):
-            # If another effect has its name, only the deleted chip could show it.
+            # Drop it if its name is taken: no other chip could show it.
             with suppress(InputError):
                 free_name(hass, subentry.title)
                 entries.async_add_subentry(new_owner, subentry)

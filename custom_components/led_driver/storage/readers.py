@@ -68,6 +68,8 @@ def speed(value: Any) -> float:
 
 def program(value: Mapping[str, Any]) -> Program:
     """Return a blink or steps."""
+    if not value:
+        raise ValueError("the program is empty")
     if value.get("one_shot") and value.get("count") not in (None, 0, 1):
         # Version 0.2.0 stored this for a one-shot that was run with a count.
         value = {**value, "one_shot": False}

@@ -22,7 +22,7 @@ from ..core.lighting.fades import Fade, Fades
 from ..core.lighting.mixer import Mixer
 from ..core.lighting.program_data import dump_program
 from ..core.lighting.programs import Program
-from ..core.lighting.state import LightState, Look, Notification, PausedEffect
+from ..core.lighting.state import EffectToResume, LightState, Look, Notification
 from ..model import commands, looks
 from ..model.light_spec import LightSpec
 from ..model.saved import SavedLook
@@ -47,17 +47,6 @@ def system_epoch(now: float) -> float:
     return time.time() - now
 
 
-def lasting_part(state: LightState) -> LightState:
-    """Return a state without its flashes and counted programs, which are not stored."""
-    kept = (
-        item
-        for item in state.notifications
-        if item.tag
-        and (item.look.program is None or item.look.program.duration == math.inf)
-    )
-    return LightState(state.look.lasting(), tuple(kept))
-
-
 # Writing.
 
 
@@ -65,11 +54,8 @@ def dump_state(
     light: LightSpec, state: LightState, now: float, custom: LastCustom | None = None
 ) -> dict[str, Any]:
     """Return the data from which a light's state is restored."""
-    epoch, state, custom = (
-        system_epoch(now),
-        lasting_part(state),
-        custom or LastCustom(),
-    )
+    epoch, state = system_epoch(now), state.lasting()
+    custom = custom or LastCustom()
     writer = _LookWriter(light, epoch, now)
     notifications = [
         {
@@ -101,7 +87,7 @@ class _LookWriter:
     now: float
 
     def look(self, look: Look) -> dict[str, Any]:
-        fades, paused = look.fades.only_long(), look.paused
+        fades, to_resume = look.fades.only_long(), look.to_resume
         return _without_empty(
             on=look.on,
             brightness=look.brightness,
@@ -115,9 +101,10 @@ class _LookWriter:
             styled_for=look.styled_for,
             own_speed=None if look.own_speed == 1 else look.own_speed,
             own_palette=as_lists(look.own_palette),
-            paused=paused and self._effect(paused.name, paused.program),
+            to_resume=to_resume and self._effect(to_resume.name, to_resume.program),
             brightness_fade=self._fade(fades.brightness, float),
             color_fade=self._fade(fades.colors, as_lists),
+            color_fade_from_program=fades.colors_from_program or None,
             blend=self._fade(fades.blend, self.look),
             before_steps=fades.before_steps and list(fades.before_steps),
         )
@@ -126,7 +113,8 @@ class _LookWriter:
         """Return an effect's name and subentry ID, or else its nameless program."""
         if name:
             return _without_empty(effect=name, effect_id=self.light.saved_ids.get(name))
-        return {"program": dump_program(program)} if program else {}
+        data = dump_program(program) if program else None
+        return {"program": data} if data else {}
 
     def _fade[T](
         self, fade: Fade[T] | None, dump_origin: Callable[[T], object]
@@ -141,7 +129,7 @@ class _LookWriter:
 
 
 def _at_normal_speed(look: Look) -> Program | None:
-    """Return a look's program at speed 1. It keeps a period from the timers."""
+    """Return a look's program at speed 1. A period from the timers stays."""
     if look.program is None or (
         look.source and look.source.at_speed(look.speed) == look.program
     ):
@@ -159,6 +147,15 @@ def saved_at(data: Any) -> float:
     return 0
 
 
+def is_timeless(data: Any) -> bool:
+    """Return whether data is of this version, and has no time in it but `saved_at`."""
+    timed = {"started", "brightness_fade", "color_fade", "blend"}
+    with suppress(*DAMAGE):
+        is_plain = "notifications" not in data and timed.isdisjoint(data["look"])
+        return is_plain and data["version"] == VERSION
+    return False
+
+
 def load_state(
     light: LightSpec, data: Any, now: float, epoch: float | None = None
 ) -> LightState:
@@ -166,7 +163,7 @@ def load_state(
     reader = _LookReader(light, system_epoch(now) if epoch is None else epoch, now)
     state = LightState(default_look(light))
     with suppress(*DAMAGE):
-        state = LightState(reader.look(data["look"]))
+        state = LightState(reader.look(data["look"], is_own=True))
     with suppress(*DAMAGE):
         for item in data["notifications"]:
             with suppress(*DAMAGE):
@@ -219,7 +216,8 @@ class _LookReader:
             until=math.inf if data["until"] is None else self._time(data["until"]),
         )
 
-    def look(self, data: Mapping[str, Any]) -> Look:
+    def look(self, data: Mapping[str, Any], *, is_own: bool = False) -> Look:
+        """Return a look. `is_own` is for the light's own, and not a notification's."""
         light = self.light
         look = replace(
             self._colored(data),
@@ -230,17 +228,23 @@ class _LookReader:
             own_speed=_optional(data, "own_speed", readers.speed) or 1,
             own_palette=_optional(data, "own_palette", readers.palette),
             styled_for=_optional(data, "styled_for", _name),
-            paused=_optional(data, "paused", self._paused),
+            to_resume=_optional(data, "to_resume", self._paused),
             fades=self._fades(data),
         )
         name, program = self._effect(data)
         if isinstance(saved := light.effects.get(name or ""), SavedLook):
             pixels = saved.pixels_for(light.config.kind, light.config.pixels)
             look = replace(look, pixels=pixels, effect=None if program else name)
+            if program and is_own:  # The saved look may have been replaced since.
+                look = replace(
+                    look, speed=saved.speed, palette=saved.palette, styled_for=name
+                )
         if look.on and program and program.duration == math.inf:
             started = _optional(data, "started", self._past_time)
-            look = replace(look.playing(program, name, look), started=started)
-        return looks.truly_named(light, look)
+            look = replace(
+                looks.slow_enough(look.playing(program, name, look)), started=started
+            )
+        return looks.without_stale_name(light, look)
 
     def _colored(self, data: Mapping[str, Any]) -> Look:
         """Return the default look with the stored colour and pixels."""
@@ -269,9 +273,9 @@ class _LookReader:
         name = next((name for name in candidates if name in light.effects), None)
         return name, looks.program_of(light, light.effects.get(name or ""))
 
-    def _paused(self, data: Mapping[str, Any]) -> PausedEffect | None:
+    def _paused(self, data: Mapping[str, Any]) -> EffectToResume | None:
         name, program = self._effect(data)
-        return PausedEffect(name, program) if program else None
+        return EffectToResume(name, program) if program else None
 
     def _fades(self, data: Mapping[str, Any]) -> Fades:
         def fade[T](key: str, read_origin: Callable[[Any], T]) -> Fade[T] | None:
@@ -280,6 +284,7 @@ class _LookReader:
         return Fades(
             brightness=fade("brightness_fade", lambda v: readers.number(v, 0, 255)),
             colors=fade("color_fade", self._one_color_or_pixels),
+            colors_from_program=data.get("color_fade_from_program") is True,
             blend=fade("blend", lambda origin: self.look({**origin, "blend": None})),
             before_steps=_optional(data, "before_steps", self._shares),
         )

@@ -1,12 +1,14 @@
 """Reads a chip's settings from its entry's options."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+import math
 
 from homeassistant.config_entries import ConfigEntry
 
 from ..const import CONF_RESISTOR
 from ..core.chips.base import Chip, Setting, SettingValue
-from ..core.rendering.driver import settings_of
+from ..core.rendering.driver import BUDGET, settings_of
 from ..model.light_spec import LightSpec
 
 
@@ -20,7 +22,15 @@ def load_settings(
     _, full_ma = chip.limit_range_ma(entry.data)
     full_ma *= max([1, *(light.config.current_factor for light in lights)])
     settings = settings_of(chip, entry.data.get(CONF_RESISTOR), round(full_ma, 6))
-    return {setting.key: setting for setting in settings}
+    return {setting.key: _with_room_for_stored(setting, entry) for setting in settings}
+
+
+def _with_room_for_stored(setting: Setting, entry: ConfigEntry) -> Setting:
+    """Keep a stored budget valid, even if the lights that needed it are gone."""
+    stored = entry.options.get(setting.key)
+    if setting.key == BUDGET and isinstance(stored, int | float) and stored < math.inf:
+        return replace(setting, maximum=max(setting.maximum, stored))
+    return setting
 
 
 def stored_value(setting: Setting, entry: ConfigEntry) -> SettingValue:

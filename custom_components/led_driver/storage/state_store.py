@@ -10,12 +10,10 @@ from dataclasses import dataclass, replace
 import math
 from typing import Any
 
-from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE, STATE_ON, Platform
+from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_call_later
-from homeassistant.helpers.restore_state import RestoreEntity
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LOGGER
@@ -23,7 +21,8 @@ from ..core.clock import Clock
 from ..core.lighting.state import LightState
 from ..model.light_spec import LightSpec
 from . import restore
-from .clock_jumps import RestoredState, has_deadline
+from .clock_jumps import RestoredState, deadlines
+from .old_states import async_read_old_state
 from .restore import LastCustom
 
 STORAGE_KEY = f"{DOMAIN}.lights"
@@ -48,6 +47,8 @@ class _Record:
     """
     made_from: object = None
     """The state that `data` was made from in this run, to tell if it has changed."""
+    next_deadline: float = math.inf
+    """When the first timed thing in `data` ends, on the core's clock."""
 
 
 class StateStore:
@@ -62,8 +63,11 @@ class StateStore:
         self._sources: dict[str, StateSource] = {}
         self._has_unwritten_records = False
         self._last_write = -math.inf
-        self._cancel_timer: CALLBACK_TYPE | None = None
+        self._cancel_write: CALLBACK_TYPE | None = None
+        self._cancel_deadline: CALLBACK_TYPE | None = None
         self._write_job = HassJob(self.async_write, cancel_on_shutdown=True)
+        note_change = callback(lambda _: self.async_note_change())
+        self._deadline_job = HassJob(note_change, cancel_on_shutdown=True)
 
     async def async_load(self) -> None:
         """Read the file. If it is unreadable, the lights start with their defaults."""
@@ -81,40 +85,27 @@ class StateStore:
             EVENT_HOMEASSISTANT_FINAL_WRITE, self.async_write
         )
 
-    async def async_restore(self, light: LightSpec) -> RestoredState:
+    async def async_migrate(self, key: str) -> None:
+        """Give a light without a record the state that 0.1.0 or 0.2.0 stored for it."""
+        if key not in self._records and (
+            old := await async_read_old_state(self._hass, key)
+        ):
+            data, saved_at = old
+            self._records[key] = _Record(data, saved_at - self._clock.now())
+
+    def restore(self, light: LightSpec) -> RestoredState:
         """Return a light's stored state, or its default if it has none."""
-        record = self._records.get(light.key) or await self._async_migrate(light.key)
+        record = self._records.get(light.key) or _Record({}, -math.inf)
         now = self._clock.now()
         epoch = max(restore.system_epoch(now), record.earliest_epoch)
-        self._last_custom[light.key] = restore.load_custom(light, record.data, now)
+        custom = self._last_custom[light.key] = restore.load_custom(
+            light, record.data, now
+        )
         state = restore.load_state(light, record.data, now, epoch)
-        record.made_from = record.made_from or (state, self._last_custom[light.key])
+        # Old data is written again. So is data with times, since some may have run out.
+        if record.made_from is None and restore.is_timeless(record.data):
+            record.made_from = state, custom
         return RestoredState(state, record.data, epoch)
-
-    async def _async_migrate(self, key: str) -> _Record:
-        """Return what 0.1.0 and 0.2.0 left in Home Assistant's restore state."""
-        # Only an entity has a public way to read that state.
-        stand_in = RestoreEntity()
-        stand_in.hass = self._hass
-        find = er.async_get(self._hass).async_get_entity_id
-        stand_in.entity_id = find(Platform.LIGHT, DOMAIN, key) or ""
-        if not stand_in.entity_id or not (
-            last := await stand_in.async_get_last_state()
-        ):
-            return _Record({}, -math.inf)
-        if extra := await stand_in.async_get_last_extra_data():
-            data = extra.as_dict()
-        else:
-            plain = last.attributes
-            look = {
-                "on": last.state == STATE_ON,
-                "brightness": plain.get("brightness"),
-                "color": plain.get("rgbw_color") or plain.get("rgb_color"),
-                "kelvin": plain.get("color_temp_kelvin"),
-                "effect": plain.get("effect"),
-            }
-            data = {"look": look}
-        return _Record(data, last.last_updated_timestamp - self._clock.now())
 
     @callback
     def async_track(self, key: str, source: StateSource) -> None:
@@ -133,20 +124,19 @@ class StateStore:
     @callback
     def async_note_change(self) -> None:
         """Plan a write, because a light's state may have changed."""
-        if self._cancel_timer is None:
-            until_allowed_s = (
-                self._last_write + WRITE_INTERVAL_S - self._hass.loop.time()
-            )
-            delay_s = max(GATHER_S, until_allowed_s)
-            self._cancel_timer = async_call_later(self._hass, delay_s, self._write_job)
+        if self._cancel_write is None:
+            since_write_s = self._hass.loop.time() - self._last_write
+            delay_s = max(GATHER_S, WRITE_INTERVAL_S - since_write_s)
+            self._cancel_write = async_call_later(self._hass, delay_s, self._write_job)
 
     async def async_write(self, _: object = None) -> None:
         """Write the file now, if anything in it has changed."""
-        if self._cancel_timer:
-            self._cancel_timer()
-            self._cancel_timer = None
+        for cancel in filter(None, (self._cancel_write, self._cancel_deadline)):
+            cancel()
+        self._cancel_write = self._cancel_deadline = None
         for key, source in self._sources.items():
             self._update_record(key, source)
+        self._watch_next_deadline()
         entries = self._hass.config_entries.async_entries(DOMAIN)
         existing = {key for entry in entries for key in entry.subentries}
         for deleted in self._records.keys() - existing:
@@ -157,18 +147,34 @@ class StateStore:
             self._last_write = self._hass.loop.time()
             await self._store.async_save({k: r.data for k, r in self._records.items()})
 
+    def _watch_next_deadline(self) -> None:
+        """Plan a write for when a long fade or a sunrise has ended.
+
+        The state stays the same then. But a record from its start would run it again
+        after a boot with the clock behind.
+        """
+        ends = [self._records[key].next_deadline for key in self._sources]
+        if (end := min(ends, default=math.inf)) < math.inf:
+            delay_s = end - self._clock.now()
+            self._cancel_deadline = async_call_later(
+                self._hass, delay_s, self._deadline_job
+            )
+
     def _update_record(
         self, key: str, source: StateSource, *, is_last: bool = False
     ) -> None:
         light, state = source()
         now, record = self._clock.now(), self._records.get(key)
-        made_from = restore.lasting_part(state), self.last_custom(key)
-        # The last record tells the next start how much time anything timed had left.
-        needs_time = is_last and has_deadline(state, now)
-        if record and record.made_from == made_from and not needs_time:
-            return
+        made_from = state.lasting(), self.last_custom(key)
+        if record and record.made_from == made_from:
+            # The last record of a run says how much time anything timed had left.
+            times_are_old = record.next_deadline < (math.inf if is_last else now)
+            if not times_are_old:
+                return
         data = restore.dump_state(light, state, now, made_from[1])
-        self._records[key] = _Record(data, restore.saved_at(data) - now, made_from)
+        next_deadline = min(deadlines(made_from[0], now), default=math.inf)
+        earliest_epoch = restore.saved_at(data) - now
+        self._records[key] = _Record(data, earliest_epoch, made_from, next_deadline)
         self._has_unwritten_records = True
 
     def last_custom(self, key: str) -> LastCustom:

@@ -48,11 +48,15 @@ def intact_lights(entry: ConfigEntry, chip: Chip | None = None) -> list[ConfigSu
 def damaged_lights(entry: ConfigEntry, chip: Chip | None = None) -> list[Damage]:
     """Return the lights that cannot be used.
 
-    Of two on one channel, that is the later.
+    If two lights share a channel, the later one counts as damaged.
     """
-    damages, taken = [], set[int]()
+    damages, taken, least_ma = [], set[int](), LEAST_MA
+    if chip and chip.module_size > 1:
+        # A lower limit would also keep the other lights of its module dark.
+        least_ma = chip.limit_range_ma(entry.data)[0]
     for light in entry.get_subentries_of_type(SUBENTRY_LIGHT):
         try:
+            readers.number(light.data[CONF_MAX_CURRENT], least_ma, math.inf)
             _check(light.data, chip.channels if chip else math.inf, taken)
         except readers.DAMAGE as error:
             damages.append(Damage(entry, light, readers.cause(error)))
@@ -66,7 +70,6 @@ def _check(
 ) -> None:
     """Raise unless a light's data is usable."""
     options = parse_options(data)
-    readers.number(data[CONF_MAX_CURRENT], LEAST_MA, math.inf)
     readers.number(data.get(CONF_CHANNEL_CURRENT, 1), LEAST_MA, math.inf)
     channels, width = data["channels"], len(pixel_kind({**data, **options}).leds)
     for channel in channels:

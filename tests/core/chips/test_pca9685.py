@@ -85,7 +85,9 @@ def test_single_bytes_never_show_half_a_value(wiring, och):
 
 
 async def test_the_stated_current_sets_limits_estimates_and_the_budget(rig):
-    board = await rig.add("pca9685", layout="single", channel_current=600)
+    board = await rig.add(
+        "pca9685", layout="single", wiring="n_transistor", channel_current=600
+    )
     await rig.call("turn_on", board.lights[:2])
     assert board.ma(3) == [600, 600, 0]
     assert float(rig.state(board.entity("sensor", "total_current"))) == 1200

@@ -66,9 +66,11 @@ class Fades:
         def if_long[T](fade: Fade[T] | None) -> Fade[T] | None:
             return fade if fade and fade.seconds >= LONG_FADE_S else None
 
+        colors = if_long(self.colors)
         return Fades(
             brightness=if_long(self.brightness),
-            colors=if_long(self.colors),
+            colors=colors,
+            colors_from_program=self.colors_from_program and colors is not None,
             blend=if_long(self.blend),
             before_steps=self.before_steps,
         )

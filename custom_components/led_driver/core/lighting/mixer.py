@@ -67,7 +67,7 @@ class Mixer:
     """A light's colour maths, within what its chip can do."""
 
     def __init__(self, config: LightConfig, ceiling_ma: float, step_ma: float) -> None:
-        """Take the chip's smallest step of current, or 0 if it has no coarse steps."""
+        """`step_ma` is the chip's smallest current, or 0 if it has no coarse steps."""
         kind, gamma = config.kind, config.gamma
         self.config = config
         self.kind = kind

@@ -16,7 +16,7 @@ MAX_NOTIFICATIONS = 16
 
 
 @dataclass(frozen=True, slots=True)
-class PausedEffect:
+class EffectToResume:
     """The effect that a light had when it was turned off, for `resume_effect`."""
 
     name: str | None
@@ -57,11 +57,14 @@ class Look:
     """When the program's first period began. None until the hub has timed it."""
     then: Look | None = None
     """The look that returns when a program with a count has ended."""
-    paused: PausedEffect | None = None
+    to_resume: EffectToResume | None = None
     """The effect to bring back when the light is next turned on."""
     fades: Fades = NO_FADES
     transition: float = 0
-    """For a look without `fades`: the time to fade to it from whatever shows."""
+    """The time to fade to this look from whatever shows, in place of `fades`.
+
+    This is for outside callers of the core. The integration always sets `fades`.
+    """
 
     @property
     def target(self) -> int:
@@ -135,6 +138,16 @@ class LightState:
         """Return the tag of the highest notification."""
         tags = [item.tag for item in self.notifications if item.tag]
         return tags[-1] if tags else None
+
+    def lasting(self) -> LightState:
+        """Return this state without its flashes and its programs with a count."""
+        kept = (
+            item
+            for item in self.notifications
+            if item.tag
+            and (item.look.program is None or item.look.program.duration == math.inf)
+        )
+        return LightState(self.look.lasting(), tuple(kept))
 
     def with_looks(self, looks: list[Look]) -> LightState:
         """Return this state with its `looks` replaced, in the same order."""

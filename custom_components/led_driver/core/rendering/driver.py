@@ -76,7 +76,7 @@ class Driver:
         lights: Mapping[str, LightConfig] | None = None,
         on_news: Callable[[], object] = lambda: None,
     ) -> None:
-        """Take a function to call when a frame has changed a report or the fault."""
+        """`on_news` is called when a frame has changed a report or the fault."""
         self.chip = chip
         self.players: dict[str, Player] = {}
         self.reports: Mapping[str, Report] = {}

@@ -25,7 +25,7 @@ class Pace:
     """Looks ahead for one light. That costs several renders, so it is done rarely."""
 
     def __init__(self, step_of: Callable[[float], int] | None) -> None:
-        """Take the chip's `step_of`, unless its steps are too fine to count."""
+        """`step_of` is the chip's, or None if its steps are too fine to count."""
         self._step_of = step_of
         self._slack_s = 0.0
         self._valid_until = 0.0

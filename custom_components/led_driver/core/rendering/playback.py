@@ -69,7 +69,7 @@ class Playback:
         now: float,
         from_brightness: float = 0,
     ) -> None:
-        """Take the currents and the brightness that showed before this look."""
+        """`origin_ma` and `from_brightness` are what showed before this look."""
         self.look = look
         self.playing: Playing | None = None
         if program := look.program:

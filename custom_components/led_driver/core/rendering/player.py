@@ -25,7 +25,7 @@ class Player:
         mixer: Mixer,
         step_of: Callable[[float], int] | None = None,
     ) -> None:
-        """Take the chip's `step_of`, unless its steps are too fine to count."""
+        """`step_of` is the chip's, or None if its steps are too fine to count."""
         self.channels = channels
         self.mixer = mixer
         self.state = LightState(Look(color=(255,) * mixer.width))
@@ -167,7 +167,7 @@ class Player:
             self.state.look.still(),
             on=any(shown_ma),
             effect=None,
-            paused=None,
+            to_resume=None,
             fades=NO_FADES,
             transition=0,
         )

@@ -121,7 +121,7 @@ def _blend_origin(
         colors = _colors_at(mixer, before, now)
         return Look(color=colors[0], pixels=colors if len(colors) > 1 else None)
     fades = replace(before.fades, brightness=None, blend=None)
-    origin = replace(before, fades=fades, paused=None)
+    origin = replace(before, fades=fades, to_resume=None)
     if playing and before.program and playing.asked == before.program:
         return replace(origin, program=playing.program, started=playing.started)
     return origin

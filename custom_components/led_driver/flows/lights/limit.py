@@ -18,7 +18,6 @@ from ...core import parse
 from ...core.chips.base import Chip
 from ...core.errors import InputError
 from ...storage.limits import (
-    async_keep_limit as async_keep_limit,
     remembered_limit_ma,
     rescaled_limit_ma,
 )
