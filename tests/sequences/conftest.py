@@ -27,7 +27,7 @@ def home(rig, caplog):
         patch.object(loop, "time", lambda: offset + clock.now()),
         # A timer that fired a hair early would be set again for ever.
         patch.object(loop, "_clock_resolution", 0),
-        patch.object(loop, "run_in_executor", home.watching(loop.run_in_executor)),
+        patch.object(loop, "run_in_executor", home.tracking_jobs(loop.run_in_executor)),
         patch.object(restore, "time", wall_clock),
         patch.object(Entity, "entity_registry_enabled_default", True),
     ):

@@ -2,29 +2,33 @@
 
 import asyncio
 from datetime import timedelta
-import threading
 import time
 from types import MappingProxyType
 
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.led_driver.runtime.hub import HUB
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.helpers import restore_state
 from homeassistant.util import dt as dt_util
 
 STEP_S = 0.02
-PATIENCE_S = 60
+LONG_CALL_STEP_S = 0.2
+"""A call that waits out an outage gets larger steps, to keep the tests fast."""
+LONGEST_CALL_S = 60
 MOST_TURNS = 5000
 
 
 class Home:
+    """Lets code that cannot await call actions, and let time pass."""
+
     def __init__(self, rig):
         self.rig, self.hass, self.clock = rig, rig.hass, rig.clock
         self.node = None
         self._jobs = set()
 
-    def watching(self, run_in_executor):
-        """Return a stand-in that keeps the clock still while a job is under way."""
+    def tracking_jobs(self, run_in_executor):
+        """Wrap `run_in_executor`, so that the clock stands still while a job runs."""
 
         def run(*args):
             self._jobs.add(job := run_in_executor(*args))
@@ -34,7 +38,7 @@ class Home:
         return run
 
     def run(self, coroutine):
-        """Return a result. Time passes only while everything waits for it."""
+        """Return a coroutine's result. Time passes only while everything waits."""
         return self.hass.loop.run_until_complete(self._during(coroutine))
 
     def call(self, action, target=None, **data):
@@ -48,7 +52,7 @@ class Home:
             self.hass.loop.run_until_complete(self._settle())
 
     def stall(self, seconds):
-        """Let time pass at a stroke, as on a host that gets to nothing meanwhile."""
+        """Let time pass without a frame, as on a host that is too busy."""
         self.clock.sleep(seconds)
         self.hass.loop.run_until_complete(self._settle())
 
@@ -61,8 +65,9 @@ class Home:
         task, began = asyncio.ensure_future(coroutine), self.clock.now()
         await self._settle()
         while not task.done():
-            assert self.clock.now() - began < PATIENCE_S, "It never ends"
-            self.clock.advance(STEP_S)
+            assert self.clock.now() - began < LONGEST_CALL_S, "The call never returns"
+            is_long = self.clock.now() - began > 0.5
+            self.clock.advance(LONG_CALL_STEP_S if is_long else STEP_S)
             await self._settle()
         return task.result()
 
@@ -81,12 +86,11 @@ class Home:
         raise AssertionError(f"The loop never rests: {self.hass.loop._ready}")
 
     def _await_new_workers(self):
-        """The clock knows of a worker only from its first wait on."""
-        while any(
-            thread.name.startswith("led_driver") and thread not in self.clock._threads
-            for thread in threading.enumerate()
-        ):
-            time.sleep(0.001)
+        """Wait for each new worker to sleep once, which is how the clock finds it."""
+        for worker in tuple(self.hass.data[HUB].workers.by_wire.values()):
+            thread = worker._thread
+            while thread.is_alive() and thread not in self.clock._threads:
+                time.sleep(0.001)
 
     def add(self, chip, wirings, options=None, **answers):
         """Return a board with these lights."""

@@ -9,8 +9,8 @@ import pytest
 
 from tests.support.helpers import I2C_CHIPS, near
 
+from .expectations import TICK_S, TOLERANCE, Expectation, Expectations, Flashes
 from .wiring import Wiring
-from .wishes import TICK_S, TOLERANCE, Flashes, Wish, Wishes
 
 SINGLES = tuple(Wiring("single", (n,), ma) for n, ma in enumerate((20, 8, 12, 4), 1))
 WIRINGS = {
@@ -34,7 +34,7 @@ EFFECTS = {
     "beacon": {"flashes": Flashes(2.048, 0.096)},
 }
 
-PAINT = st.fixed_dictionaries(
+APPEARANCE = st.fixed_dictionaries(
     {
         "brightness": st.integers(128, 255),
         "rgb_color": st.permutations([255, 90, 0]) | st.just([255] * 3),
@@ -46,7 +46,7 @@ TAG = st.sampled_from(["door", "alarm"])
 
 @st.composite
 def flashes(draw):
-    """Mostly flashes of one period, so that they compete for the timers."""
+    """Draw a blink. Most have one period, so that they compete for the timers."""
     period = draw(st.sampled_from([1, 1, 1, 1.024, 0.25, 1.5]))
     on_time = period * draw(st.sampled_from([0.2, 0.3, 0.5]))
     ramp = draw(st.sampled_from([0, 0, 0, 0.096, 0.128]))
@@ -60,14 +60,16 @@ def request(name, **fields):
 
 
 REQUEST = st.one_of(
-    request("run_program", paint=PAINT, flashes=flashes(), count=st.integers(0, 2)),
-    request("run_program", paint=PAINT, flashes=flashes(), count=st.just(0)),
+    request(
+        "run_program", appearance=APPEARANCE, flashes=flashes(), count=st.integers(0, 2)
+    ),
+    request("run_program", appearance=APPEARANCE, flashes=flashes(), count=st.just(0)),
     request("turn_off", transition=TRANSITION),
-    request("turn_on", paint=PAINT, transition=TRANSITION),
-    request("effect", paint=PAINT, effect=st.sampled_from(list(EFFECTS))),
+    request("turn_on", appearance=APPEARANCE, transition=TRANSITION),
+    request("effect", appearance=APPEARANCE, effect=st.sampled_from(list(EFFECTS))),
     request(
         "notify",
-        paint=PAINT,
+        appearance=APPEARANCE,
         effect=st.sampled_from(list(EFFECTS)),
         tag=TAG,
         priority=st.integers(0, 1),
@@ -87,54 +89,62 @@ SEQUENCE = st.lists(
 
 
 class User:
-    """Turns each request into an action's fields, and notes what it wishes for."""
+    """Turns each request into an action, and notes what the light should show."""
 
     def __init__(self, wiring):
         self.wiring = wiring
         self.dark = [0] * len(wiring.channels)
-        self.wishes = Wishes(Wish(self.dark))
+        self.expectations = Expectations(Expectation(self.dark))
 
-    def wish(self, paint, **details):
-        currents = self.wiring.expected_ma(paint["brightness"], paint["rgb_color"])
-        return Wish(currents, **details)
+    def expect(self, appearance, **details):
+        currents = self.wiring.expected_ma(
+            appearance["brightness"], appearance["rgb_color"]
+        )
+        return Expectation(currents, **details)
 
     def turn_off(self, now, transition):
-        self.wishes.own = Wish(self.dark, settled=fade_end(now, transition))
+        self.expectations.own = Expectation(
+            self.dark, settled=fade_end(now, transition)
+        )
         return "turn_off", {"transition": transition}
 
-    def turn_on(self, now, paint, transition):
+    def turn_on(self, now, appearance, transition):
         """Change the colour. An endless program goes on, and a counted one ends."""
-        old = self.wishes.lasting()
-        new = self.wish(paint, settled=fade_end(now, transition))
-        self.wishes.own = replace(new, flashes=old.flashes, flickers=old.flickers)
-        return "turn_on", {**paint, "transition": transition}
+        old = self.expectations.lasting()
+        new = self.expect(appearance, settled=fade_end(now, transition))
+        self.expectations.own = replace(new, flashes=old.flashes, flickers=old.flickers)
+        return "turn_on", {**appearance, "transition": transition}
 
-    def effect(self, now, paint, effect):
-        self.wishes.own = self.wish(paint, **EFFECTS[effect])
-        return "turn_on", {**paint, "effect": effect}
+    def effect(self, now, appearance, effect):
+        self.expectations.own = self.expect(appearance, **EFFECTS[effect])
+        return "turn_on", {**appearance, "effect": effect}
 
-    def run_program(self, now, paint, flashes, count):
-        wish = self.wish(paint, flashes=flashes)
+    def run_program(self, now, appearance, flashes, count):
+        expectation = self.expect(appearance, flashes=flashes)
         if count:
             length = flashes.phase + count * flashes.period
             last_light = length - flashes.period + flashes.on_time
-            wish.ends = (
+            expectation.ends = (
                 now + last_light * (1 - TOLERANCE),
                 now + length * (1 + TOLERANCE) + TICK_S,
             )
-            wish.then = replace(self.wishes.lasting())
-        self.wishes.own = wish
-        return "run_program", {**paint, **asdict(flashes), "count": count}
+            expectation.then = replace(self.expectations.lasting())
+        self.expectations.own = expectation
+        return "run_program", {**appearance, **asdict(flashes), "count": count}
 
-    def notify(self, now, paint, effect, tag, priority, duration):
+    def notify(self, now, appearance, effect, tag, priority, duration):
         self.clear_notification(now, tag)
-        wish = self.wish(paint, **EFFECTS[effect])
-        self.wishes.notifications[tag] = priority, now + (duration or math.inf), wish
+        expectation = self.expect(appearance, **EFFECTS[effect])
+        self.expectations.notifications[tag] = (
+            priority,
+            now + (duration or math.inf),
+            expectation,
+        )
         fields = {"effect": effect, "priority": priority, "duration": duration}
-        return "notify", {**paint, **fields, "tag": tag}
+        return "notify", {**appearance, **fields, "tag": tag}
 
     def clear_notification(self, now, tag):
-        self.wishes.notifications.pop(tag, None)
+        self.expectations.notifications.pop(tag, None)
         return "clear_notification", {"tag": tag}
 
 
@@ -147,7 +157,7 @@ class Recording:
 
     def __init__(self, home, board, wirings):
         self.home, self.board, self.sim = home, board, board.sim
-        self.small = not hasattr(self.sim, "latches")
+        self.has_timers = not hasattr(self.sim, "latches")
         self.users = dict(zip(board.lights, map(User, wirings), strict=True))
         self.ticks = {light: [] for light in self.users}
 
@@ -155,9 +165,13 @@ class Recording:
         lights, now = list(self.users), self.home.clock.now()
         asked = sorted({lights[number % len(lights)] for number in numbers})
         others = [user for light, user in self.users.items() if light not in asked]
-        steady = [u for u in others if (w := u.wishes.visible(now)) and w.is_steady]
+        steady = [
+            u for u in others if (w := u.expectations.visible(now)) and w.is_steady
+        ]
         # A blink that is in its own transition changes whatever the others do.
-        settled = [u for u in others if u.wishes.visible(now) or u.wishes.own.then]
+        settled = [
+            u for u in others if u.expectations.visible(now) or u.expectations.own.then
+        ]
         on_timers = [user for user in settled if self.is_on_a_timer(user.wiring)]
         for light in asked:
             action, data = getattr(self.users[light], name)(now, **fields)
@@ -170,12 +184,14 @@ class Recording:
             was = user.wiring.of(before)
             for shown in map(user.wiring.of, seen):
                 # Between a module's current and its latch, a neighbour has to dip.
-                dipped = was if self.small else list(map(min, shown, was, strict=True))
+                dipped = (
+                    was if self.has_timers else list(map(min, shown, was, strict=True))
+                )
                 assert shown == near(dipped)
 
     def is_on_a_timer(self, wiring):
         modes = (self.sim.registers[4] >> 2 * (n - 1) & 0b11 for n in wiring.channels)
-        return self.small and max(modes) > 1
+        return self.has_timers and max(modes) > 1
 
     def look_ahead(self, users, now):
         future = [self.sim.currents_ma(now + n * 0.09) for n in range(24 * bool(users))]
@@ -186,15 +202,17 @@ class Recording:
             self.home.clock.advance(TICK_S)
             now, currents = self.home.clock.now(), self.sim.currents_ma()
             for light, user in self.users.items():
-                tick = user.wishes.visible(now), user.wiring.of(currents)
+                tick = user.expectations.visible(now), user.wiring.of(currents)
                 self.ticks[light].append(tick)
         self.home.run(self.home.hass.async_block_till_done())
 
     def check(self):
         for ticks in self.ticks.values():
-            for wish, run in groupby(ticks, lambda tick: tick[0]):
-                if wish:
-                    wish.check([tick[1] for tick in run], 0.15 if self.small else 0.002)
+            for expectation, run in groupby(ticks, lambda tick: tick[0]):
+                if expectation:
+                    expectation.check(
+                        [tick[1] for tick in run], 0.15 if self.has_timers else 0.002
+                    )
         programs = [self.home.rig.attributes(light)["program"] for light in self.users]
         if any(program and program["reason"] == "timers_busy" for program in programs):
             assert any(self.is_on_a_timer(u.wiring) for u in self.users.values())

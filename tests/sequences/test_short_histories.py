@@ -2,23 +2,27 @@
 
 import pytest
 
-from .installation import Installation
-from .sheets import SHEETS
-from .wires import NodeBus, Pins
+from .boards import BOARD_SPECS
+from .connections import Adapter, NodeBus, Pins
+from .inputs import ONE_SHOT
+from .installation import Nack
+from .user import User
 
 FIRST = [0]
 ON = "turn_on", {"brightness": 200}
+RED = "turn_on", {"brightness": 255, "rgb_color": (255, 0, 0)}
+WHITE = "turn_on", {"brightness": 255, "rgb_color": (255, 255, 255)}
 DOOR = {"tag": "door", "rgb_color": (0, 255, 0), "brightness": 128, "priority": 0}
 
 
 @pytest.fixture
 def install(home, host):
     """Return a function that sets chips up."""
-    installation = Installation(home, host)
+    installation = User(home, host)
 
     def set_up(kind, interface, *chips, layout=0):
-        sheets = [SHEETS[chip, interface][-1] for chip in chips]
-        boards = [(sheet, sheet.layouts[layout], {}) for sheet in sheets]
+        specs = [BOARD_SPECS[chip, interface][-1] for chip in chips]
+        boards = [(spec, spec.layouts[layout], {}) for spec in specs]
         installation.install(kind, kind.VARIANTS[0], interface, boards)
         return installation
 
@@ -44,11 +48,15 @@ def test_a_notification_ends_before_its_command_is_answered(install):
     house.check_recovery()
 
 
-def test_a_reset_times_out_once_it_has_begun(install):
-    house = install(NodeBus, "i2c", "sgm31323")
+@pytest.mark.parametrize(
+    ("connection_type", "fault"),
+    [(NodeBus, "be_late"), (NodeBus, "lose_all_answers"), (Adapter, "hang")],
+)
+def test_a_reset_is_delayed_once_it_has_begun(install, connection_type, fault):
+    house = install(connection_type, "i2c", "sgm31323")
     house.command(FIRST, ON)
-    house.fail("be_late")
-    house.reset_chip(house.chips[0])
+    house.fail(fault)
+    house.call_chip(house.chips[0], ("reset",))
     house.check_recovery()
 
 
@@ -56,9 +64,8 @@ def test_a_reset_times_out_once_it_has_begun(install):
 def test_a_reset_fails_at_any_transfer(install, skip):
     house = install(NodeBus, "i2c", "pca9685")
     house.command(FIRST, ON)
-    house.note_fault("nack")
-    house.chips[0].sim.nack(skip=skip, times=8)
-    house.reset_chip(house.chips[0])
+    house.fail(Nack(skip=skip, times=8))
+    house.call_chip(house.chips[0], ("reset",))
     house.check_recovery()
 
 
@@ -83,4 +90,60 @@ def test_a_brightness_ends_a_fade_from_a_blinks_dark_moment(home, install):
     home.wait(0.5)
     house.command(FIRST, ("turn_on", {"transition": 1800}))
     house.command(FIRST, ON)
+    house.check()
+
+
+def test_a_brightness_leaves_the_second_of_two_color_fades_alone(install):
+    house = install(Adapter, "i2c", "pca9685")
+    house.command(FIRST, RED)
+    house.command(FIRST, ("turn_on", {"rgb_color": (0, 255, 0), "transition": 20}))
+    house.wait(10)
+    house.command(FIRST, ("turn_on", {"rgb_color": (0, 0, 255), "transition": 20}))
+    house.command(FIRST, ("turn_on", {"brightness": 100}))
+    house.check()
+
+
+@pytest.mark.parametrize("fault", [Nack(times=3), Nack(skip=1, times=3)])
+def test_a_failed_budget_does_not_undo_the_next_one(install, fault):
+    house = install(Adapter, "i2c", "sgm31360")
+    house.command(FIRST, WHITE)
+    house.fail(fault)
+    budgets = [("set", "current_budget", ma) for ma in (30, 15)]
+    house.call_chip(house.chips[0], *budgets)
+    house.check_recovery()
+
+
+def test_a_failed_read_does_not_undo_the_next_reset(install):
+    house = install(Adapter, "i2c", "sgm31360")
+    house.command(FIRST, WHITE)
+    house.fail(Nack(times=3))
+    assert house.call_chip(house.chips[0], ("read",), ("reset",)) == [False, True]
+    house.check_recovery()
+
+
+@pytest.mark.parametrize("program", [ONE_SHOT, {"period": 1, "count": 2}])
+def test_a_look_with_an_end_is_run_with_a_count_and_saved_again(install, program):
+    house = install(Adapter, "i2c", "ktd2026", "pca9685")
+    house.command(FIRST, ("run_program", program))
+    house.save_look(0, "Evening")
+    house.command(FIRST, ("run_program", {"effect": "Evening", "count": 3}))
+    house.save_look(0, "Party")
+    assert set(house.saved_looks) == {"Evening", "Party"}
+    for chip in house.chips:
+        house.restart(chip, None)
+    house.check()
+
+
+@pytest.mark.parametrize("restarts", [False])
+def test_a_brightness_shows_at_once_after_an_effect_began_to_fade(install, restarts):
+    house = install(Adapter, "i2c", "ktd2026")
+    house.command(FIRST, ("run_program", {"period": 1, "on_time": 0.2}))
+    house.wait(0.5)
+    house.command(FIRST, ("turn_off", {"transition": 20}))
+    if restarts:
+        house.restart(house.chips[0], 0.7)
+    house.command(FIRST, ("turn_on", {"transition": 2}))
+    house.command(
+        FIRST, ("turn_on", {"brightness": 128, "effect": "off", "transition": 0})
+    )
     house.check()

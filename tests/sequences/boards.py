@@ -14,51 +14,65 @@ from custom_components.led_driver.core.simulator import (
 )
 
 from ..core.chips.readings import OTHER_READINGS
-from .wiring import Wiring
+from .wiring import CHANNEL_MA, Wiring
 
 BYTE = st.sampled_from([0, 1, 0x1F, 0x33, 0x80, 0xFF]) | st.integers(0, 0xFF)
-BUDGET = {"current_budget": (0, 0, 6)}
-EITHER = False, True
+BUDGET = {"current_budget": (0, 0, 6, 30)}
+OFF_OR_ON = False, True
 PWM_MODES = "8_bit_488_hz", "10_bit_122_hz", "12_bit_2000_hz", "16_bit_244_hz"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sheet:
+class BoardSpec:
+    """A chip on a board. The figures are those of its datasheet."""
+
     chip: str
     channels: int
     step_ma: float
     layouts: tuple
+    """The sets of lights that a history may start with."""
     writes: st.SearchStrategy
+    """Draws the first register and the values of a raw write."""
     settings: dict
-    keeps: object = lambda register, values: True
-    """Whether a write stays in its registers, and is no command."""
+    """The values to try for each setting."""
+    stores_write: object = lambda register, values: True
+    """Tells whether a write stays in its registers, as a command does not."""
     simulator: object = None
-    """Makes one from a clock. Without this, the integration's own is used."""
+    """Makes the simulator from a clock. Without it, the integration makes its own."""
     answers: dict = field(default_factory=dict)
+    """Further answers for the set-up form."""
     readings: dict = field(default_factory=dict)
     """Other ways to read the datasheet, as values of the simulator's switches."""
     full_ma: float = 20
     limits_ma: tuple = (2.5, 4, 8, 12, 20)
     status_bits: int = 0
     """Those bits of register 0 that the chip sets by itself."""
-    module: int = 1
+    module_size: int = 1
+    """The number of channels that share one current setting."""
     outputs: int = 1
+    """The number of outputs that each channel drives."""
     limits_peak: bool = True
     """Whether a limit binds the current while a PWM conducts, and not its mean."""
     wakes_lit: bool = False
     """Whether it comes out of a power cycle at full current."""
     prewired: bool = False
+    """Whether the chip dictates the kind of its one light."""
     dimmable: bool = True
+    has_timers: bool = False
+    has_channel_current: bool = False
+    """Whether each light says what its own channels draw."""
 
     def _repr_pretty_(self, printer, cycle):
         printer.text(f"{self.chip}{self.answers or ''}")
 
 
 def one_register(registers, values=BYTE):
+    """Draw a write of one value to one of these registers."""
     return st.tuples(st.sampled_from(registers), values.map(lambda value: [value]))
 
 
 def run_of(first, last, most):
+    """Draw a write of up to `most` values, from a register in this range."""
     return st.tuples(
         st.integers(first, last), st.lists(BYTE, min_size=1, max_size=most)
     )
@@ -68,23 +82,28 @@ def perceptual(*args, **options):
     return Wiring(*args, curve="perceptual", **options)
 
 
-ONE = (Wiring("single", (1,), 20),), (perceptual("single", (1,), 4, min_level=10),)
-THREE = (
+ONE_CHANNEL = (
+    (Wiring("single", (1,), 20, resume_effect=True),),
+    (perceptual("single", (1,), 4, min_level=10),),
+)
+THREE_CHANNELS = (
     (Wiring("single", (1,), 20), Wiring("single", (2,), 4), Wiring("single", (3,), 12)),
     (Wiring("rgb", (3, 1, 2), 8),),
     (perceptual("cct", (3, 1), 12), perceptual("single", (2,), 20, min_level=10)),
-    (perceptual("rgb", (1, 2, 3), 20),),
+    (perceptual("rgb", (1, 2, 3), 20, resume_effect=True),),
     (Wiring("single", (1, 3), 2.5),),
 )
-FOUR = (
+FOUR_CHANNELS = (
     (Wiring("rgb", (1, 2, 3), 4), Wiring("single", (4,), 24)),
     (perceptual("rgbw", (1, 2, 3, 4), 20),),
+    (perceptual("rgbw", (4, 1, 2, 3), 20, white_kelvin=2700, direct_white=True),),
     (Wiring("cct", (1, 2), 8, constant_brightness=True), perceptual("cct", (4, 3), 4)),
     tuple(Wiring("single", (n,), 4 * n) for n in (1, 2, 3, 4)),
 )
 
 
-def many(last):
+def many_channels(last, factor=None):
+    """Return layouts for a chip with many channels, one of which uses the last."""
     return (
         (
             Wiring("rgb", (1, 2, 3), 20),
@@ -98,20 +117,28 @@ def many(last):
             perceptual("single", (8,), 2.5, min_level=10),
         ),
         (Wiring("single", (1,), 4), Wiring("strip", tuple(range(4, 10)), 12)),
+        (
+            Wiring("rgbww", (1, 2, 3, 4, 5), 20, current_factor=factor),
+            perceptual("rgbw", (7, 8, 9, 10), 12, white_kelvin=3815),
+            perceptual("rgbww", (11, 12, 13, 14, 15), 8, direct_white=True),
+            Wiring("single", (16,), 4, resume_effect=True),
+        ),
     )
 
 
-def small(chip, simulator, channels):
-    return Sheet(
+def ktd_family(chip, simulator, channels):
+    """Return a KTD2026, or one of the chips that have its registers."""
+    return BoardSpec(
         chip=chip,
         simulator=simulator,
         channels=channels,
         step_ma=0.125,
-        layouts=THREE if channels == 3 else FOUR,
+        has_timers=True,
+        layouts=THREE_CHANNELS if channels == 3 else FOUR_CHANNELS,
         readings=other_readings(chip)
         | {"oscillator": (0.9, 1.1), "needs_reset": (True,)},
         settings=BUDGET
-        | {"sleep_when_dark": EITHER, "enable_mode": ("scl_high", "always_on")},
+        | {"sleep_when_dark": OFF_OR_ON, "enable_mode": ("scl_high", "always_on")},
         writes=st.one_of(
             one_register([0], st.integers(0, 0x7F)),
             one_register([1], st.sampled_from([0, 6, 0x7F, 0x85])),
@@ -119,7 +146,7 @@ def small(chip, simulator, channels):
             one_register(range(6, 10), st.integers(0, 0x13)),
             run_of(0, 9, 5),
         ),
-        keeps=lambda register, values: register or not values[0] & 0b100,
+        stores_write=lambda register, values: register or not values[0] & 0b100,
     )
 
 
@@ -127,13 +154,13 @@ def other_readings(chip):
     return {switch: (value,) for switch, value in OTHER_READINGS[chip].items()}
 
 
-SGM31360 = Sheet(
+SGM31360 = BoardSpec(
     chip="sgm31360",
     simulator=sgm31360.SimulatedSGM31360,
     channels=36,
-    module=3,
+    module_size=3,
     step_ma=20 / 255,
-    layouts=many(36),
+    layouts=many_channels(36),
     readings=other_readings("sgm31360"),
     settings=BUDGET
     | {
@@ -141,8 +168,8 @@ SGM31360 = Sheet(
         "dimming_mode": ("pwm", "hybrid"),
         "global_current": (128, 255),
         "color_2_current": (60, 255),
-        "eco_mode": EITHER,
-        "scatter": EITHER,
+        "eco_mode": OFF_OR_ON,
+        "scatter": OFF_OR_ON,
     },
     writes=st.one_of(
         one_register([0x00]),
@@ -153,14 +180,16 @@ SGM31360 = Sheet(
         st.tuples(st.integers(0x54, 0x56), st.lists(BYTE, min_size=4, max_size=4)),
     ),
 )
-PCA9685 = Sheet(
+PCA9685 = BoardSpec(
     chip="pca9685",
     simulator=pca9685.SimulatedPCA9685,
     channels=16,
     step_ma=20 / 4096,
     status_bits=0x80,
+    has_channel_current=True,
+    answers={"channel_current": CHANNEL_MA},
     limits_peak=False,
-    layouts=many(16),
+    layouts=many_channels(16, factor=0.5),
     readings=other_readings("pca9685"),
     settings=BUDGET | {"pwm_frequency": ("1526_hz", "197_hz")},
     writes=st.one_of(
@@ -170,15 +199,15 @@ PCA9685 = Sheet(
         one_register([0xFE]),
         run_of(0x06, 0x1A, 5),
     ),
-    keeps=lambda register, values: 0 < register < 0xFA,
+    stores_write=lambda register, values: 0 < register < 0xFA,
 )
-SN3218 = Sheet(
+SN3218 = BoardSpec(
     chip="sn3218",
     simulator=sn3218.SimulatedSN3218,
     channels=18,
     step_ma=76050 / 3300 / 256,
     limits_peak=False,
-    layouts=many(18),
+    layouts=many_channels(18),
     readings=other_readings("sn3218"),
     settings=BUDGET,
     writes=st.one_of(
@@ -187,9 +216,9 @@ SN3218 = Sheet(
         one_register(range(1, 10), st.integers(0, 30)),
         run_of(0x01, 0x16, 5),
     ),
-    keeps=lambda register, values: register + len(values) <= 0x16,
+    stores_write=lambda register, values: register + len(values) <= 0x16,
 )
-SGM3142 = Sheet(
+SGM3142 = BoardSpec(
     chip="sgm3142",
     simulator=sgm3142.SimulatedSGM3142,
     channels=1,
@@ -198,8 +227,8 @@ SGM3142 = Sheet(
     limits_peak=False,
     prewired=True,
     wakes_lit=True,
-    layouts=ONE,
-    settings={"current_budget": (0, 0, 30), "restart_on_check": EITHER},
+    layouts=ONE_CHANNEL,
+    settings={"current_budget": (0, 0, 12, 30), "restart_on_check": OFF_OR_ON},
     writes=one_register([0], st.integers(0, 17)),
 )
 SGM3743 = replace(
@@ -214,7 +243,7 @@ SGM3743 = replace(
 
 def linux_led(led, kind, steps, invert):
     channels = (1, 2, 3) if kind == "rgb" else (1,)
-    return Sheet(
+    return BoardSpec(
         chip="linux_led",
         answers={"led": led, "invert": invert},
         channels=len(channels),
@@ -231,17 +260,17 @@ def linux_led(led, kind, steps, invert):
     )
 
 
-SHEETS = {
-    ("ktd2026", "i2c"): [small("ktd2026", ktd202x.SimulatedKTD2026, 3)],
-    ("ktd2027", "i2c"): [small("ktd2027", ktd202x.SimulatedKTD2027, 4)],
-    ("sgm31323", "i2c"): [small("sgm31323", ktd202x.SimulatedSGM31323, 3)],
+BOARD_SPECS = {
+    ("ktd2026", "i2c"): [ktd_family("ktd2026", ktd202x.SimulatedKTD2026, 3)],
+    ("ktd2027", "i2c"): [ktd_family("ktd2027", ktd202x.SimulatedKTD2027, 4)],
+    ("sgm31323", "i2c"): [ktd_family("sgm31323", ktd202x.SimulatedSGM31323, 3)],
     ("sgm31360", "i2c"): [SGM31360],
     ("pca9685", "i2c"): [
         PCA9685,
         replace(
             PCA9685,
             simulator=lambda clock: pca9685.SimulatedPCA9685(clock, "to_supply"),
-            answers={"wiring": "to_supply"},
+            answers=PCA9685.answers | {"wiring": "to_supply"},
             wakes_lit=True,
             # Without it, any change of frequency is a flash, as the manual warns.
             readings=PCA9685.readings | {"invert_while_asleep": (True,)},
@@ -256,7 +285,7 @@ SHEETS = {
     ],
     ("linux_led", "led"): [
         linux_led(led, kind, steps, invert)
-        for invert in EITHER
+        for invert in OFF_OR_ON
         for led, kind, steps in (
             ("simulated", "rgb", 255),
             ("simulated_dimmable", "single", 255),

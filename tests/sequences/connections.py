@@ -1,59 +1,66 @@
-"""What leads to the chips, and how each such thing fails."""
+"""The kinds of connection to a chip, and the faults of each."""
 
 import errno
+from functools import partial
+import math
 
 from custom_components.led_driver.core.connections.catalogue import MODELS
 from custom_components.led_driver.runtime.hub import HUB
 from tests.support.fake_node import FakeNode
 from tests.support.fake_pulses import FakePulses
 
-from .chips import Chip, PinChip
-
-FRAME_S = 0.02
+from .chip_model import FRAME_S, ChipModel, PinChipModel
 
 
-class Wire:
-    """Each of its `FAULTS` is a method, and lasts at most until `mend`."""
+class Connection:
+    """What leads from the host to the chips of one history."""
 
     FAULTS = ()
+    """The methods that start a fault, which lasts at most until `repair`."""
+    CALL_FAULTS = ()
+    """Those that make the next call fail, perhaps after it has had an effect."""
     VARIANTS = (None,)
-    CHIP = Chip
-    SHARED = False
-    """Whether it is a bus."""
+    CHIP_MODEL = ChipModel
+    IS_BUS = False
+    timeout_s = 5
+    """How far an entity may be behind while its worker waits for an answer."""
     lag_s = 2 * FRAME_S
     """How old the frame may be that the LEDs show."""
 
     def __init__(self, home, host, variant):
         self.home, self.host, self.chips = home, host, []
 
-    def add(self, sheet, interface, wirings, reading):
+    def add(self, spec, interface, wirings, reading, saved_looks):
         """Set a chip up, on a simulator that reads its datasheet in some way."""
-        sim, answers = self._plug(sheet)
+        sim, answers = self._plug(spec)
         for switch, value in reading.items() if sim else ():
             setattr(sim, switch, value)
         options = {"pwm_alignment": "right"} if "right_aligned" in reading else {}
-        answers |= {"interface": interface, **sheet.answers}
-        board = self.home.add(sheet.chip, wirings, options, **answers)
+        answers |= {"interface": interface, **spec.answers}
+        board = self.home.add(spec.chip, wirings, options, **answers)
         board.sim = sim or board.sim
         for switch, value in reading.items():
             setattr(board.sim, switch, value)
-        self.chips.append(self.CHIP(self.home, sheet, board, wirings))
+        self.chips.append(self.CHIP_MODEL(self.home, spec, board, wirings, saved_looks))
 
-    def _plug(self, sheet):
-        """Return a simulator unless the integration brings it, and how to reach it."""
+    def _plug(self, spec):
+        """Return a new simulator, and the answers with which the form finds it.
+
+        The simulator is None if the integration makes its own.
+        """
         return None, {}
 
     def power_cycle(self, chip):
         chip.lose_power()
 
-    def mend(self):
+    def repair(self):
         """End every fault, and leave the rest to the integration."""
 
     def catch_up(self):
-        """Let what is on its way arrive."""
+        """Let the requests that are under way arrive."""
 
-    def recover(self, faults):
-        """One health check, or one more set-up, must be enough."""
+    def await_recovery(self, faults):
+        """Run one health check, or one more set-up. That must be enough."""
         self.home.run_timers()
 
     def close(self):
@@ -61,37 +68,57 @@ class Wire:
         self.home.hass.data[HUB].context.chip_state.clear()
 
 
-class Bus(Wire):
-    FAULTS = "power_cycle", "unplug_chip"
-    SHARED = True
+class Bus(Connection):
+    """An I2C bus, which two chips may share."""
 
-    def _address(self, sheet):
+    FAULTS = "power_cycle", "unplug_chip"
+    IS_BUS = True
+
+    def _address(self, spec):
         taken = [chip.entry.data["address"] for chip in self.chips]
-        return next(a for a in MODELS[sheet.chip].chip.addresses if a not in taken)
+        return next(a for a in MODELS[spec.chip].chip.addresses if a not in taken)
 
     def unplug_chip(self, chip):
         chip.sim.present = False
 
-    def mend(self):
+    def repair(self):
         for chip in self.chips:
             chip.sim.clear_faults()
-        super().mend()
+        super().repair()
 
 
 class Adapter(Bus):
     """A USB adapter, below the Linux port."""
 
-    FAULTS = *Bus.FAULTS, "unplug_adapter", "renumber"
+    FAULTS = *Bus.FAULTS, "unplug_adapter", "renumber", "hang"
+    CALL_FAULTS = ("hang",)
+    HANG_S = 6
+    """This is longer than a call waits."""
+    timeout_s = 2 * HANG_S
     VARIANTS = "mcp2221", "cp2112"
 
     def __init__(self, home, host, variant):
         super().__init__(home, host, variant)
         self.adapter = host.add_adapter(5, kind=variant)
+        self._will_hang = False
+        self._hangs_until = 0
 
-    def _plug(self, sheet):
-        address = self._address(sheet)
-        sim = self.host.attach(self.adapter, address, sheet.simulator(self.home.clock))
+    def _plug(self, spec):
+        address = self._address(spec)
+        sim = self.host.attach(self.adapter, address, spec.simulator(self.home.clock))
+        sim.write = partial(self._write_unless_hanging, sim.write)
         return sim, {"bus": "5", "address": hex(address)}
+
+    def hang(self, chip):
+        """Block the worker in its next write, which then succeeds too late."""
+        self._will_hang = True
+
+    def _write_unless_hanging(self, write, register, data):
+        if self._will_hang:
+            clock, self._will_hang = self.home.clock, False
+            self._hangs_until = clock.now() + self.HANG_S
+            clock.wait(clock.bell(), self._hangs_until)
+        return write(register, data)
 
     def unplug_adapter(self, chip=None):
         if self.adapter.plug is not None:
@@ -100,21 +127,27 @@ class Adapter(Bus):
     def renumber(self, chip):
         self.host.replug(self.adapter, 11 - self.adapter.number)
 
-    def mend(self):
-        super().mend()
+    def repair(self):
+        super().repair()
+        self._will_hang = False
         if self.adapter.plug is None:
             self.host.replug(self.adapter)
+
+    def await_recovery(self, faults):
+        self.home.wait(self._hangs_until - self.home.clock.now())
+        super().await_recovery(faults)
 
     def close(self):
         self.unplug_adapter()
         assert self.host.open_descriptors == 0
 
 
-class Pins(Wire):
+class Pins(Connection):
     """The simulated GPIO lines and PWM channels."""
 
     FAULTS = "power_cycle", "unplug_port", "delay_an_edge", "delay_every_edge"
-    CHIP = PinChip
+    CALL_FAULTS = ("unplug_port",)
+    CHIP_MODEL = PinChipModel
 
     def unplug_port(self, chip):
         chip.sim.unplugged = True
@@ -129,17 +162,18 @@ class Pins(Wire):
         chip.sim.stalls += seconds
         chip.mistimed = True
 
-    def mend(self):
+    def repair(self):
         for chip in self.chips:
             chip.sim.unplugged = False
             chip.sim.stalls.clear()
-        super().mend()
+        super().repair()
 
 
-class LedClass(Wire):
+class LedClass(Connection):
     """A simulated LED of the kernel's."""
 
-    FAULTS = "power_cycle", "unplug_led", "refuse_writes", "steal"
+    FAULTS = "power_cycle", "unplug_led", "refuse_writes", "change_trigger"
+    CALL_FAULTS = ("refuse_writes",)
 
     def unplug_led(self, chip):
         chip.sim.present = False
@@ -147,21 +181,25 @@ class LedClass(Wire):
     def refuse_writes(self, chip):
         chip.sim.errno = errno.EIO
 
-    def steal(self, chip):
+    def change_trigger(self, chip):
+        """Take the LED over, as another program may."""
         if chip.sim.present and not chip.sim.errno:
             chip.sim.write("trigger", "default-on")
 
-    def mend(self):
+    def repair(self):
         for chip in self.chips:
             chip.sim.clear_faults()
 
 
-class Node(Wire):
+class Node(Connection):
     """An ESPHome node. Its variants are round trips that are no fault."""
 
     OUTAGES = "disconnect", "reboot", "reload_esphome"
     FAULTS = *OUTAGES, "freeze", "lose_request", "lose_answer", "be_late", "be_too_late"
+    CALL_FAULTS = "freeze", "lose_all_answers", "be_too_late"
     VARIANTS = 0, 0.04
+    timeout_s = 13
+    """An outage is hidden for 10 s, and a request in flight takes up to 3 s more."""
 
     def __init__(self, home, host, variant):
         super().__init__(home, host, variant)
@@ -178,7 +216,7 @@ class Node(Wire):
 
     def reboot(self, chip):
         self.node.reboot()
-        if self.SHARED:
+        if self.IS_BUS:
             for each in self.chips:
                 each.lose_power()
 
@@ -196,14 +234,17 @@ class Node(Wire):
     def lose_answer(self, chip):
         self.node.lose_answers += 1
 
+    def lose_all_answers(self, chip):
+        self.node.lose_answers = math.inf
+
     def be_late(self, chip):
         self.node.round_trip_s = 1.4
 
     def be_too_late(self, chip):
         self.node.round_trip_s = 4.4
 
-    def mend(self):
-        super().mend()
+    def repair(self):
+        super().repair()
         node = self.node
         node.frozen, node.round_trip_s = False, self.round_trip_s
         node.lose_requests = node.lose_answers = 0
@@ -216,14 +257,14 @@ class Node(Wire):
             self.home.wait(self.round_trip_s + FRAME_S)
             self.node.round_trip_s = self.round_trip_s
 
-    def recover(self, faults):
-        """After an outage alone, the lights are right within a second."""
+    def await_recovery(self, faults):
+        """Wait a second after a mere outage, or else for the next health check."""
         self.node.round_trip_s = 0
         if faults <= set(self.OUTAGES):
             self.home.wait(1 + FRAME_S + self.round_trip_s)
         else:
             self.home.wait(5, 0.25)
-            super().recover(faults)
+            super().await_recovery(faults)
             self.home.wait(0.6)
         self.node.round_trip_s = self.round_trip_s
 
@@ -234,34 +275,38 @@ class Node(Wire):
 
 
 class NodeBus(Node, Bus):
+    """The I2C bus of a node."""
+
     FAULTS = *Node.FAULTS, *Bus.FAULTS, "jam_bus"
 
-    def _plug(self, sheet):
-        address = self._address(sheet)
-        sim = self.node.plug(address, sheet.simulator(self.home.clock))
+    def _plug(self, spec):
+        address = self._address(spec)
+        sim = self.node.plug(address, spec.simulator(self.home.clock))
         return sim, {"bus": "esphome:porch", "address": hex(address)}
 
     def jam_bus(self, chip):
         self.node.firmware.stuck = True
 
-    def mend(self):
+    def repair(self):
         self.node.firmware.stuck = False
-        super().mend()
+        super().repair()
 
 
 class NodePin(Node, Pins):
+    """A pin of a node."""
+
     FAULTS = *Node.FAULTS, "power_cycle", "delay_an_edge", "delay_every_edge"
 
-    def _plug(self, sheet):
-        pulses = FakePulses(self.node, sheet.simulator(self.home.clock))
+    def _plug(self, spec):
+        pulses = FakePulses(self.node, spec.simulator(self.home.clock))
         return pulses.sim, {"gpio_chip": "esphome:porch", "line": "GPIO4"}
 
 
-WIRES = {
+CONNECTIONS = {
     "i2c": (Adapter, NodeBus),
     "pulse": (Pins, NodePin),
     "one_wire": (Pins, NodePin),
     "pwm": (Pins,),
     "led": (LedClass,),
 }
-"""What can lead to each interface of the catalogue."""
+"""The connections to try for each interface of the catalogue."""

@@ -25,24 +25,24 @@ class Flashes:
 
 
 @dataclass(eq=False)
-class Wish:
-    """Some currents: steady, as the top of flashes, or as the most of a flicker."""
+class Expectation:
+    """A light's currents: steady, at the top of flashes, or at most in a flicker."""
 
     currents_ma: list[float]
     flashes: Flashes | None = None
     flickers: bool = False
     settled: float = 0
-    """When the fade to it is over."""
+    """When the fade to these currents ends."""
     ends: tuple[float, float] = (math.inf, math.inf)
     """The earliest and the latest time at which `then` may return."""
-    then: Wish | None = None
+    then: Expectation | None = None
 
     @property
     def is_steady(self):
         return not (self.flashes or self.flickers)
 
     def check(self, samples, step_ma):
-        """Check the currents at each tick of an unbroken time."""
+        """Check the currents that were recorded at consecutive ticks."""
         peak = max(self.currents_ma)
         brightest = self.currents_ma.index(peak)
         shares = [1 if self.is_steady else s[brightest] / peak for s in samples]
@@ -57,12 +57,12 @@ class Wish:
     def _check_flashes(self, shares):
         flashes = self.flashes
         ramps = flashes.rise + flashes.fall
-        slack = TOLERANCE * (flashes.on_time + ramps) + 2 * TICK_S
+        tolerance_s = TOLERANCE * (flashes.on_time + ramps) + 2 * TICK_S
         runs = [(lit, list(run)) for lit, run in groupby(shares, lambda s: s > 0.5)]
         for index, (lit, run) in enumerate(runs):
             expected = flashes.lit_s if lit else flashes.period - flashes.lit_s
             error = len(run) * TICK_S - expected
-            allowed = slack + (0 if lit else TOLERANCE * flashes.period)
+            allowed = tolerance_s + (0 if lit else TOLERANCE * flashes.period)
             assert error <= allowed + (0 if index or lit else flashes.phase)
             if 0 < index < len(runs) - 1:
                 assert error >= -allowed
@@ -70,18 +70,18 @@ class Wish:
 
 
 @dataclass
-class Wishes:
-    """One light's own wish, under its notifications."""
+class Expectations:
+    """One light's own expectation, under its notifications."""
 
-    own: Wish
+    own: Expectation
     notifications: dict = field(default_factory=dict)
-    """For each tag: its priority, its end and its wish. The latest comes last."""
+    """For each tag: its priority, end and expectation. The latest comes last."""
 
     def lasting(self):
         return self.own.then or self.own
 
     def visible(self, now):
-        """Return the wish that shows, or None while that is open."""
+        """Return the expectation that shows, or None while that is open."""
         top = max(
             (item for item in reversed(self.notifications.values()) if now < item[1]),
             key=lambda item: item[0],
