@@ -14,6 +14,8 @@ from .ui import PHONE, press, raw_keys
 
 DESKTOP = {"width": 1100, "height": 1700}
 NOTHING = "Nothing, or another light"
+CHANNEL_CURRENT = "Current of one channel when fully on"
+WHITE_KELVIN = "Colour temperature of the white LED"
 
 
 @pytest.fixture(scope="module")
@@ -128,15 +130,48 @@ def test_a_taken_address_is_an_error_on_its_field(form):
     form.read("Lights of the SGM31360")
 
 
-def test_a_chip_that_asks_about_its_wiring(form, hass):
+def test_tape_behind_mosfets(form, hass):
     form.add_chip("PCA9685")
-    form.read("Connect the PCA9685")
     form.pick("I2C bus", "Simulated")
+    form.type(CHANNEL_CURRENT, "1000")
     form.send()
-    form.read("only your resistors limit the peak")
+    form.read("An output can carry at most 25 mA")
+    form.choose("How the LEDs are wired", "N-channel MOSFET")
+    form.send()
+    form.read("Lights of the PCA9685")
     form.type("Name", "Stairs")
+    form.choose("Layout", "RGB+CCT")
+    form.type("Number of lights", "2")
+    form.tick("Limit (optional)")
+    form.read("only your resistors limit the peak")
+    form.send()
+    form.read("what you can do next")
+    sunrise = form.dialog.get_by_role("link", name="Wake up to a sunrise")
+    expect(sunrise).to_have_attribute("href", re.compile("blueprint_import.*sunrise"))
+    assert lights(hass, "Stairs") == ["light.stairs_light_1", "light.stairs_light_2"]
+
+    form.add_to_chip("Add a light", "Stairs")
+    form.choose("Kind", "RGBW")
+    form.send()
+    form.type("Channels", "0-3")
+    form.type(CHANNEL_CURRENT, "500")
+    form.tick("Limit (optional)")
+    form.type("Or a maximum current", "250")
+    form.tick("More options")
+    form.type(WHITE_KELVIN, "3000")
+    form.send()
+    form.read("The board counts its outputs from 0")
+    form.type("Channels", "LED10-LED13")
     form.finish()
-    assert "light.stairs_light_5" in lights(hass, "Stairs")
+
+    for shown, typed in ("3000", ""), ("", "4000"):
+        form.edit("Edit the light", "Stairs light 3")
+        form.send()
+        form.read("250 mA for each channel, which is 50 % of 500 mA")
+        form.tick("More options")
+        expect(form.field(WHITE_KELVIN).locator("input")).to_have_value(shown)
+        form.type(WHITE_KELVIN, typed)
+        form.finish()
 
 
 def test_a_piglow(form, hass):
@@ -173,9 +208,12 @@ def test_twelve_lights_become_four_and_a_strip(form, page, hass, size):
         form.choose("Remaining channels", "One strip")
         form.read("Change the layout")
         form.send()
-        form.read("needs 6 free channels, and 3 are left")
+        form.read("need 6 free channels, and 3 are left")
         form.type("Number of lights", "4")
-        form.finish()
+        form.send()
+        form.read("“Shelf light 12”")
+        assert lights(hass, "Shelf") == shelf.lights
+        press(form.dialog, "Delete and change the layout")
         wanted = [*shelf.lights[:4], "light.shelf_strip"]
         wait_for(lambda: lights(hass, "Shelf"), wanted)
 
@@ -272,6 +310,7 @@ def test_a_one_wire_chip_that_moves_to_pwm(form, hass):
         ("Single colour", "1"),
         ("Warm and cold", "2 3"),
         ("RGBW", "4-7"),
+        ("RGB+CCT", "20-24"),
         ("Strip", "10-18"),
     ],
 )
@@ -317,7 +356,7 @@ def test_a_blink_that_does_not_fit(form, chip):
     form.send()
     form.type("On time", "2")
     form.send()
-    form.read("There is room for 1 s, not 2 s")
+    form.read("This can be at most 1 s, not 2 s")
 
 
 def test_a_step_is_edited_in_a_form_of_its_own(form, page, look, chip):
