@@ -144,7 +144,7 @@ async def test_the_timers(rig, chip, other_reading):
 @pytest.mark.parametrize("wiring", ["to_ground", "to_supply"])
 @each_reading
 async def test_the_pca9685(rig, wiring, other_reading):
-    board = await rig.add("pca9685", wiring=wiring)
+    board = await rig.add("pca9685", wiring=wiring, channel_current=20)
     read_otherwise(board.sim, "pca9685", other_reading)
     check = Check(board, "pca9685")
 
