@@ -230,9 +230,9 @@ def test_a_program_is_built_tried_and_saved(page, look, strip, visit):
     hold.fill("10 min")
     builder.get_by_role("radio", name="Step 3").check()
     press(builder, "Remove")
-    builder.get_by_label("Count").fill("-1")
-    expect(builder).to_contain_text(re.compile("Count must be a whole number"))
-    builder.get_by_label("Count").fill("2")
+    builder.get_by_label("Repeats").fill("-1")
+    expect(builder).to_contain_text(re.compile("Repeats must be a whole number"))
+    builder.get_by_label("Repeats").fill("2")
     expect(builder.get_by_text("601 s, 2 ×")).to_be_visible()
     press(builder, "Try it")
     green = ["0", "20.0", "0"] * 12

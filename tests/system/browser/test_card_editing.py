@@ -85,6 +85,9 @@ def test_a_blink_is_tried_saved_and_copied(page, look, hass, strip, node):
     press(node, "New program")
     builder = node.get_by_role("group", name="Program builder")
     builder.get_by_label("Kind of program").select_option(label="Blink")
+    builder.get_by_label("Fade in (s)").fill("soon")
+    expect(builder.get_by_text("Fade in must be a time")).to_be_visible()
+    builder.get_by_label("Fade in (s)").fill("")
     builder.get_by_label("Period (s)").fill("20 min")
     builder.get_by_label("On time (s)").fill("10 min")
     expect(builder.get_by_text("1200 s, for ever")).to_be_visible()
@@ -101,7 +104,7 @@ def test_a_blink_is_tried_saved_and_copied(page, look, hass, strip, node):
 
     press(node, "Edit program")
     expect(builder.get_by_label("On time (s)")).to_have_value("600")
-    builder.get_by_label("Curve").select_option(label="Linear")
+    builder.get_by_label("Fade shape").select_option(label="Linear")
     builder.get_by_label("Flash only once").check()
     press(builder, "Save as new")
     expect(node.get_by_role("alert")).to_contain_text("“Slow”")

@@ -2,6 +2,15 @@
 
 import { element, setText } from "./dom.js";
 
+/** What the builder calls the fields that a refusal may name. */
+const LABELS = {
+  on_time: "On time",
+  rise: "Fade in",
+  fall: "Fade out",
+  phase: "Delay",
+  count: "Repeats",
+};
+
 export class Actions {
   #error = element("p", { class: "status problem", role: "alert" });
   #news = element("p", { class: "status", "aria-live": "polite" });
@@ -39,6 +48,8 @@ export function explain(error) {
   if (message === "Unauthorized") return "You may not do this.";
   return message
     .replace(/^Validation error: /, "")
+    .replace(/^(on_time|rise|fall|phase|count)\b/, (field) => LABELS[field])
+    .replace("one_shot", "“Flash only once”")
     .replace(/^steps\[(\d+)\]\.?/, "Step $1: ")
     .replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase())
     .replace(/[^.]$/, "$&.");

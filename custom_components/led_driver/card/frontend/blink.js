@@ -6,17 +6,14 @@ import { element, labelled, setOptions } from "./dom.js";
 const TIMES = {
   period: ["Period (s)", "Automatic"],
   on_time: ["On time (s)", "Half the period"],
-  rise: ["Rise (s)", "0"],
-  fall: ["Fall (s)", "0"],
-  phase: ["Phase (s)", "0"],
+  rise: ["Fade in (s)", "0"],
+  fall: ["Fade out (s)", "0"],
+  phase: ["Delay (s)", "0"],
 };
 const CURVES = [
   ["s_curve", "S curve"],
   ["linear", "Linear"],
 ];
-const HINT =
-  "The light fades in during the rise, which is part of the on time, and then fades out " +
-  "during the fall. The phase delays the flash.";
 
 export const NEW_BLINK = { period: 1, on_time: 0.5 };
 
@@ -45,8 +42,8 @@ export class Blink {
       "div",
       { class: "blink" },
       ...fields,
-      labelled("Curve", this.#curve),
-      element("p", { class: "hint" }, HINT),
+      labelled("Fade shape", this.#curve),
+      element("p", { class: "hint" }, "The on time includes the fade in."),
       element("label", { class: "toggle" }, "Flash only once", this.#oneShot),
     );
     this.node.addEventListener("input", onChange);

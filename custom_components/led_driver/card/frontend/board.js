@@ -1,6 +1,7 @@
 // The LEDs: a tile for each light, and one for the channels that have none.
 
 import { element } from "./dom.js";
+import { isAmperes } from "./text.js";
 import { Tile } from "./tile.js";
 
 const SPARE_MA = 20;
@@ -27,7 +28,10 @@ export class Board {
     const layout = JSON.stringify([all, outputs, options]);
     if (layout === this.#layout) return;
     this.#layout = layout;
-    this.#tiles = all.map((light) => new Tile(light, { outputs, ...options }, this.#onOpen));
+    // Beside amperes, a number without its unit would be misread.
+    const units = all.some((light) => isAmperes(light.max_ma));
+    const shared = { outputs, units, ...options };
+    this.#tiles = all.map((light) => new Tile(light, shared, this.#onOpen));
     this.node.classList.toggle("roomy", all.length === 1);
     this.node.replaceChildren(...this.#tiles.map((tile) => tile.node));
     this.#fit();

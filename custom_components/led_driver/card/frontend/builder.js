@@ -38,7 +38,7 @@ export class Builder {
       { class: "stack" },
       this.#preview.node,
       this.#editor.node,
-      element("div", { class: "bar" }, labelled("Count", this.#count), this.#try),
+      element("div", { class: "bar" }, labelled("Repeats", this.#count), this.#try),
       namingForm("Name of the program", save, { editing: name }),
     );
   }

@@ -70,10 +70,10 @@ button.tile:hover { box-shadow: inset 0 0 0 1px rgb(255 255 255 / 0.3); }
 .name { width: 100%; padding-top: 2px; font-size: 11px; line-height: 13px; overflow-wrap: anywhere; }
 .roomy .name { box-sizing: border-box; padding: 5px 4px 3px; font-size: 13px; line-height: 16px; }
 .lenses { display: flex; justify-content: center; width: 100%; }
-.amperes { flex-basis: calc(var(--lenses) * 42px + 10px); }
+.units { flex-basis: calc(var(--lenses) * 46px + 10px); }
 .wide { flex-basis: 100%; }
 .led { display: flex; flex: 0 1 calc(var(--size) * 2.2); flex-direction: column; align-items: center; }
-.amperes .led { flex-basis: max(var(--size) * 2.2, 44px); white-space: nowrap; }
+.units .led { flex-basis: max(var(--size) * 2.2, 46px); white-space: nowrap; }
 button.led {
   padding: 0;
   border: 0;
@@ -123,7 +123,7 @@ button.led:focus-visible { outline-color: #fff; outline-offset: -2px; }
 .roomy .ma { font-size: 12px; line-height: 15px; }
 .roomy .wide .ma { font-size: 10.5px; line-height: 13px; }
 .tile:not(.wide) .lenses:last-child .lens:only-child { margin-bottom: calc(var(--size) * 0.7 - 7px); }
-.roomy .tile:not(.wide, .amperes) .ma:nth-child(2):last-child::after { content: " mA"; font-size: 9px; opacity: 0.7; }
+.roomy .tile:not(.wide, .units) .ma:nth-child(2):last-child::after { content: " mA"; font-size: 9px; opacity: 0.7; }
 
 .effect { flex: none; max-width: 45%; font-weight: 500; }
 .engine { margin-inline-start: auto; }

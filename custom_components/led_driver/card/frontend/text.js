@@ -68,7 +68,7 @@ export function hex(value) {
 
 /** Return the times of a program that are worth a mention. */
 export function timings(program) {
-  const times = { On: "on_time", Rise: "rise", Fall: "fall", Phase: "phase" };
+  const times = { On: "on_time", "Fade in": "rise", "Fade out": "fall", Delay: "phase" };
   return [
     program.plot.repeats ? `Period ${seconds(program.plot.seconds)}` : "Never repeats",
     ...Object.entries(times)

@@ -6,7 +6,7 @@ import { fitRing, fitRow } from "./strip.js";
 import { current, digits, isAmperes } from "./text.js";
 
 const MOST_IN_A_SMALL_TILE = 4;
-const LEAST_CELL_PX = { painted: 36, numbered: 34, amperes: 44, plain: 20 };
+const LEAST_CELL_PX = { painted: 36, numbered: 34, units: 46, plain: 20 };
 
 export class Tile {
   node;
@@ -14,9 +14,10 @@ export class Tile {
   #lenses;
   #shape;
   #numbered;
+  #units;
   #updates = [];
 
-  constructor(light, { outputs, ring, numbers, named }, onOpen) {
+  constructor(light, { outputs, ring, numbers, units, named }, onOpen) {
     const { entity_id: entityId, painted } = light;
     const leds = ledsOf(light);
     const channels = light.channels.flatMap((channel) => Array(outputs).fill(channel));
@@ -30,6 +31,7 @@ export class Tile {
     if (light.strip && ring) this.#shape = "ring";
     else if (light.strip || count > Math.max(MOST_IN_A_SMALL_TILE, leds.length)) this.#shape = "rows";
     this.#numbered = numbers && this.#shape !== "ring";
+    this.#units = this.#numbered && units;
 
     const cells = blended
       ? pixels.map((pixel, index) => this.#cell(index, pixel, leds))
@@ -44,7 +46,7 @@ export class Tile {
     );
     if (named) this.node.append(element("span", { class: "name", title: light.name }, light.name));
     if (this.#shape) this.node.classList.add("wide", this.#shape);
-    if (this.#numbered && isAmperes(light.max_ma)) this.node.classList.add("amperes");
+    if (this.#units) this.node.classList.add("units");
     if (entityId) this.node.setAttribute("aria-label", light.name);
     if (opens) this.node.addEventListener("click", () => onOpen(entityId));
     if (painted) this.node.setAttribute("role", "toolbar");
@@ -58,7 +60,7 @@ export class Tile {
   /** Spread the lenses of a tile that has the board's whole width. */
   fit(width) {
     const count = this.#lenses.querySelectorAll(".led").length;
-    const numbered = isAmperes(this.#light.max_ma) ? "amperes" : "numbered";
+    const numbered = this.#units ? "units" : "numbered";
     const use = this.#light.painted ? "painted" : this.#numbered ? numbered : "plain";
     if (this.#shape === "ring") fitRing(this.#lenses, count, width);
     if (this.#shape === "rows") fitRow(this.#lenses, count, width, LEAST_CELL_PX[use]);
@@ -89,11 +91,11 @@ export class Tile {
   #number(channel, led) {
     const style = `--led: ${colorOf(led)}`;
     const node = element("span", { class: "ma", style, "data-channel": channel });
-    // All LEDs of a light have one unit. Only amperes are written out.
+    // All LEDs of a light have one unit.
     const inAmperes = isAmperes(this.#light.max_ma);
     this.#updates.push((currents) => {
       const ma = currents[channel];
-      setText(node, inAmperes ? current(ma, true) : digits(ma));
+      setText(node, this.#units ? current(ma, inAmperes) : digits(ma));
     });
     return node;
   }
