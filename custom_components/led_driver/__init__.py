@@ -12,15 +12,17 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 
 from .card.registration import async_setup_card
-from .const import DOMAIN
+from .const import DOMAIN, LOGGER
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.connections.catalogue import connect
 from .core.errors import DriverError
+from .errors import translated
 from .runtime.hub import async_get_hub
 from .runtime.missing_bus import async_clear_repair
 from .runtime.nodes import async_watch_nodes
@@ -132,7 +134,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None
     async_clear_repair(async_get_hub(hass), entry)
     async_report_damage(hass, entry.entry_id, [])
     async_get_hub(hass).state_store.async_note_change()
-    with suppress(DriverError):
+    try:
         async with async_get_hub(hass).async_visit(entry.data) as link:
             # The settings are needed: an inverted output, for example, is dark when
             # high.
@@ -140,3 +142,8 @@ async def async_remove_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None
             await link.async_configure({k: stored_value(s, entry) for k, s in settings})
             await link.async_show({})
             await link.async_hand_back()
+    except DriverError as error:
+        cause = translated(HomeAssistantError, error)
+        LOGGER.warning(
+            "The LEDs of the deleted %s may still be lit: %s", entry.title, cause
+        )

@@ -242,7 +242,7 @@ class LedCoordinator(DataUpdateCoordinator[None]):
     async def async_read[T](self, job: Callable[[Driver], T]) -> T:
         """Run a job that only reads. If the chip does not answer, it is unavailable."""
         try:
-            return await self.link.async_call(job)
+            return await self.link.async_read(job)
         finally:
             self._async_handle_reports()
 

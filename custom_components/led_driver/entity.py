@@ -24,6 +24,8 @@ from .model.light_spec import LightSpec
 from .scenes import SceneEntry, async_scene_entry
 from .storage.restore import LastCustom
 
+NOTICEABLE_WAIT_S = 0.5
+"""A command that took longer than this was held up, and not just sent."""
 OBJECT_IDS = {
     "color_1_current": "colour_1_current",
     "color_2_current": "colour_2_current",
@@ -162,13 +164,21 @@ class LightPartEntity(LedEntity):
 
     async def async_show(self, state: LightState) -> None:
         """Give the light a new state, and return once the chip has it."""
-        key, look = self.spec.key, self.light_state.look
-        store = self.coordinator.hub.state_store
+        key, link, hub = self.spec.key, self.coordinator.link, self.coordinator.hub
+        before, asked_at, store = self.light_state, hub.clock.now(), hub.state_store
+        look = before.look
         if looks.is_custom(self.spec, look):
             store.async_remember_custom(key, look=look)
         if look.palette and not palette_name(look.palette):
             store.async_remember_custom(key, palette=look.palette)
-        await self.coordinator.link.async_show({key: state})
+        await link.async_show({key: state})
+        waited_s = hub.clock.now() - asked_at
+        if waited_s > NOTICEABLE_WAIT_S and link.is_on_node and self.exists:
+            # The command has waited for its node, and a flash may be over unseen.
+            latest = link.last_command(key)
+            restarted = commands.after_wait(before, state, latest, waited_s)
+            if restarted != latest:
+                await link.async_show({key: restarted})
 
 
 @callback

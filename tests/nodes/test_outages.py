@@ -384,3 +384,82 @@ async def test_every_command_either_shows_or_raises_in_time(rig, node, light, se
                 is_on[board] = not is_on[board]
             expected = ("on", LIT) if is_on[board] else ("off", 0)
             assert (rig.state(board.light), board.ma()[0]) == expected
+
+
+@pytest.mark.parametrize("chip", ["sgm31360", "sgm3142"])
+@pytest.mark.parametrize("action", ["turn_on", "turn_off"])
+async def test_a_fade_that_starts_in_a_long_stall_fails(rig, node, light, chip, action):
+    board = await light(chip, on=action == "turn_off")
+    before = board.ma()
+    node.frozen = True
+    call = asyncio.create_task(rig.call(action, board.light, transition=2))
+    await node.advance(12, 0.25)
+    assert "porch" in str(call.exception())
+    node.frozen = False
+    await node.advance(1, 0.05)
+    assert board.ma() == before
+
+
+@pytest.mark.parametrize("outage", ["stall", "cut"])
+@pytest.mark.parametrize(
+    ("action", "data", "lit_s"),
+    [
+        ("notify", {"duration": 3}, 3),
+        ("turn_on", {"flash": "short"}, 2 * 0.192),
+        ("run_program", {"period": 1, "count": 2}, 1),
+    ],
+)
+async def test_a_timed_command_gets_its_whole_time(
+    rig, node, light, outage, action, data, lit_s
+):
+    board = await light("sgm31360", on=False)
+    begin, end = OUTAGES[outage]
+    begin(node)
+    call = asyncio.create_task(rig.call(action, board.light, **data))
+    await node.advance(5, 0.25)
+    end(node)
+    await node.during(call)
+    lit = 0
+    for _ in range(80):
+        lit += any(board.ma())
+        await node.advance(0.05, 0.05)
+    assert lit * 0.05 == near(lit_s, 0.11)
+
+
+@pytest.mark.parametrize("on", [False, True])
+async def test_a_limit_lowered_in_an_outage_holds_from_the_return(rig, node, light, on):
+    board = await light("sgm31360", on=on)
+    node.reboot(power_cycle=True)
+    await node.advance(1, 0.25)
+    calls = [] if on else [turn_on(board)]
+    await node.advance(1, 0.25)
+    subentry = next(iter(board.entry.subentries.values()))
+    lowered = {**subentry.data, "max_current": 1}
+    rig.hass.config_entries.async_update_subentry(board.entry, subentry, data=lowered)
+    await node.advance(1, 0.25)
+    with board.watch() as seen:
+        node.connect()
+        await node.during(asyncio.gather(*calls))
+        await node.advance(1, 0.05)
+    assert 0.9 < max(map(max, seen)) <= 1
+
+
+async def test_a_raw_write_that_fails_after_its_reads_never_shows(node, light):
+    board = await light("pca9685", on=True)
+    node.round_trip_s = 0.04
+    await node.advance(2)
+    call = asyncio.create_task(board.write("MODE2", 5))
+    await node.advance(0.09)
+    node.disconnect()
+    await node.advance(12, 0.25)
+    assert call.exception()
+    node.connect()
+    await node.advance(1)
+    assert board.sim.registers[1] == 4
+
+
+async def test_deleting_a_chip_that_cannot_be_darkened_warns(rig, node, light, caplog):
+    board = await light("sgm31360", on=True)
+    node.disconnect()
+    await node.during(rig.hass.config_entries.async_remove(board.entry.entry_id))
+    assert "may still be lit" in caplog.text

@@ -34,7 +34,7 @@ class PortError(DriverError):
     is_temporary = False
     """True during a node's short outage.
 
-    The worker finishes the job once it is back.
+    The worker finishes the job once it is over.
     """
 
 

@@ -281,6 +281,36 @@ def at_start(light: LightSpec, state: LightState) -> LightState:
     return replace(state, look=replace(look, fades=NO_FADES))
 
 
+def after_wait(
+    before: LightState, asked: LightState, latest: LightState, waited_s: float
+) -> LightState:
+    """Return the latest state, in which a delayed command starts from its beginning.
+
+    The command led from `before` to `asked`. Its flash, timed notification or counted
+    program gets its whole time, unless a later command has ended it.
+    """
+    added = {
+        (n.tag, n.until) for n in asked.notifications if n not in before.notifications
+    }
+
+    def restarted(look: Look) -> Look:
+        has_end = look.program and look.program.duration < math.inf
+        return replace(look, started=None) if has_end else look
+
+    notifications = tuple(
+        replace(n, look=restarted(n.look), until=n.until + waited_s)
+        if (n.tag, n.until) in added
+        else n
+        for n in latest.notifications
+    )
+    started_program = (
+        asked.look.started is None and asked.look.source == latest.look.source
+    )
+    return LightState(
+        restarted(latest.look) if started_program else latest.look, notifications
+    )
+
+
 def with_name(state: LightState, name: str) -> LightState:
     """Return a state whose look reports the name that it has just been saved under."""
     look = state.look

@@ -83,14 +83,6 @@ class CommandSender:
             self._settled_waiters.append(waiter := self._loop.create_future())
             await waiter
 
-    async def async_wait_for_sent(self) -> None:
-        """Return once the commands that are with the worker now have been answered."""
-        if self._timeouts:
-            newest = next(reversed(self._timeouts))
-            newest.waiters.append(waiter := self._loop.create_future())
-            with suppress(DriverError):
-                await waiter
-
     def _send(self, batch: Batch[Waiter]) -> None:
         batch.is_sent = True
         on_done = partial(call_on_loop, self._loop, self._finish, batch)

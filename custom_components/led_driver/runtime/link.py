@@ -137,6 +137,10 @@ class Link:
         """Return a light's state, as it will be if its pending commands succeed."""
         return self._pending.expected_state(key) or self.driver.reports[key].state
 
+    def last_command(self, key: str) -> LightState:
+        """Return the state of a light's last command, with whatever has ended since."""
+        return self._pending.expected_state(key) or self.driver.reports[key].given
+
     def confirmed_state(self, key: str) -> LightState:
         """Return a light's state, as it will be if its pending commands fail."""
         return self._pending.fallback_state(key) or self.driver.reports[key].state
@@ -175,7 +179,6 @@ class Link:
         """
         self._check_open()
         self._send_all_commands()
-        self._queue_essential(partial(self.driver.set_lights, lights))
 
         def follow(key: str, state: LightState) -> LightState | None:
             if key not in lights:
@@ -185,7 +188,11 @@ class Link:
         self._pending.follow_edit(follow)
         waiter = self._commands.add(states, {})
         self._hub.async_gather(self)
-        self._send_all_commands()
+        with (
+            self._hub.workers.lock
+        ):  # The worker must find the lights and states together.
+            self._stage(partial(self.driver.set_lights, lights))
+            self._send_all_commands()
         return waiter
 
     @property
@@ -245,7 +252,7 @@ class Link:
                 return await self._async_result(queued)
             except PortError, asyncio.CancelledError:  # A bug is a `PortError` by now.
                 if not self.is_closed:
-                    self._queue_essential(roll_back)
+                    self._stage(roll_back)
                 raise
 
     @contextmanager
@@ -266,41 +273,31 @@ class Link:
 
     # Jobs that need no undo.
 
-    async def async_call[T](self, job: Callable[[Driver], T]) -> T:
-        """Run a job that needs no undo, after the commands that came before it."""
-        self._check_open()
-        if self.has_unsent_commands:
-            self._hub.async_flush()
-        queued = self.worker.call(self.driver, partial(job, self.driver))
-        return await self._async_result(queued)
+    async def async_read[T](self, job: Callable[[Driver], T]) -> T:
+        """Run a job that changes nothing, after the commands that came before it."""
+        return await self._async_queue(self.worker.read, partial(job, self.driver))
 
     async def async_check(self) -> None:
         """Run a health check."""
-        self._check_open()
-        if self.has_unsent_commands:
-            self._hub.async_flush()
-        await self._async_result(self.worker.check(self.driver))
+        await self._async_queue(self.worker.check)
 
     async def async_qualify(self) -> None:
         """Raise unless the chip answers, and its connection is good enough."""
-        await self.async_call(lambda driver: driver.attempt(driver.chip.qualify))
+        qualify = partial(self.driver.attempt, self.chip.qualify)
+        await self._async_queue(self.worker.call, qualify)
 
     async def async_hand_back(self) -> None:
         """Leave a chip that is being removed dark, or return an LED to the kernel."""
-        await self.async_call(lambda driver: driver.chip.hand_back())
+        await self._async_queue(self.worker.call, self.chip.hand_back)
 
     async def async_snapshot(self) -> Snapshot:
         """Return what the LEDs show at this moment."""
-        if self.is_on_node:
-            # Queued behind a command that waits for its node, the snapshot would keep
-            # a later command from replacing that one.
-            await self._commands.async_wait_for_sent()
         simulator, clock = self.connection.simulator, self._hub.clock
-        return await self.async_call(lambda d: take_snapshot(d, simulator, clock.now()))
+        return await self.async_read(lambda d: take_snapshot(d, simulator, clock.now()))
 
     async def async_mixer(self, key: str) -> Mixer:
         """Return a light's colour maths on this chip. Any thread may use it."""
-        player = await self.async_call(lambda driver: driver.players.get(key))
+        player = await self.async_read(lambda driver: driver.players.get(key))
         if player is None:
             raise InputError("no_lights")
         return player.mixer
@@ -308,7 +305,7 @@ class Link:
     async def async_diagnostics(self) -> dict[str, Any]:
         """Return the chip's registers and counters, and those of its bus."""
         try:
-            chip = await self.async_call(Driver.diagnostics)
+            chip = await self.async_read(Driver.diagnostics)
         except PortError:
             # The worker hangs, so nothing changes while this thread reads.
             chip = self.driver.diagnostics()
@@ -344,6 +341,13 @@ class Link:
 
     # Between the threads.
 
+    async def _async_queue[T](self, queue: Callable[..., Future[T]], *job: object) -> T:
+        """Queue a job with one of the worker's methods, and return its result."""
+        self._check_open()
+        if self.has_unsent_commands:
+            self._hub.async_flush()
+        return await self._async_result(queue(self.driver, *job))
+
     async def _async_result[T](self, queued: Future[T]) -> T:
         """Return a queued job's result.
 
@@ -359,14 +363,14 @@ class Link:
         except Exception as error:
             raise self.driver.bugs.report(error) from error
 
-    def _queue_essential(self, job: Callable[[], object]) -> None:
-        """Queue a job that nobody awaits. It runs even if the queue is full or slow."""
+    def _stage(self, job: Callable[[], object]) -> None:
+        """Queue a job without I/O that nobody awaits. A full queue does not drop it."""
 
         def finish(done: Future[object]) -> None:
             self._log_if_bug(done.exception())
             self._notify_from_worker()
 
-        self.worker.call(self.driver, job, essential=True).add_done_callback(finish)
+        self.worker.stage(self.driver, job).add_done_callback(finish)
 
     def _log_if_bug(self, error: BaseException | None) -> None:
         if isinstance(error, Exception) and not isinstance(error, DriverError):

@@ -1,18 +1,7 @@
 """`core.catalogue` is now `core.connections.catalogue`."""
 
-from collections.abc import Mapping
-from typing import Any
+from importlib import import_module
+import sys
 
-from custom_components.led_driver.core.connections import catalogue
-from custom_components.led_driver.core.connections.connection import (
-    Connection,
-    ConnectionContext,
-)
-
-MODELS = catalogue.MODELS
-Model = catalogue.Model
-
-
-def connect(data: Mapping[str, Any], bench: ConnectionContext) -> Connection:
-    """Call `catalogue.connect`, where `bench` is called `context`."""
-    return catalogue.connect(data, bench)
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module(".._released.renamed.catalogue", OLD_NAME)

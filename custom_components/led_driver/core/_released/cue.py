@@ -1,10 +1,7 @@
 """`core.cue` is now `core.scheduling.starts`."""
 
-from custom_components.led_driver.core.scheduling.starts import (
-    Batch,
-    synchronize_starts,
-)
+from importlib import import_module
+import sys
 
-__all__ = ["Batch", "cue"]
-
-cue = synchronize_starts
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module(".._released.renamed.cue", OLD_NAME)

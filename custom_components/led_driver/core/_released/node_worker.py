@@ -1,26 +1,7 @@
 """`core.node_worker` is now `core.scheduling.node_worker`."""
 
-from custom_components.led_driver.core.connections.connection import Connection
-from custom_components.led_driver.core.rendering.driver import Driver
-from custom_components.led_driver.core.scheduling import node_worker
-from custom_components.led_driver.core.scheduling.node_worker import FRAMES_IN_FLIGHT
-from custom_components.led_driver.core.scheduling.worker import Worker, Workers
+from importlib import import_module
+import sys
 
-__all__ = ["FRAMES_IN_FLIGHT", "NodeWorker", "attach"]
-
-
-class NodeWorker(node_worker.NodeWorker):
-    """A node's worker that also has the released names of its methods."""
-
-    def call_node(self) -> None:
-        """Call `node_connected`."""
-        self.node_connected()
-
-
-def attach(pool: Workers, connection: Connection, driver: Driver) -> Worker:
-    """Attach a driver. If it needs a new node's worker, that has the released names."""
-    with pool.lock:
-        if connection.remote and connection.wire not in pool.by_wire:
-            session = connection.remote.session
-            pool.by_wire[connection.wire] = NodeWorker(pool, connection.wire, session)
-        return node_worker.attach(pool, connection, driver)
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module(".._released.renamed.node_worker", OLD_NAME)

@@ -1,25 +1,7 @@
 """`core.pin_connection` is now `core.connections.pins`."""
 
-from collections.abc import Mapping
-from typing import Any
+from importlib import import_module
+import sys
 
-from custom_components.led_driver.core.connections import pins
-from custom_components.led_driver.core.connections.connection import (
-    Connection,
-    ConnectionContext,
-)
-
-
-def connect_pulse(data: Mapping[str, Any], bench: ConnectionContext) -> Connection:
-    """Call `pins.connect_pulse`, where `bench` is called `context`."""
-    return pins.connect_pulse(data, bench)
-
-
-def connect_one_wire(data: Mapping[str, Any], bench: ConnectionContext) -> Connection:
-    """Call `pins.connect_one_wire`, where `bench` is called `context`."""
-    return pins.connect_one_wire(data, bench)
-
-
-def connect_pwm(data: Mapping[str, Any], bench: ConnectionContext) -> Connection:
-    """Call `pins.connect_pwm`, where `bench` is called `context`."""
-    return pins.connect_pwm(data, bench)
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module(".._released.renamed.pin_connection", OLD_NAME)

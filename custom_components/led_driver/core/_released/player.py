@@ -1,5 +1,7 @@
 """`core.player` is now `core.rendering.player`."""
 
-from custom_components.led_driver.core._released.moved import moved_to
+from importlib import import_module
+import sys
 
-moved_to(__name__, "rendering.player")
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("..rendering.player", OLD_NAME)

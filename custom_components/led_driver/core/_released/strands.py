@@ -1,23 +1,7 @@
 """`core.strands` is now `core.scheduling.cooperative_threads`."""
 
-from collections.abc import Callable
-from typing import override
+from importlib import import_module
+import sys
 
-from custom_components.led_driver.core.scheduling.cooperative_threads import (
-    CooperativeThreads,
-)
-
-
-class Strands(CooperativeThreads):
-    """Cooperative threads that end with their functions, so that none needs closing."""
-
-    @override
-    def start(self, work: Callable[[], object]) -> bool:
-        has_paused = super().start(work)
-        self.close()
-        return has_paused
-
-    @override
-    def resume(self) -> None:
-        super().resume()
-        self.close()
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module(".._released.renamed.strands", OLD_NAME)

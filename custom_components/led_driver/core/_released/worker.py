@@ -1,41 +1,7 @@
 """`core.worker` is now `core.scheduling.worker` and `core.scheduling.jobs`."""
 
-from collections.abc import Callable
-from typing import override
+from importlib import import_module
+import sys
 
-from custom_components.led_driver.core.rendering.driver import Driver
-from custom_components.led_driver.core.scheduling import worker
-from custom_components.led_driver.core.scheduling.jobs import Call, Job, Listener, Show
-from custom_components.led_driver.core.scheduling.worker import (
-    CPU_SHARE,
-    MAX_JOBS,
-    MAX_REST_S,
-    WIRE_SHARE,
-    Worker,
-)
-
-__all__ = [
-    "CPU_SHARE",
-    "MAX_JOBS",
-    "MAX_REST_S",
-    "WIRE_SHARE",
-    "Call",
-    "Job",
-    "Listener",
-    "Show",
-    "Worker",
-    "Workers",
-]
-
-
-class Workers(worker.Workers):
-    """A pool of workers whose `attach` has the released names of its parameters."""
-
-    @override
-    def attach(
-        self,
-        wire: str,
-        driver: Driver,
-        hire: Callable[[worker.Workers, str], Worker] | None = None,
-    ) -> Worker:
-        return super().attach(wire, driver, hire)
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module(".._released.renamed.worker", OLD_NAME)

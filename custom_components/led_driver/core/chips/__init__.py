@@ -1,6 +1,6 @@
-"""The drivers of the chips, which turn a current for each channel into I/O.
+"""The code for each type of chip, which turns a current for each channel into I/O.
 
-Every driver is a `Chip`, from `base`. The I2C drivers share two more layers: `shadow`
+Each is a subclass of `Chip`, from `base`. The I2C chips share two more layers: `shadow`
 sends the registers that have changed, and `i2c` decides what the registers should be.
 `timers` and `led_triggers` run blinks without the host's help.
 

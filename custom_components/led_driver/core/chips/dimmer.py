@@ -19,7 +19,7 @@ RECENT_TRANSFERS = 20
 
 
 class Certainty(Enum):
-    """How well a driver knows the code of its chip."""
+    """How well a chip's code is known."""
 
     UNKNOWN = auto()
     """The chip may be off, or lit at any code."""
@@ -32,7 +32,7 @@ class Certainty(Enum):
 
 
 class ChipState(NamedTuple):
-    """What a driver knows about the code of a chip that cannot be read."""
+    """What is known about the code of a chip that cannot be read."""
 
     certainty: Certainty
     code: int = 0

@@ -3,7 +3,7 @@
 Three things change the image of the registers (see `shadow`): the lights' currents, the
 chip's settings, and *raw writes*, which come from the action `write_register`.
 
-A driver for a new chip declares its registers, and which channels each field affects.
+A new `Chip` declares its registers, and which channels each field affects.
 It implements `_encode` and `_decode`, which convert between currents and registers, and
 `_write_changes`, which knows a safe order for the writes.
 """
@@ -24,7 +24,7 @@ ROUNDING_MA = 1e-6
 
 
 class I2CChip(ShadowedChip):
-    """A driver whose registers are changed both by the lights and by raw writes.
+    """A `Chip` whose registers are changed both by the lights and by raw writes.
 
     A raw write to one channel's field lasts until that channel is staged. A raw write
     to a shared field lasts until a channel that depends on it is to be lit.

@@ -1,6 +1,6 @@
-"""The driver for the KTD2026 and KTD2027, and the SGM31323 with the same registers.
+"""The `Chip` for the KTD2026 and KTD2027, and the SGM31323 with the same registers.
 
-The driver treats these chips as write-only, because their read cycle is not standard
+These chips are treated as write-only, because their read cycle is not standard
 I2C. It writes one register per transfer, because auto-increment is not documented.
 Their blink timers are in `timers`.
 """
@@ -298,7 +298,7 @@ class KTD202x(I2CChip):
             if _mode(shadow, channel) != Mode.OFF:
                 code = min(code, iout.get(shadow))
             send_if_needed(iout.address, code)
-        # Writing 0 and then the on time restarts the period. A new driver's shadow
+        # Writing 0 and then the on time restarts the period. A new `Chip`'s shadow
         # holds 0 already, so a blink that ran through a reload is not disturbed.
         if self.timers.restart and PWM1_TIMER.get(shadow):
             send_if_needed(PWM1_TIMER.address, 0)

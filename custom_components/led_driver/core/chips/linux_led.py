@@ -1,4 +1,4 @@
-"""The driver for an LED in /sys/class/leds, which a kernel driver controls.
+"""The `Chip` for an LED in /sys/class/leds, which a kernel driver controls.
 
 Linux does not report an LED's current. So every "mA" of this chip is really a per cent
 of the LED's full current.

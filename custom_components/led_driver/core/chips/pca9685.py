@@ -41,7 +41,7 @@ from .pca9685_registers import (
 ALL_CALL_ADDRESS = 0x70
 WAKE_TIME_S = 500e-6
 FIXED_BITS = {EXTCLK: 0, AI: 1, ALLCALL: 0}
-"""The bits of MODE1 that the driver depends on. A raw write may not change them."""
+"""The bits of MODE1 that the `Chip` depends on. A raw write may not change them."""
 FULL = 0x1000
 """The bit in an ON or OFF count that makes the output fully on or fully off."""
 ON_AND_OFF = struct.Struct("<HH")

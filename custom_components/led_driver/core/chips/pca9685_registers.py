@@ -42,7 +42,7 @@ OUTNE = Field("OUTNE", 0x01, 0, 2, ("low", "high", "floating", "floating"))
 PRE_SCALE = Field("PRE_SCALE", 0xFE, meaning=lambda code, _: f"{_hertz(code)} Hz")
 
 MODE2 = Register("MODE2", (INVRT, OCH, OUTDRV, OUTNE), reset=0x04)
-# This register is never written, because the driver recognises the chip by its value.
+# This register is never written, because a PCA9685 is recognised by its value.
 ALLCALLADR = Register.of(_address("ALLCALLADR", 0x05), reset=0xE0, writable=False)
 OUTPUTS = [_output(f"LED{n}", 0x06 + 4 * n, full_off=0x10) for n in range(CHANNELS)]
 ALL_LED = _output("ALL_LED", 0xFA, full_off=0)

@@ -28,7 +28,7 @@ RESTART_ON_CHECK = "restart_on_check"
 class PulsedChip(Dimmer):
     """A chip whose subclass builds the trains, which this class sends and retries.
 
-    After a command has failed, the driver is careful until one succeeds. It rehearses
+    After a command has failed, the `Chip` is careful until one succeeds. It rehearses
     each train first, which makes no edge. And it wakes the chip at most once for each
     command or health check.
     """
@@ -85,13 +85,14 @@ class PulsedChip(Dimmer):
         elif state.is_lit:
             self._last_command_failed = False
             train = self._health_check_train(code)
-            # A busy host could spoil a light that is right, so it skips the test.
+            # A mistimed test could spoil a light that is right. So the test is skipped
+            # if its rehearsal fails.
             if train and self._pin.rehearse(train):
                 self._send_with_retries(code, state if train.continues else OFF)
         self._state = ChipState.exactly(code)
 
     def close(self) -> None:
-        """Release the pins, which keep the chip's code for the next driver."""
+        """Release the pins, which keep the chip's code over a reload."""
         saved, self._state = self._state.to_saved(), UNKNOWN
         self._pin.close(saved)
         if self._gate:
@@ -142,10 +143,10 @@ class PulsedChip(Dimmer):
                 self._has_ever_worked = True
                 return
 
-            used_only_restart = self._last_command_failed and not train.continues
+            spent_its_one_restart = self._last_command_failed and not train.continues
             if report.result is Result.UNACKNOWLEDGED:
                 missed_acks += 1
-                if used_only_restart or missed_acks == MISSED_ACKS:
+                if spent_its_one_restart or missed_acks == MISSED_ACKS:
                     self._give_up(PortError("no_acknowledge", line=self._pin.label))
                 # The chip may only have missed one frame, so the first retry does not
                 # restart it. OFF makes the next train begin with a shutdown.
@@ -154,7 +155,7 @@ class PulsedChip(Dimmer):
             elif report.level is LOW:
                 # The pin shut the chip down after the miss.
                 state = OFF
-                if used_only_restart:
+                if spent_its_one_restart:
                     break
             elif state.is_exactly(code):
                 # The train was only a test, and the chip has kept its code.

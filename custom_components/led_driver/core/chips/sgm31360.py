@@ -1,7 +1,7 @@
-"""The driver for the SGM31360, which has 36 PWM channels in 12 modules of three.
+"""The `Chip` for the SGM31360, which has 36 PWM channels in 12 modules of three.
 
 A channel's mean current is its module's current times its own PWM duty. In *hybrid*
-dimming, the driver gives each module only the current that its brightest channel needs,
+dimming, the `Chip` gives each module only the current that its brightest channel needs,
 which leaves more PWM steps for dim colours. Otherwise a module's current is its limit.
 """
 

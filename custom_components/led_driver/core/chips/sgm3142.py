@@ -28,7 +28,7 @@ LEVEL = Field(
 
 
 class SGM3142(PulsedChip):
-    """The driver of an SGM3142. Its code is the level, in sixteenths of full current.
+    """The `Chip` for an SGM3142. Its code is the level, in sixteenths of full current.
 
     The chip wakes at 16/16. Each low pulse takes 1/16 off, and 1/16 wraps to 16/16.
     """

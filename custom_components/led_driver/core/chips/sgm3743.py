@@ -97,7 +97,7 @@ def full_scale_ma(resistor_ohm: float) -> float:
 
 
 class SGM3743(Dimmer):
-    """What the drivers of the SGM3743's two interfaces have in common."""
+    """What the SGM3743's two interfaces have in common."""
 
     name = "SGM3743"
     outputs_per_channel = 2
@@ -111,7 +111,7 @@ class SGM3743(Dimmer):
 
 
 class SGM3743OneWire(SGM3743, PulsedChip):
-    """The driver of an SGM3743 that takes its code in frames of 24 bits on EN.
+    """The `Chip` for an SGM3743 that takes its code in frames of 24 bits on EN.
 
     The chip wakes at full current. It accepts frames only if it sees the detection
     pattern within 1 ms of waking.
@@ -224,7 +224,7 @@ class SGM3743OneWire(SGM3743, PulsedChip):
 
 
 class SGM3743Pwm(SGM3743):
-    """The driver of an SGM3743 whose current follows the duty on its PWM pin.
+    """The `Chip` for an SGM3743 whose current follows the duty on its PWM pin.
 
     The duty has the same 511 steps as the one-wire code.
     """
@@ -240,7 +240,7 @@ class SGM3743Pwm(SGM3743):
     ) -> None:
         """Take the PWM channel, R_ISET, and the line to EN unless that is tied high.
 
-        `memory` passes the chip's code from one driver to the next.
+        `memory` passes the chip's code on to the `Chip` after a reload.
         """
         period_ns = round(1e6 / frequency_khz)
         lit_high_ns = [

@@ -1,6 +1,6 @@
 """Keeps the registers of an I2C chip up to date, with as few writes as possible.
 
-A driver has two copies of the chip's registers:
+A `Chip` has two copies of the chip's registers:
 
 - The *image* is what the chip should hold. Staging changes it, without any I/O.
 - The *shadow* is what the chip is known to hold, from the last reads and writes.
@@ -30,12 +30,12 @@ SILENT_AFTER = 3
 
 @dataclass(slots=True)
 class Health:
-    """A record of a chip's failed writes, which one driver passes on to the next."""
+    """A record of a chip's failed writes, which outlasts a reload."""
 
     failures: int = 0
     """How many writes in a row have failed."""
     fell_silent: bool = False
-    """Whether the chip may have lost power. A driver that resets it clears this."""
+    """Whether the chip may have lost power. A `Chip` that resets it clears this."""
 
     def note(self, error: BaseException) -> None:
         """Record a failed write.
@@ -54,7 +54,7 @@ class Health:
 
 
 class ShadowedChip(Chip):
-    """A driver that has an image and a shadow of its chip's registers."""
+    """A `Chip` that has an image and a shadow of its chip's registers."""
 
     buffered: ClassVar[slice] = slice(0, 0)
     """The registers whose values reach the outputs only at a latch."""

@@ -1,7 +1,7 @@
-"""The driver for the SN3218, also sold as IS31FL3218: 18 current sinks with PWM.
+"""The `Chip` for the SN3218, also sold as IS31FL3218: 18 current sinks with PWM.
 
 The chip cannot be read and has no ID. Its address, 0x54, is also used by EEPROMs, which
-would store whatever the driver writes. An EEPROM can be read, though. So the driver
+would store whatever the `Chip` writes. An EEPROM can be read, though. So the `Chip`
 tries to read first, and writes only to a device that refuses.
 """
 

@@ -328,7 +328,7 @@ def stop_window(blink: Blink) -> tuple[float, float]:
 
 
 class Timers:
-    """The two timers of one chip. They change the driver's image, and do no I/O."""
+    """The two timers of one chip. They change the `Chip`'s image, and do no I/O."""
 
     present = True
 
@@ -337,7 +337,7 @@ class Timers:
         self.users: dict[int, int] = {}
         """For each channel that follows a timer, the number of that timer."""
         self.restart = False
-        """Whether the driver must restart the period with its next write."""
+        """Whether the `Chip` must restart the period with its next write."""
         self._image = image
 
     @property

@@ -24,7 +24,7 @@ from .pins import connect_one_wire, connect_pulse, connect_pwm
 
 @dataclass(frozen=True, slots=True)
 class Model:
-    """A supported chip: its driver class, and a connector for each interface."""
+    """A supported chip: its `Chip` class, and a connector for each interface."""
 
     chip: type[Chip]
     interfaces: Mapping[str, Connector]

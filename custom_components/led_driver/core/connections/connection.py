@@ -31,7 +31,7 @@ class ConnectionContext:
     sessions: dict[str, Any] = field(default_factory=dict)
     """The sessions with ESPHome nodes, by wire."""
     chip_state: dict[str, Any] = field(default_factory=dict)
-    """What one driver of a chip passes on to the next, by the connection's identity."""
+    """What is known of each chip and outlasts a reload, by its identity."""
 
     def session[S: Session](
         self, kind: type[S], node: str, action: str
@@ -49,7 +49,7 @@ class ConnectionContext:
 
 @dataclass(frozen=True, slots=True)
 class Connection:
-    """A chip's driver, and where the chip is. The port opens when it is first used."""
+    """A `Chip`, and where it is wired. The port opens when it is first used."""
 
     chip: Chip
     wire: str

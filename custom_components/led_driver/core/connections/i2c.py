@@ -64,8 +64,8 @@ def _connect_to_adapter(
     identity = f"{adapter.identity} {_hex_address(data)}"
     label = f"{data['bus'].removeprefix('/dev/')} {_hex_address(data)}"
     port = LinuxI2CPort(adapter, data["address"])
-    driver = _new_driver(chip, data, port, context.clock, _health(context, identity))
-    return Connection(driver, adapter.wire, identity, label)
+    instance = _new_chip(chip, data, port, context.clock, _health(context, identity))
+    return Connection(instance, adapter.wire, identity, label)
 
 
 def _connect_to_node(
@@ -75,10 +75,10 @@ def _connect_to_node(
     identity = f"{PREFIX}{data['node']} {_hex_address(data)}"
     label = f"{data['bus'].removeprefix(PREFIX)} {_hex_address(data)}"
     port = NodeI2CPort(bus, data["address"])
-    driver = _new_driver(chip, data, port, PortClock(port), _health(context, identity))
+    instance = _new_chip(chip, data, port, PortClock(port), _health(context, identity))
     # The chip may share the node's supply, so a reboot can mean that it lost power.
-    bus.on_reboot[identity] = driver.health.suspect_power
-    return Connection(driver, wire, identity, label, remote=port)
+    bus.on_reboot[identity] = instance.health.suspect_power
+    return Connection(instance, wire, identity, label, remote=port)
 
 
 def _connect_to_simulator(
@@ -102,21 +102,21 @@ def _connect_to_simulator(
         setattr(simulator, key, answer)
 
     port = SimulatedI2CPort(simulator, data["address"])
-    driver = _new_driver(chip, data, port, context.clock, _health(context, identity))
+    instance = _new_chip(chip, data, port, context.clock, _health(context, identity))
     label = f"{bus} {_hex_address(data)}"
-    return Connection(driver, SIMULATED, identity, label, simulator)
+    return Connection(instance, SIMULATED, identity, label, simulator)
 
 
-def _new_driver(
+def _new_chip(
     chip: type[I2CChip],
     data: Mapping[str, Any],
     port: I2CPort,
     clock: Clock,
     health: Health,
 ) -> I2CChip:
-    driver = chip(port, clock, data.get("resistor"), **chip.answers(data))
-    driver.health = health
-    return driver
+    instance = chip(port, clock, data.get("resistor"), **chip.answers(data))
+    instance.health = health
+    return instance
 
 
 def _health(context: ConnectionContext, identity: str) -> Health:

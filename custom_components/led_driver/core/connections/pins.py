@@ -122,7 +122,7 @@ def _on_node(
 
 
 def _known_code(context: ConnectionContext, key: str) -> KnownCode:
-    """Return the record that passes a chip's code from one driver to the next."""
+    """Return the record that passes a chip's code on to the `Chip` after a reload."""
     known_code: KnownCode = context.chip_state.setdefault(key, KnownCode())
     return known_code
 

@@ -204,10 +204,14 @@ class Driver:
         return Checkpoint(self._settings, self.reports)
 
     def roll_back(self, checkpoint: Checkpoint) -> None:
-        """Undo a change of settings, or a raw write's effect on the lights."""
+        """Undo a change of settings, or a raw write's effect on the lights.
+
+        This does no I/O. The next frame, which is due at once, sends the result.
+        """
         self.restore_lights(checkpoint.reports)
         if changed := dict(checkpoint.settings.items() - self._settings.items()):
-            self.configure(changed)
+            self._stage_settings(changed)
+            self.due = self._clock.now() if self._started else math.inf
 
     def restore_lights(self, before: Mapping[str, Report]) -> None:
         """Give the lights that a raw write has changed their earlier states.

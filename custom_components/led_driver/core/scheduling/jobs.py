@@ -21,6 +21,7 @@ class Call:
 
     driver: Driver
     job: Callable[[], Any]
+    """The function to run."""
     future: Future[Any] = field(default_factory=Future)
     result: Any = None
     queued_at: float = 0
@@ -45,6 +46,18 @@ class Call:
             self.future.set_exception(error)
         else:
             self.future.set_result(self.result)
+
+
+class Staging(Call):
+    """A call that changes what the driver will send, but does no I/O itself."""
+
+    __slots__ = ()
+
+
+class Reading(Call):
+    """A call that changes nothing, so commands on both sides of it may be merged."""
+
+    __slots__ = ()
 
 
 class HealthCheck(Call):

@@ -16,7 +16,7 @@ from ..rendering.driver import Driver
 from .jobs import Job
 
 
-class State(Enum):
+class SyncState(Enum):
     """How far a chip can be trusted to hold what its driver has sent."""
 
     IN_SYNC = auto()
@@ -31,7 +31,7 @@ class State(Enum):
     """The driver is sending the whole state."""
 
 
-class Event(Enum):
+class SyncEvent(Enum):
     """What can change a chip's state."""
 
     WRITE_LOST = auto()
@@ -42,16 +42,16 @@ class Event(Enum):
 
 
 TRANSITIONS = {
-    (State.IN_SYNC, Event.WRITE_LOST): State.DIRTY,
-    (State.IN_SYNC, Event.CHECK_STARTED): State.CHECKING,
-    (State.CHECKING, Event.WRITE_LOST): State.CHECKING_DIRTY,
-    (State.CHECKING, Event.CHECK_PASSED): State.IN_SYNC,
-    (State.CHECKING, Event.REPAIR_STARTED): State.REPAIRING,
-    (State.CHECKING_DIRTY, Event.CHECK_PASSED): State.DIRTY,
-    (State.CHECKING_DIRTY, Event.REPAIR_STARTED): State.REPAIRING,
-    (State.DIRTY, Event.REPAIR_STARTED): State.REPAIRING,
-    (State.REPAIRING, Event.WRITE_LOST): State.DIRTY,
-    (State.REPAIRING, Event.REPAIR_ENDED): State.IN_SYNC,
+    (SyncState.IN_SYNC, SyncEvent.WRITE_LOST): SyncState.DIRTY,
+    (SyncState.IN_SYNC, SyncEvent.CHECK_STARTED): SyncState.CHECKING,
+    (SyncState.CHECKING, SyncEvent.WRITE_LOST): SyncState.CHECKING_DIRTY,
+    (SyncState.CHECKING, SyncEvent.CHECK_PASSED): SyncState.IN_SYNC,
+    (SyncState.CHECKING, SyncEvent.REPAIR_STARTED): SyncState.REPAIRING,
+    (SyncState.CHECKING_DIRTY, SyncEvent.CHECK_PASSED): SyncState.DIRTY,
+    (SyncState.CHECKING_DIRTY, SyncEvent.REPAIR_STARTED): SyncState.REPAIRING,
+    (SyncState.DIRTY, SyncEvent.REPAIR_STARTED): SyncState.REPAIRING,
+    (SyncState.REPAIRING, SyncEvent.WRITE_LOST): SyncState.DIRTY,
+    (SyncState.REPAIRING, SyncEvent.REPAIR_ENDED): SyncState.IN_SYNC,
 }
 """The state that follows an event. Any other event leaves the state as it is."""
 
@@ -77,7 +77,7 @@ class NodeChip:
         self.port = port
         self.identity = identity
         """Two drivers have the same identity while a form probes a running chip."""
-        self.state = State.IN_SYNC
+        self.state = SyncState.IN_SYNC
         self.unconfirmed: deque[SentJob] = deque()
         self.has_started = False
         """Whether a command has ever reached the chip."""
@@ -93,17 +93,17 @@ class NodeChip:
         """
         return self.has_started and not self.is_closing
 
-    def handle(self, event: Event) -> None:
+    def handle(self, event: SyncEvent) -> None:
         """Move to the state that follows an event."""
         self.state = TRANSITIONS.get((self.state, event), self.state)
 
     def mark_dirty(self) -> None:
         """Take note that the chip may lack a write which its driver took as done."""
-        self.handle(Event.WRITE_LOST)
+        self.handle(SyncEvent.WRITE_LOST)
         self.driver.mark_dirty()
 
     def prepare_port(self, *, await_first: bool = False) -> None:
-        """Choose how many of the next writes wait for their answer, outside a batch.
+        """Set how many of the next writes wait for their answer, and are not batched.
 
         Only a write that waits can raise in the driver, which then retries it or sets
         its fault. So the writes wait whenever they are likely to fail.
@@ -120,15 +120,16 @@ class NodeChip:
     def _is_second_repair(self) -> bool:
         """Return whether a repair is running, and the chip failed the one before."""
         last = self._last_repair
-        if self.state is not State.REPAIRING or last is None:
+        if self.state is not SyncState.REPAIRING or last is None:
             return False
         return not last.succeeded and not is_temporary(last.error)
 
     def end_repair(self) -> None:
         """Let the result of a repair decide the result of the unconfirmed jobs."""
-        self.handle(Event.REPAIR_ENDED)
+        self.handle(SyncEvent.REPAIR_ENDED)
         port = self.port
         if port.last_write and port.last_write.done:
+            # An answered write is already reflected in the driver's fault.
             port.last_write = None
         self._last_repair = port.last_write
         for sent in self.unconfirmed:

@@ -23,8 +23,8 @@ from ..errors import PortError
 from ..ports.esphome.session import OUTAGE_S, TIMEOUT_S, Delivery, NodePort, Session
 from ..rendering.driver import Driver
 from .cooperative_threads import CooperativeThreads
-from .jobs import Call, HealthCheck, Job, Show
-from .node_chip import Event, NodeChip, SentJob, State, is_temporary
+from .jobs import Call, HealthCheck, Job, Reading, Show, Staging
+from .node_chip import NodeChip, SentJob, SyncEvent, SyncState, is_temporary
 from .worker import MAX_REST_S, WIRE_SHARE, Worker, Workers
 
 _LOGGER = logging.getLogger(__name__)
@@ -106,14 +106,14 @@ class NodeWorker(Worker):
         self.session.poll()
         self._finish_confirmed_jobs()
         self._threads.resume()
-        if self._jobs or any(c.state is State.DIRTY for c in self._chips.values()):
+        if self._jobs or any(c.state is SyncState.DIRTY for c in self._chips.values()):
             self._run_side_by_side(self._run_repairs_and_jobs)
         if self._is_stopped:  # The session may belong to a new worker already.
             return math.inf
         if (frame_at := self._next_frame_at()) <= self._clock.now():
             self._run_frames(frame_at)
         if self.session.is_interrupted:
-            self._hold_jobs()
+            self._skip_checks_and_limit_wait()
         self._log_outage()
         self._finish_confirmed_jobs()
         self.session.flush()
@@ -135,7 +135,7 @@ class NodeWorker(Worker):
 
     def _run_repairs_and_jobs(self) -> None:
         for chip in self._chips.values():
-            if chip.state is State.DIRTY and self._can_start(chip):
+            if chip.state is SyncState.DIRTY and self._can_start(chip):
                 self._repair(chip)
         while job := self._take_next_job():
             if job.driver in self._chips:
@@ -169,12 +169,13 @@ class NodeWorker(Worker):
     def _repair(self, chip: NodeChip) -> None:
         """Send a chip its whole state.
 
-        If a command is next in the queue, that does it. So a state which has been
-        replaced or undone during an outage never reaches the LEDs.
+        The edits, undos and commands that wait in the queue are applied first. So a
+        limit or a state that was replaced during an outage does not reach the LEDs.
+        Only a setting or a raw write in the queue holds back the jobs behind it.
         """
-        chip.handle(Event.REPAIR_STARTED)
+        chip.handle(SyncEvent.REPAIR_STARTED)
         try:
-            if command := self._take_next_command(chip):
+            if command := self._catch_up(chip):
                 self._run_job(chip, command)
             else:
                 with self._occupying(chip):
@@ -187,20 +188,27 @@ class NodeWorker(Worker):
         finally:
             chip.end_repair()
 
-    def _take_next_command(self, chip: NodeChip) -> Show | None:
-        """Remove the commands at the head of a chip's queue, and return them as one.
-
-        There are several if a health check that stood between them has been skipped.
-        """
-        command = Show(chip.driver, {}, [], queued_at=math.inf)
+    def _catch_up(self, chip: NodeChip) -> Show | None:
+        """Run a chip's queued staging jobs, and return its queued commands as one."""
+        command, staging = Show(chip.driver, {}, [], queued_at=math.inf), []
         with self._pool.lock:
             for job in [job for job in self._jobs if job.driver is chip.driver]:
-                if not isinstance(job, Show):
+                if isinstance(job, Show):
+                    command.states.update(job.states)
+                    command.listeners += job.listeners
+                    command.queued_at = min(command.queued_at, job.queued_at)
+                elif isinstance(job, Staging):
+                    staging.append(job)
+                elif isinstance(job, Reading | HealthCheck):
+                    continue
+                else:
                     break
                 self._jobs.remove(job)
-                command.states.update(job.states)
-                command.listeners += job.listeners
-                command.queued_at = min(command.queued_at, job.queued_at)
+        for job in staging:
+            self._finish(job, job.run())
+        if staging:  # An edit may have deleted a light.
+            lights = chip.driver.players
+            command.states = {k: s for k, s in command.states.items() if k in lights}
         return command if command.listeners else None
 
     # Jobs.
@@ -222,12 +230,13 @@ class NodeWorker(Worker):
             return True
         if not self._can_start(chip):
             return False
-        if chip.state is State.CHECKING:
+        if chip.state is SyncState.CHECKING:
             return isinstance(job, Show)
-        return chip.state is State.IN_SYNC
+        return chip.state is SyncState.IN_SYNC
 
     def _run_job(self, chip: NodeChip, job: Job) -> None:
         """Run a job. Then finish it, or keep it until the node has confirmed it."""
+        calls_before = self.session.calls
         try:
             if isinstance(job, HealthCheck):
                 error = self._run_health_check(chip, job)
@@ -243,8 +252,13 @@ class NodeWorker(Worker):
             self._remove(chip)
             self._finish(job, error)
         elif error is None:
-            delivery = chip.port.last_write or Delivery(done=True)
-            chip.unconfirmed.append(SentJob(job, delivery))
+            delivery = chip.port.last_write
+            is_command = isinstance(job, Show) and job.states and chip.waits_for_node
+            if delivery is None and is_command and self.session.calls == calls_before:
+                # The command wrote nothing, as at the start of a fade. It must not
+                # succeed unless the node is there to show the rest.
+                delivery = self.session.confirm_presence()
+            chip.unconfirmed.append(SentJob(job, delivery or Delivery(done=True)))
         elif is_temporary(error) and (chip.waits_for_node or self.session.is_opening):
             self._postpone(chip, job)
         else:
@@ -252,16 +266,16 @@ class NodeWorker(Worker):
 
     def _run_health_check(self, chip: NodeChip, job: HealthCheck) -> Exception | None:
         """Read a chip while its lights go on, and repair it unless it is intact."""
-        chip.handle(Event.CHECK_STARTED)
+        chip.handle(SyncEvent.CHECK_STARTED)
         is_intact = False
         with suppress(Exception):  # The full check meets the error again.
             is_intact = chip.driver.chip.verify()
         self._threads.pause(lambda: chip.identity not in self._busy)
         if is_intact:
-            chip.handle(Event.CHECK_PASSED)
+            chip.handle(SyncEvent.CHECK_PASSED)
             job.only_report()
         else:
-            chip.handle(Event.REPAIR_STARTED)
+            chip.handle(SyncEvent.REPAIR_STARTED)
         with self._occupying(chip):
             chip.prepare_port()
             error = job.run()
@@ -272,8 +286,10 @@ class NodeWorker(Worker):
     def _finish_confirmed_jobs(self) -> None:
         """Finish the jobs that are answered, unless a repair may change the result."""
         for chip in self._chips.values():
-            while chip.unconfirmed and chip.state is State.IN_SYNC:
+            while chip.unconfirmed and chip.state is SyncState.IN_SYNC:
                 delivery = chip.unconfirmed[0].delivery
+                # A failed write is judged only when its driver is idle, since the
+                # driver may be sending it again.
                 if not delivery.done or (delivery.error and not self._can_start(chip)):
                     break
                 job = chip.unconfirmed.popleft().job
@@ -302,7 +318,7 @@ class NodeWorker(Worker):
             with self._pool.lock:
                 self._jobs.appendleft(job)
 
-    def _hold_jobs(self) -> None:
+    def _skip_checks_and_limit_wait(self) -> None:
         """Limit how long the jobs wait in a short outage, and skip health checks."""
         with self._pool.lock:
             jobs = list(self._jobs)
@@ -322,7 +338,7 @@ class NodeWorker(Worker):
         """Log that the node is lost or back, once for its bus and all its pins."""
         session, chips = self.session, self._chips.values()
         if self._is_logged_as_lost:
-            is_repaired = all(chip.state is State.IN_SYNC for chip in chips)
+            is_repaired = all(chip.state is SyncState.IN_SYNC for chip in chips)
             if session.is_open and is_repaired and self._note_loss(is_lost=False):
                 _LOGGER.info("The ESPHome node %s is back", session.node.label)
         elif session.is_lost:
@@ -350,7 +366,10 @@ class NodeWorker(Worker):
     # Frames.
 
     def _can_start_frame(self, chip: NodeChip) -> bool:
-        return chip.state in (State.IN_SYNC, State.CHECKING) and self._can_start(chip)
+        return chip.state in (
+            SyncState.IN_SYNC,
+            SyncState.CHECKING,
+        ) and self._can_start(chip)
 
     @override
     def _next_frame_at(self) -> float:

@@ -14,11 +14,11 @@ from ..lighting.state import LightState
 from ..rendering.driver import Driver
 from ..rendering.playback import Playing
 
-type Batch = Mapping[Driver, dict[str, LightState]]
+type StatesByDriver = Mapping[Driver, dict[str, LightState]]
 type Light = tuple[Driver, str]
 
 
-def synchronize_starts(batch: Batch, now: float) -> None:
+def synchronize_starts(batch: StatesByDriver, now: float) -> None:
     """Give a start time to each program that has none. This changes the batch."""
     for program, lights in _starting_programs(batch).items():
         involved = {driver for driver, _ in lights}
@@ -40,7 +40,7 @@ def synchronize_starts(batch: Batch, now: float) -> None:
             )
 
 
-def _starting_programs(batch: Batch) -> dict[Program, set[Light]]:
+def _starting_programs(batch: StatesByDriver) -> dict[Program, set[Light]]:
     """Return each program that has no start time yet, with the lights that get it."""
     starting: dict[Program, set[Light]] = defaultdict(set)
     for driver, states in batch.items():

@@ -17,7 +17,7 @@ from ..errors import PortError
 from ..lighting.programs import EDGE_S
 from ..lighting.state import LightState
 from ..rendering.driver import FRAME_S, Driver
-from .jobs import Call, HealthCheck, Job, Listener, Show
+from .jobs import Call, HealthCheck, Job, Listener, Reading, Show, Staging
 
 MAX_JOBS = 256
 WIRE_SHARE = 0.7
@@ -91,11 +91,26 @@ class Worker:
     ) -> Future[T]:
         """Queue a job. Until the job starts, cancelling its future withdraws it.
 
-        A full queue refuses the job, unless it is `essential`, like an edit or an undo.
+        A full queue refuses the job, unless it is `essential`, as closing a driver is.
         """
         call = Call(driver, job)
         self._queue_call(call, essential=essential)
         return call.future
+
+    def stage(self, driver: Driver, job: Callable[[], object]) -> Future[object]:
+        """Queue a job without I/O, such as an edit or an undo.
+
+        A full queue takes it too.
+        """
+        staging = Staging(driver, job)
+        self._queue_call(staging, essential=True)
+        return staging.future
+
+    def read[T](self, driver: Driver, job: Callable[[], T]) -> Future[T]:
+        """Queue a job that changes nothing."""
+        reading = Reading(driver, job)
+        self._queue_call(reading, essential=False)
+        return reading.future
 
     def check(self, driver: Driver) -> Future[None]:
         """Queue a health check."""

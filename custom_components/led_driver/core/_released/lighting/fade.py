@@ -1,11 +1,7 @@
 """`core.lighting.fade` is now `core.lighting.fades`, where two classes are renamed."""
 
-from custom_components.led_driver.core.lighting.fades import (
-    LONG_FADE_S,
-    NO_FADES,
-    Crossfade as Fade,
-    Fade as Course,
-    Fades,
-)
+from importlib import import_module
+import sys
 
-__all__ = ["LONG_FADE_S", "NO_FADES", "Course", "Fade", "Fades"]
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("..._released.renamed.fade", OLD_NAME)

@@ -1,14 +1,7 @@
 """`core.ports.line_pin` is now `core.ports.pin.line_pin`."""
 
-from custom_components.led_driver.core.ports.pin import line_pin
-from custom_components.led_driver.core.ports.pin.line_pin import SLEEP_US, require_speed
-from custom_components.led_driver.core.ports.pin.protocols import KnownCode, Line
+from importlib import import_module
+import sys
 
-__all__ = ["SLEEP_US", "LinePin", "require_speed"]
-
-
-class LinePin(line_pin.LinePin):
-    """A `LinePin` whose `known_code` is called `memory`."""
-
-    def __init__(self, line: Line, memory: KnownCode | None = None) -> None:
-        super().__init__(line, memory)
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("..._released.renamed.line_pin", OLD_NAME)

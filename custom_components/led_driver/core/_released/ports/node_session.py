@@ -1,57 +1,7 @@
 """`core.ports.node_session` is now `core.ports.esphome.session`."""
 
-from collections.abc import Callable
-from typing import override
+from importlib import import_module
+import sys
 
-from custom_components.led_driver.core.ports.esphome import session
-from custom_components.led_driver.core.ports.esphome.session import (
-    HEARTBEAT_S,
-    LAST_TICKET,
-    LIFETIME_S,
-    MILLIS_WRAP_S,
-    OVERTAKEN_S,
-    PROTOCOL,
-    REQUESTS_IN_FLIGHT,
-    RETRY_S,
-    STALE,
-    TIMEOUT_S,
-    NodePort,
-    Wait,
-)
-
-__all__ = [
-    "HEARTBEAT_S",
-    "LAST_TICKET",
-    "LIFETIME_S",
-    "MILLIS_WRAP_S",
-    "OVERTAKEN_S",
-    "PROTOCOL",
-    "REQUESTS_IN_FLIGHT",
-    "RETRY_S",
-    "STALE",
-    "TIMEOUT_S",
-    "NodePort",
-    "Outcome",
-    "Session",
-    "Wait",
-    "other_protocol",
-    "silent",
-]
-
-Outcome = session.Delivery
-other_protocol = session.protocol_error
-silent = session.timeout_error
-
-
-class Session(session.Session):
-    """A session that also has the released names of its methods and parameters."""
-
-    @override
-    def begin(
-        self, ring: Callable[[], None], on_doubt: Callable[[], None], wait: Wait
-    ) -> None:
-        super().begin(ring, on_doubt, wait)
-
-    def tend(self) -> None:
-        """Call `poll`."""
-        self.poll()
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("..._released.renamed.node_session", OLD_NAME)

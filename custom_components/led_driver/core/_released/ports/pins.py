@@ -1,11 +1,7 @@
 """`core.ports.pins` is now `core.ports.pin.protocols`."""
 
-from custom_components.led_driver.core.ports.pin.protocols import (
-    HIGH,
-    LOW,
-    KnownCode as Memory,
-    Line,
-    Pwm,
-)
+from importlib import import_module
+import sys
 
-__all__ = ["HIGH", "LOW", "Line", "Memory", "Pwm"]
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("..._released.renamed.pins", OLD_NAME)

@@ -1,5 +1,7 @@
 """`core.ports.pwm` is now `core.ports.pin.pwm`."""
 
-from custom_components.led_driver.core._released.moved import moved_to
+from importlib import import_module
+import sys
 
-moved_to(__name__, "ports.pin.pwm")
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("...ports.pin.pwm", OLD_NAME)

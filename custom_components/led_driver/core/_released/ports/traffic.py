@@ -1,5 +1,7 @@
 """`core.ports.traffic` is now part of `core.ports.i2c`."""
 
-from custom_components.led_driver.core._released.moved import moved_to
+from importlib import import_module
+import sys
 
-moved_to(__name__, "ports.i2c")
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("...ports.i2c", OLD_NAME)

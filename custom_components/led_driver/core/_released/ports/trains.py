@@ -1,11 +1,7 @@
 """`core.ports.trains` is now `core.ports.pin.trains`."""
 
-from custom_components.led_driver.core.ports.pin.trains import (
-    Phase,
-    PulsePin as Pin,
-    Result,
-    Train,
-    TrainReport as Outcome,
-)
+from importlib import import_module
+import sys
 
-__all__ = ["Outcome", "Phase", "Pin", "Result", "Train"]
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("..._released.renamed.trains", OLD_NAME)

@@ -1,6 +1,7 @@
 """`core.simulator.pca9685` is now `core.simulator.pca9685_board`."""
 
-from custom_components.led_driver.core.simulator.pca9685_board import *  # noqa: F403
-from custom_components.led_driver.core.simulator.pca9685_board import OutputState
+from importlib import import_module
+import sys
 
-Pin = OutputState
+OLD_NAME = __name__.replace("._released", "")
+sys.modules[__name__] = import_module("..._released.renamed.pca9685", OLD_NAME)

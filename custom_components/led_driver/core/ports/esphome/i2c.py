@@ -19,7 +19,10 @@ MAX_REQUEST_BYTES = 1024
 MAX_ANSWER_BYTES = 128
 MAX_BURST = 127  # An ESP8266's buffer has 128 bytes, and one is the register's address.
 RESUME = 0x80
-"""After a failed transfer, the node skips that address until it has this bit set."""
+"""A flag in a transfer's address byte.
+
+After a failed transfer, the node skips that address until a transfer has this flag.
+"""
 DONE, NACK, UNLISTED = "0", "2", "u"
 BYTE_S = 9 / 400_000
 """The time of one byte on the bus, until the node has measured it."""
@@ -81,6 +84,7 @@ class NodeBus(Session):
         if batch := self._take_batch():
             request = b"".join(transfer.encoded for transfer in batch)
             self.post(request.hex(), partial(self._take_results, batch))
+        super().flush()
 
     def _take_batch(self) -> list[_Transfer]:
         batch, self._batch = self._batch, []
@@ -160,7 +164,11 @@ class NodeI2CPort(NodePort):
         return b"".join(transfer.data for transfer in transfers)
 
     def drain(self, *, awaited: bool = False) -> None:
-        """Wait until all transfers are answered, and raise if the last has failed."""
+        """Wait until all transfers are answered, and raise if the last has failed.
+
+        `awaited` says that the caller has queued that transfer itself. Its failure then
+        raises there, and is not a lost write.
+        """
         last, self._last_pending, self.last_write = self._last_pending, None, None
         if last is None:
             return
@@ -172,7 +180,8 @@ class NodeI2CPort(NodePort):
             if not last.read_count:
                 self.writes_to_await = max(self.writes_to_await, 1)
             raise last.error.with_traceback(None)
-        self.writes_to_await = max(self.writes_to_await - 1, 0)
+        if not last.read_count:
+            self.writes_to_await = max(self.writes_to_await - 1, 0)
 
     def close(self) -> None:
         """Wait until the last writes have arrived or failed."""
@@ -196,6 +205,7 @@ class NodeI2CPort(NodePort):
             register=register,
             data=data,
             read_count=read_count,
+            # The address, the bytes to write with the register, and the bytes to read.
             encoded=bytes((address, 1 + len(data), read_count, register)) + data,
             failures_before=self._failures,
         )

@@ -76,7 +76,10 @@ class Session:
         self.error: PortError | None = None
         """Why the session is interrupted or lost."""
         self.is_opening = False
-        """Whether the next greeting is likely to succeed, so all work awaits it."""
+        """Whether a greeting that is likely to succeed is due or under way.
+
+        No work starts until that greeting has been answered or has failed.
+        """
         self.may_be_back = False
         """Any thread may set this to have the node called at the next `poll`."""
         self.calls = 0
@@ -85,12 +88,17 @@ class Session:
         """For each chip's identity, what to call when the node has rebooted."""
         self._requests: deque[_Request] = deque()
         self._round_trips_s: deque[float] = deque([0.0], ROUND_TRIPS_KEPT)
+        self._presence: Delivery | None = None
         self._wake: Callable[[], None] = lambda: None
         self._on_writes_lost: Callable[[], None] = lambda: None
         self._ticket = 0
         """The next request's ticket, or 0 while there is no series."""
         self._lost_at = -math.inf
-        """When the present outage becomes a loss. It is infinite while all is well."""
+        """When the present outage becomes a loss.
+
+        It is +inf while all is well, and -inf if the node is lost or has never
+        answered.
+        """
         self._clock_offset_s = 0.0
         self._next_call_at = -math.inf
         self._last_retry_at = -math.inf
@@ -146,7 +154,10 @@ class Session:
         return min(due, self._lost_at) if self.is_interrupted else due
 
     def busy_s(self, waited_s: float) -> float:
-        """Return the node's time for a frame whose driver has waited so long."""
+        """Return how long a frame kept the node busy.
+
+        On a pin, that is the time for which the frame's driver waited.
+        """
         return waited_s
 
     def diagnostics(self) -> dict[str, object]:
@@ -184,7 +195,17 @@ class Session:
         self._send(ticket, request, on_answer)
 
     def flush(self) -> None:
-        """Send whatever has been held back for a batch."""
+        """Send whatever has been held back until the end of the worker's turn."""
+        delivery, self._presence = self._presence, None
+        if delivery and self.is_open:
+            self.post("", delivery.take_answer)
+        elif delivery:
+            delivery.done, delivery.error = True, self.error
+
+    def confirm_presence(self) -> Delivery:
+        """Return the delivery of an empty request, which the next `flush` sends."""
+        self._presence = self._presence or Delivery()
+        return self._presence
 
     def poll(self) -> None:
         """Handle the answers and timeouts, and send any heartbeat or greeting."""
@@ -193,6 +214,7 @@ class Session:
         # The answers come first: an older failure must not cancel the good news.
         self._take_answers()
         if self.error and self.is_interrupted and self.clock.now() >= self._lost_at:
+            # The outage has lasted too long, so the same error becomes a lasting one.
             self._set_error(self.error)
         if may_be_back:
             self._call_now()
@@ -318,6 +340,7 @@ class Session:
         self._ticket = 0
         # After a refusal, as from a node that has rebooted, a new series should work.
         self.is_opening = was_well and cause.key == "node_stale"
+        # Greet at once, but no sooner than `RETRY_S` after the last retry.
         self._next_call_at = self._last_retry_at = min(
             max(now, self._last_retry_at + RETRY_S), now + RETRY_S
         )
@@ -333,6 +356,7 @@ class Session:
         if not is_temporary:
             self._lost_at, self.is_opening = -math.inf, False
             if self.is_interrupted and "seconds" in placeholders:
+                # The message names the whole outage, and not one request's timeout.
                 placeholders["seconds"] = str(OUTAGE_S)
         kind = PortMissingError if isinstance(cause, PortMissingError) else PortError
         self.error = error = kind(cause.key, **placeholders)
@@ -358,6 +382,11 @@ class Delivery:
     def succeeded(self) -> bool:
         """Return whether the write is known to have reached the chip."""
         return self.done and not self.error
+
+    def take_answer(self, answer: Answer) -> None:
+        """Record the answer to a request."""
+        self.done = True
+        self.error = answer if isinstance(answer, PortError) else None
 
 
 class NodePort:
