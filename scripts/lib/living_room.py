@@ -23,6 +23,7 @@ SHELF = "Shelf"
 WINDOW = "Window"
 FIREPLACE = "Fireplace"
 RING = "Ring"
+CEILING = "Ceiling"
 
 DOORBELL = "timer.doorbell"
 SUNRISE = "automation.sunrise"
@@ -34,7 +35,7 @@ def set_up(api: Api) -> list[Column]:
     _install_blueprints(api)
     return [
         _doorbell(api) + _fireplace(api),
-        _sunrise(api),
+        _ceiling(api) + _sunrise(api),
         _air_quality(api),
     ]
 
@@ -73,6 +74,30 @@ def _fireplace(api: Api) -> list[Card]:
     return [
         heading_card("Fire effect", "mdi:fireplace"),
         light_card(fireplace, FIREPLACE, hide_controls=True),
+    ]
+
+
+def _ceiling(api: Api) -> list[Card]:
+    """Add 24 V RGB+CCT tape, which a PCA9685 switches through five MOSFETs."""
+    answers = {
+        "chip": "pca9685",
+        "name": CEILING,
+        "wiring": "n_transistor",
+        "channel_current": 800,
+        "layout": "rgbww",
+        "count": 1,
+    }
+    (ceiling,) = find_or_add_simulated_chip(api, answers).lights
+    api.call("light.turn_on", entity_id=ceiling, color_temp_kelvin=3500)
+    sliders = [{"type": "light-brightness"}, {"type": "light-color-temp"}]
+    return [
+        heading_card("LED tape", "mdi:led-strip-variant"),
+        tile_card(ceiling, name=CEILING, features=sliders),
+        light_card(ceiling, CEILING, hide_controls=True),
+        text_card(
+            "This is 24 V RGB+CCT tape, on a PCA9685 with MOSFETs. "
+            "Press its name to choose a colour."
+        ),
     ]
 
 

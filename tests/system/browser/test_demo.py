@@ -12,14 +12,14 @@ import pytest
 from scripts.lib.chips import add_simulated_chip, chip_kinds, find_chips
 from scripts.lib.dashboard import DASHBOARD
 from scripts.lib.demo_home import set_up
-from scripts.lib.living_room import FIREPLACE, RING, SENSOR, SHELF, WINDOW
+from scripts.lib.living_room import CEILING, FIREPLACE, RING, SENSOR, SHELF, WINDOW
 from tests.system.currents import currents_ma
 from tests.system.log import complaints
 from tests.system.wait import wait_for, wait_until
 
 from .ui import log_in
 
-ROOM = (SHELF, WINDOW, FIREPLACE, RING)
+ROOM = (SHELF, WINDOW, FIREPLACE, RING, CEILING)
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +85,19 @@ def test_the_ring_follows_the_slider(room, hass, chips):
     for ppm, yellow_or_green in ((1200, [6, 6, 0]), (800, [0, 3, 0])):
         hass.api.call("input_number.set_value", entity_id=SENSOR, value=ppm)
         wait_for(lambda: lit_leds(hass, chips[RING]), yellow_or_green)
+
+
+def test_the_tape_mixes_a_white_from_its_two_whites(room, hass, chips):
+    def lit():
+        currents = currents_ma(hass.api, chips[CEILING])
+        return {channel: round(ma) for channel, ma in currents.items() if ma}
+
+    assert lit().keys() == {4, 5}
+    tile = room.locator("hui-tile-card", has_text=CEILING)
+    tile.locator("hui-light-color-temp-card-feature").get_by_role("slider").press(
+        "Home"
+    )
+    wait_for(lit, {4: 800})
 
 
 def test_the_second_view_has_every_chip(room, hass, card, look):
