@@ -134,7 +134,7 @@ def test_a_look_with_an_end_is_run_with_a_count_and_saved_again(install, program
     house.check()
 
 
-@pytest.mark.parametrize("restarts", [False])
+@pytest.mark.parametrize("restarts", [False, True])
 def test_a_brightness_shows_at_once_after_an_effect_began_to_fade(install, restarts):
     house = install(Adapter, "i2c", "ktd2026")
     house.command(FIRST, ("run_program", {"period": 1, "on_time": 0.2}))
