@@ -34,9 +34,9 @@ def set_up(api: Api) -> list[Column]:
     """Add the lights and their automations, and return the columns of the view."""
     _install_blueprints(api)
     return [
-        _doorbell(api) + _fireplace(api),
+        _doorbell(api),
         _ceiling(api) + _sunrise(api),
-        _air_quality(api),
+        _air_quality(api) + _fireplace(api),
     ]
 
 
@@ -92,11 +92,11 @@ def _ceiling(api: Api) -> list[Card]:
     sliders = [{"type": "light-brightness"}, {"type": "light-color-temp"}]
     return [
         heading_card("LED tape", "mdi:led-strip-variant"),
-        tile_card(ceiling, name=CEILING, features=sliders),
-        light_card(ceiling, CEILING, hide_controls=True),
+        tile_card(ceiling, name=CEILING, icon="mdi:ceiling-light", features=sliders),
+        light_card(ceiling, "Its five channels", hide_controls=True),
         text_card(
             "This is 24 V RGB+CCT tape, on a PCA9685 with MOSFETs. "
-            "Press its name to choose a colour."
+            "Press “Ceiling” to choose a colour."
         ),
     ]
 

@@ -88,15 +88,18 @@ def test_the_ring_follows_the_slider(room, hass, chips):
 
 
 def test_the_tape_mixes_a_white_from_its_two_whites(room, hass, chips):
+    ceiling = chips[CEILING]
+
     def lit():
-        currents = currents_ma(hass.api, chips[CEILING])
+        currents = currents_ma(hass.api, ceiling)
         return {channel: round(ma) for channel, ma in currents.items() if ma}
 
     assert lit().keys() == {4, 5}
     tile = room.locator("hui-tile-card", has_text=CEILING)
-    tile.locator("hui-light-color-temp-card-feature").get_by_role("slider").press(
-        "Home"
-    )
+    slider = tile.locator("hui-light-color-temp-card-feature").get_by_role("slider")
+    slider.press("Home")  # This is warmer than the warm white, so it needs red.
+    wait_until(lambda: 1 in lit())
+    hass.api.call("light.turn_on", entity_id=ceiling.lights, color_temp_kelvin=2700)
     wait_for(lit, {4: 800})
 
 
@@ -124,7 +127,8 @@ def test_every_light_is_lit_before_and_after_a_restart(hass, chips):
 
 def test_one_more_chip_of_every_type_can_be_added(hass, chips):
     for kind in chip_kinds(hass.api):
-        chip = add_simulated_chip(hass.api, {"chip": kind})
+        # The demo has the first simulated Linux LED, so the form offers the second.
+        chip = add_simulated_chip(hass.api, {"chip": kind, "led": "simulated_2"})
         hass.api.call("light.turn_on", entity_id=chip.lights)
         assert any(currents_ma(hass.api, chip).values()), kind
         hass.api.delete(f"/api/config/config_entries/entry/{chip.entry_id}")
