@@ -203,13 +203,19 @@ def test_any_damage_gives_a_usable_state(look, notifications):
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda p: p.stem)
-async def test_what_each_release_stored_still_opens(rig, hass, host, pins, nodes, path):
+async def test_what_each_release_stored_still_opens(
+    rig, hass, hass_storage, host, pins, nodes, path
+):
     plug_in(host, pins, nodes, rig.clock)
     stored = json.loads(await hass.async_add_executor_job(path.read_text))
     states = stored["restore_state"]
-    mock_restore_cache_with_extra_data(
-        hass, [(State(s["entity_id"], s["state"]), s["extra_data"]) for s in states]
-    )
+    if states[0]["extra_data"]["version"] < 3:
+        mock_restore_cache_with_extra_data(
+            hass, [(State(s["entity_id"], s["state"]), s["extra_data"]) for s in states]
+        )
+    else:
+        data = {state["unique_id"]: state["extra_data"] for state in states}
+        hass_storage["led_driver.lights"] = {"version": 1, "data": data}
     for state in states:
         er.async_get(hass).async_get_or_create(
             "light",

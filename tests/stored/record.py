@@ -7,17 +7,18 @@ import json
 from pathlib import Path
 
 from custom_components.led_driver.const import DOMAIN
-from homeassistant.helpers import entity_registry as er, restore_state
+from custom_components.led_driver.runtime.hub import HUB
+from custom_components.led_driver.storage.state_store import STORAGE_KEY
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.json import json_dumps
 from tests.support.fake_pins import pins_fixture  # noqa: F401
 from tests.support.helpers import SOURCE, Board
 
-from .core_names import core_names
 from .hardware import plug_in
 
 ENTRY_KEYS = "entry_id title data options unique_id version minor_version"
 ATTRIBUTES = (
-    "brightness rgb_color rgbw_color color_temp_kelvin effect notification"
+    "brightness rgb_color rgbw_color rgbww_color color_temp_kelvin effect notification"
     " speed palette"
 )
 
@@ -65,7 +66,16 @@ async def steady_boards(rig):
     glow = await rig.add("sn3218", layout="piglow_arms", name="PiGlow")
     status = await rig.add("linux_led", led="simulated", invert=True)
     await rig.call("turn_on", [servo.light, glow.light, status.light], brightness=150)
-    return [big, small, *pins, servo, glow, status]
+
+    tape = await rig.add(
+        "pca9685", layout="rgbww", count=1, wiring="n_transistor", channel_current=1000
+    )
+    own = {"channel_current": 500, "limit_percent": 80, "white_kelvin": 3000}
+    await tape.add_light("rgbw", "6-9", **own)
+    await tape.add_light("rgbww", "10-14", direct_white=True, resume_effect=True)
+    await rig.call("turn_on", tape.lights[:2], color_temp_kelvin=3500, brightness=200)
+    await rig.call("turn_on", tape.lights[2], rgbww_color=(200, 0, 0, 40, 255))
+    return [big, small, *pins, servo, glow, status, tape]
 
 
 async def other_boards(rig):
@@ -87,6 +97,11 @@ async def other_boards(rig):
     await rig.call(
         "turn_on", fading, color_temp_kelvin=3000, brightness=255, transition=1800
     )
+    blending = await rig.add("sgm31360", layout="rgb", count=2)
+    await blending.edit_light(1, resume_effect=True)
+    await rig.call("turn_on", blending.lights, effect="fire")
+    await rig.call("turn_on", blending.light, effect="aurora", transition=600)
+    await rig.call("turn_off", blending.lights[1])
     wired = [
         await rig.add("sgm31323", bus="1"),
         await rig.add("sgm3142", gpio_chip="0", line="GPIO17", invert=True),
@@ -96,7 +111,7 @@ async def other_boards(rig):
         await rig.add("sgm31323", bus="esphome:porch"),
     ]
     await rig.call("turn_on", wired[0].light, effect="breathe")
-    return [timers, moving, *wired]
+    return [timers, moving, blending, *wired]
 
 
 def dump_entry(board: Board, currents_ma):
@@ -106,26 +121,28 @@ def dump_entry(board: Board, currents_ma):
     return {"entry": entry, "currents_ma": currents_ma}
 
 
-async def test_record(rig, hass, host, pins, nodes):
+async def test_record(rig, hass, hass_storage, host, pins, nodes):
     plug_in(host, pins, nodes, rig.clock)
     steady, others = await steady_boards(rig), await other_boards(rig)
     await rig.advance(1)
     entries = [dump_entry(b, [round(ma, 3) for ma in b.ma()]) for b in steady]
     entries += [dump_entry(board, None) for board in others]
-    for entry in hass.config_entries.async_entries(DOMAIN):
-        await hass.config_entries.async_unload(entry.entry_id)
     states = [
         {
-            "entity_id": entity_id,
-            "unique_id": er.async_get(hass).async_get(entity_id).unique_id,
-            "state": last.state.state,
-            "attributes": {k: last.state.attributes.get(k) for k in ATTRIBUTES.split()},
-            "extra_data": last.extra_data.as_dict(),
+            "entity_id": light,
+            "unique_id": er.async_get(hass).async_get(light).unique_id,
+            "state": rig.state(light),
+            "attributes": {k: rig.attributes(light).get(k) for k in ATTRIBUTES.split()},
         }
-        for entity_id, last in restore_state.async_get(hass).last_states.items()
-        if entity_id.startswith("light.")
+        for board in (*steady, *others)
+        for light in board.lights
     ]
-    assert len(states) == sum(len(board.lights) for board in (*steady, *others))
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        await hass.config_entries.async_unload(entry.entry_id)
+    await hass.data[HUB].state_store.async_write()
+    for state in states:
+        # This is the light's part of the state file.
+        state["extra_data"] = hass_storage[STORAGE_KEY]["data"][state["unique_id"]]
     await hass.async_add_executor_job(save, entries, states)
 
 
@@ -133,10 +150,7 @@ def save(entries, states):
     """Write one line for each entry and state, and never over a recorded release."""
     version = json.loads((SOURCE / "manifest.json").read_text())["version"]
     lines = [",\n".join(map(json_dumps, items)) for items in (entries, states)]
-    folder = Path(__file__).parent
-    with (folder / "core" / f"{version}.txt").open("x") as file:
-        file.writelines(f"{' '.join([k, *v])}\n" for k, v in core_names().items())
-    with (folder / f"{version}.json").open("x") as file:
+    with Path(__file__).with_name(f"{version}.json").open("x") as file:
         file.write(
             '{{"entries": [\n{}\n], "restore_state": [\n{}\n]}}\n'.format(*lines)
         )
