@@ -71,6 +71,13 @@ class SavedLook:
         return bool(self.program) and "period" in self.program
 
 
+@dataclass(frozen=True)
+class Notification:
+    priority: int
+    earliest_end: float
+    latest_end: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """What a command asks of a light. None stands for a field that it leaves out."""
@@ -118,7 +125,7 @@ class LightModel:
         self.blend = NO_FADE
         """A transition from or to a program or pixels, whose course is open."""
         self.notifications = {}
-        """The priority and the end of each tag. The latest comes last."""
+        """The notifications by their tags. The latest comes last."""
         self.converted_tags = set()
         """The tags whose colour was given while the light was of another kind."""
         self.count_ends = 0
@@ -166,12 +173,19 @@ class LightModel:
         progress = self.color_fade.progress(now)
         return self.wiring.mix_between(self.color_fade.origin, target, progress)
 
-    def tag_at(self, now):
-        """Return the tag with the highest priority, and of equals the latest."""
-        running = [tag for tag, (_, end) in self.notifications.items() if now < end]
-        return max(
-            reversed(running), key=lambda tag: self.notifications[tag][0], default=None
-        )
+    def possible_tags(self, oldest, now):
+        """Return the tags that may have been on top between two times, or None.
+
+        "The highest priority shows. Of two equal ones, the newer shows."
+        """
+        ranked = sorted(self.notifications.items(), key=lambda item: item[1].priority)
+        possible = []
+        for tag, notification in reversed(ranked):
+            if oldest < notification.latest_end:
+                possible.append(tag)
+            if now + 0.01 < notification.earliest_end:
+                return possible
+        return [*possible, None]
 
     def is_in_long_fade(self, now):
         """Return whether only a long fade of brightness runs, and will for a while."""
@@ -186,29 +200,35 @@ class LightModel:
             and self.fade.survives_restart
             and self.fade.ends > now + 2
             and now > others_end
-            and not self.tag_at(now - 1)
+            and self.possible_tags(now - 1, now) == [None]
         )
 
     def is_at_rest(self, now):
         """Return whether everything that has an end has ended."""
-        ends = [end for _, end in self.notifications.values() if end < math.inf]
+        ends = [
+            n.latest_end for n in self.notifications.values() if n.latest_end < math.inf
+        ]
         ends += [self.fade.ends, self.color_fade.ends, self.blend.ends]
         return now > max(*ends, self.count_ends, self.flash_ends)
 
     # Commands.
 
-    def apply(self, action, fields, now):
-        """Follow a command that has succeeded."""
+    def apply(self, action, fields, now, delay_s=0):
+        """Follow a command that has succeeded, after waiting `delay_s` for its node.
+
+        Whatever has a duration "gets its whole time once the node is back", which is
+        at some moment of that wait.
+        """
         look = self.saved_looks.get(fields.get("effect"))
         count = count_of(fields) or (look and count_of(look.program))
         if action == "clear_notification":
             self.notifications.clear()
         elif action == "notify":
-            self._notify(fields, now)
+            self._notify(fields, now, delay_s)
         elif "flash" in fields:
-            self.flash_ends = now + FLASH_S
+            self.flash_ends = now + delay_s + FLASH_S
         elif count:
-            self._run_counted(count, self._request(fields), now)
+            self._run_counted(count, self._request(fields), now + delay_s)
         elif action == "turn_off":
             self._turn_off(self._request(fields), now)
         elif action == "set_pixels":
@@ -245,12 +265,12 @@ class LightModel:
         }
         return converted.get(self.wiring.kind, color)
 
-    def _notify(self, fields, now):
+    def _notify(self, fields, now, delay_s):
         tag = fields["tag"]
         self.notifications.pop(tag, None)
         self.converted_tags.discard(tag)
         end = now + (fields["duration"] or math.inf)
-        self.notifications[tag] = fields["priority"], end
+        self.notifications[tag] = Notification(fields["priority"], end, end + delay_s)
 
     def _run_counted(self, count, request, now):
         """Start a program after which "the light returns to what it showed before"."""
@@ -526,10 +546,7 @@ class LightModel:
         tag = state.attributes["notification"]
         if self.raw and not tag:
             self.notifications.clear()
-        ends = [
-            end for _, end in self.notifications.values() if now - lag_s < end <= now
-        ]
-        assert tag in map(self.tag_at, (now - lag_s, *ends, now + 0.01, now))
+        assert tag in self.possible_tags(now - lag_s, now)
         if runs_counted_program(state):
             assert now - lag_s < self.count_ends
             return

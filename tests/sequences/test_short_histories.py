@@ -147,3 +147,12 @@ def test_a_brightness_shows_at_once_after_an_effect_began_to_fade(install, resta
         FIRST, ("turn_on", {"brightness": 128, "effect": "off", "transition": 0})
     )
     house.check()
+
+
+@pytest.mark.parametrize("fault", ["disconnect", "freeze"])
+def test_a_notification_that_waits_for_its_node_still_shows(install, fault):
+    house = install(NodeBus, "i2c", "ktd2027")
+    with house.short_outage(fault, 4):
+        house.command(FIRST, ("notify", DOOR | {"duration": 2}))
+        assert any(house.chips[0].currents_ma())
+    house.check()

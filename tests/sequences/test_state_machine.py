@@ -491,7 +491,7 @@ class History(User, RuleBasedStateMachine):
         fault=st.sampled_from([*Node.OUTAGES, "freeze"]),
         seconds=st.sampled_from([0.5, 4, 8]),
         which=LIGHTS,
-        command=TURN_ON | TURN_OFF | EFFECT,
+        command=TURN_ON | TURN_OFF | PROGRAM | NOTIFY,
     )
     def ride_out_a_short_outage(self, fault, seconds, which, command):
         with self.short_outage(fault, seconds):

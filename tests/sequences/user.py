@@ -71,10 +71,11 @@ class User(Installation):
             if isinstance(error, ServiceValidationError) or not self.calls_may_fail:
                 raise AssertionError(f"{action} was refused") from error
             lights = []
+        delay_s = self.home.clock.now() - given_at if self.home.node else 0
 
         def update_model():
             for light in lights:
-                light.apply(action, fields, given_at)
+                light.apply(action, fields, given_at, delay_s)
 
         return update_model
 
