@@ -214,6 +214,7 @@ def test_twelve_lights_become_four_and_a_strip(form, page, hass, size):
         form.read("“Shelf light 12”")
         assert lights(hass, "Shelf") == shelf.lights
         press(form.dialog, "Delete and change the layout")
+        press(form.dialog, "Finish")
         wanted = [*shelf.lights[:4], "light.shelf_strip"]
         wait_for(lambda: lights(hass, "Shelf"), wanted)
 
@@ -232,7 +233,7 @@ def test_the_guide_and_the_collapsed_section(form, page, hass, size):
             form.send()
         form.read("Light settings")
         expect(form.field("Channels").locator("input")).to_have_value("3, 4, 1")
-        expect(form.dialog.get_by_text("Dimming curve")).to_be_hidden()
+        expect(form.field("Dimming curve")).to_be_hidden()
 
         form.tick("More options")
         form.type("Balance: red", "50")

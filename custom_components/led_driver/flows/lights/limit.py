@@ -205,7 +205,7 @@ class ShareLimitForm(LimitForm):
                 "full_ma": f"{self._full_ma(start):g}",
                 "percent": f"{percent:g}",
             }
-            notes.insert(0, Note("limit_in_force", figures))
+            notes.append(Note("limit_in_force", figures))
         return notes
 
 
