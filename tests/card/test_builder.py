@@ -62,7 +62,7 @@ async def test_preview_leaves_the_light_alone(rig, open_card):
     ("fields", "words"),
     [
         ({"name": "Rainbow"}, "Rainbow"),
-        ({"name": " "}, "name must be"),
+        ({"name": " "}, "name must have 1 to 64"),
         ({"steps": [{"hold": "soon"}]}, "steps[1].hold must be a time"),
         ({"steps": [{"hold": 0}]}, "0.04"),
         ({"steps": [{"hold": 1}, {"hold": 0}]}, "Step 2 takes no time"),
