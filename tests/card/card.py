@@ -86,5 +86,5 @@ def as_if_real(board):
 @contextmanager
 def jobs_of(board):
     worker = board.entry.runtime_data.link.worker
-    with patch.object(worker, "call", wraps=worker.call) as call:
-        yield call
+    with patch.object(worker, "read", wraps=worker.read) as read:
+        yield read

@@ -2,7 +2,6 @@
 
 import pytest
 
-from custom_components.led_driver.const import DOMAIN
 from homeassistant.helpers import entity_registry as er
 
 from .card import RED
@@ -152,16 +151,16 @@ OWN_COLORS = ["red", "lime"]
             "strip",
             "run_program",
             {"effect": "fire", "palette": OWN_COLORS},
-            ["own_colors"],
+            None,
         ),
-        # The speed and palette entities of other lights start disabled.
+        # A scene restores these although the speed and palette entities are disabled.
         ("rgb", "run_program", {"effect": "candle"}, None),
-        ("rgb", "run_program", {"effect": "blink", "speed": 2}, ["speed"]),
+        ("rgb", "run_program", {"effect": "blink", "speed": 2}, None),
         (
             "rgb",
             "run_program",
             {"effect": "candle", "palette": "ice", "speed": 2},
-            ["palette", "speed"],
+            None,
         ),
     ],
 )
@@ -183,19 +182,6 @@ async def test_card_is_told_what_a_scene_would_lose(
     await rig.call(action, board.light, **fields)
     await rig.call("turn_off", board.light)
     assert await told() is None
-
-
-async def test_enabled_speed_entity_carries_the_speed(rig, open_card):
-    board = await rig.add("ktd2026")
-    await rig.call("run_program", board.light, effect="blink", speed=2)
-    card = await open_card(board.light, controls=True)
-    (key,) = card.state["controls"]
-    assert card.state["controls"][key]["lost_in_scene"] == ["speed"]
-    registry = er.async_get(rig.hass)
-    speed = registry.async_get_entity_id("number", DOMAIN, f"{key}_speed")
-    registry.async_update_entity(speed, disabled_by=None)
-    await card.wait()
-    assert "lost_in_scene" not in card.state["controls"][key]
 
 
 async def test_pixels_under_a_named_effect_need_saving(rig, open_card):

@@ -22,7 +22,7 @@ from ..core.lighting.programs import Pattern
 from ..model.light_spec import LightSpec
 from ..runtime.hub import async_get_hub
 from .feed import Update
-from .scenes import async_lost_in_scene
+from .scenes import lost_in_scene
 
 REGISTERS_INTERVAL_S = 0.5
 """The shortest time between two messages with registers."""
@@ -215,7 +215,7 @@ class Subscription:
         """Return a light's item in the `controls` section."""
         look = coordinator.link.state(light.key).look
         item: dict[str, Any] = {"palette": isinstance(look.program, Pattern)}
-        if lost := async_lost_in_scene(self._hass, light, look):
+        if lost := lost_in_scene(light, look):
             item["lost_in_scene"] = lost
         return item
 
