@@ -18,7 +18,7 @@ from .dashboard import (
 )
 from .project import BLUEPRINTS, DOMAIN
 
-# Each name is that of a chip and of its only light.
+# Each chip has one light, and the dashboard shows it under the name of the chip.
 SHELF = "Shelf"
 WINDOW = "Window"
 FIREPLACE = "Fireplace"
