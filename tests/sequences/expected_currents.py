@@ -18,7 +18,7 @@ class Level(Enum):
     EXACT_OR_DARK = auto()
     """A blink without ramps."""
     AT_MOST = auto()
-    """A ramp or an effect, which "never passes the light's brightness"."""
+    """A ramp or an effect, which "is never brighter than the light's brightness"."""
 
 
 @dataclass(frozen=True, kw_only=True)

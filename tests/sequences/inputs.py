@@ -32,7 +32,7 @@ LONGEST_COUNT_S = 1.7
 """No program above takes longer for each of its counts, with its phase."""
 FLASH_S = 0.8
 PALETTE_FADE_S = 0.5
-"""A change of palette "does not make the picture jump", so it takes a moment."""
+"""An effect "changes smoothly" to another palette, which takes a moment."""
 HEARTBEAT_FIRST_FADE_S = 0.06
 """A heartbeat begins with a fade from whatever the light showed before."""
 

@@ -279,7 +279,7 @@ class LightModel:
         self.blend = self.blend.or_else(Fade.starting(None, now, request.seconds))
 
     def _run_program(self, fields, now):
-        fields = {"transition": 0} | fields  # "It starts at once, unless you give one."
+        fields = {"transition": 0} | fields  # By default, "it starts at once".
         if "effect" not in fields:
             fields = fields | {"effect": "custom"}
         if any("brightness" in step for step in fields.get("steps", ())):
@@ -532,7 +532,7 @@ class LightModel:
         self.color_fade = self.color_fade.with_unknown_course()
 
     def follow_reset(self):
-        """Be off, since the chip "is then dark, until the next light command"."""
+        """Be off, since a reset leaves the chip dark until the next light command."""
         self.on, self.raw = False, False
         self.effect = self.palette = None
         self.fade = self.color_fade = self.blend = NO_FADE
