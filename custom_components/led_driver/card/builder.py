@@ -140,7 +140,7 @@ def _read_program(msg: Mapping[str, Any]) -> Blink | Steps:
     """Return the program in a command: its steps if it has any, or else a blink."""
     program = load_program(msg)
     if isinstance(program, Steps):
-        # A program that is saved must also have no step that would never show.
+        # `load_steps` also refuses a step that takes no time.
         return load_steps(msg["steps"], msg["count"])
     return program
 

@@ -69,7 +69,7 @@ class Update:
 
 
 type Viewer = Callable[[Update], float]
-"""Takes an update, and returns the seconds after which it needs another in any case."""
+"""Takes an update. Returns the seconds until it needs the next, changed or not."""
 
 
 @callback
@@ -176,8 +176,8 @@ class Feed:
         """Give every viewer an update, and return the seconds until the next one."""
         coordinator = self._coordinator
         if coordinator and coordinator.link.has_unsent_commands:
-            # A snapshot sends these commands ahead of itself. They may be the first
-            # half of a scene, which should reach the chip in one piece.
+            # Taking a snapshot would send the waiting commands now, and could split a
+            # scene that should reach the chip in one piece.
             return 0
         self._changed.clear()
         entity_ids = async_light_entity_ids(self._hass, self._entry)

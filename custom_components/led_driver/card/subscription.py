@@ -56,7 +56,10 @@ class Subscription:
 
     @callback
     def async_send(self, update: Update) -> float:
-        """Send what has changed. Return the seconds until registers are due, if any."""
+        """Send what has changed.
+
+        Return the seconds until delayed registers may be sent, or else infinity.
+        """
         sections = self._sections(update)
         registers = self._unsent_registers(update)
         now = self._hass.loop.time()
@@ -73,7 +76,7 @@ class Subscription:
             message = {"now": async_get_hub(self._hass).clock.now(), **changes}
             self._connection.send_event(self._request["id"], message)
 
-        # This comes last, so that the next message repeats what an exception lost.
+        # Record this only after sending, so that a failed message is sent again.
         self._sent.update(sections)
         if "registers" in sections:
             self._sent_registers = registers

@@ -1,8 +1,8 @@
 """The `Chip` for the KTD2026 and KTD2027, and the SGM31323 with the same registers.
 
 These chips are treated as write-only, because their read cycle is not standard
-I2C. It writes one register per transfer, because auto-increment is not documented.
-Their blink timers are in `timers`.
+I2C. The driver writes one register per transfer, because auto-increment is not
+documented. Their blink timers are in `timers`.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -130,8 +130,8 @@ class KTD202x(I2CChip):
     """A chip with three or four current sinks of 192 steps, and two blink timers.
 
     The datasheets ask for a reset after every power-up, but a reset turns the LEDs off.
-    So a chip that has probably lost power is reset at once. In any other doubt, such as
-    after a start or one failed write, the reset waits until all LEDs are off anyway.
+    So a chip that has probably lost power is reset at once. If that is uncertain, as
+    after a start or one failed write, the reset waits until all LEDs are off.
     """
 
     timing: ClassVar[Timing]
@@ -226,7 +226,7 @@ class KTD202x(I2CChip):
         try:
             self._send_image([LED1_IOUT])
         finally:
-            # One failure must not lead to a rewrite either.
+            # Trust the shadow after one failure, because a rewrite restarts the blink.
             self._trusted = not self.health.fell_silent
 
     @override
@@ -237,10 +237,10 @@ class KTD202x(I2CChip):
         return bytearray(self._image)
 
     @override
-    def _write_changes(self, anyway: Iterable[int] = ()) -> None:
-        """Write the changes and the addresses in `anyway`. Reset the chip if due."""
+    def _write_changes(self, forced: Iterable[int] = ()) -> None:
+        """Write the changes and the addresses in `forced`. Reset the chip if due."""
         if not self.health.fell_silent:
-            self._write_in_order(self._image, anyway)
+            self._write_in_order(self._image, forced)
         is_dark = not self._image[CHANNEL_CONTROL]
         if self.health.fell_silent or (self._reset_when_dark and is_dark):
             self._reset_and_write(self._image, Command.RESET_CHIP)
@@ -267,8 +267,8 @@ class KTD202x(I2CChip):
         self.timers.users.clear()
         return reset_values
 
-    def _write_in_order(self, image: bytearray, anyway: Iterable[int]) -> None:
-        """Write the registers that have changed, and those in `anyway`.
+    def _write_in_order(self, image: bytearray, forced: Iterable[int]) -> None:
+        """Write the registers that have changed, and those in `forced`.
 
         The order keeps the LEDs from flashing, and their sum from overshooting:
 
@@ -277,7 +277,7 @@ class KTD202x(I2CChip):
         3. CHANNEL_CONTROL, which switches the channels.
         4. The rest: the first timer's on time, and the currents that rise.
         """
-        shadow, forced = self._shadow, set(anyway)
+        shadow, forced = self._shadow, set(forced)
         lit = [c for c in range(self.channels) if LED_ENABLE[c].get(image)]
         switches = image[CHANNEL_CONTROL] != shadow[CHANNEL_CONTROL]
         if switches or CHANNEL_CONTROL in forced:
@@ -356,7 +356,7 @@ class KTD202x(I2CChip):
             # EN_RST is written after it.
             self._send_command(EN_RST, written[EN_RST])
         unchanged = [a for a in written if image[a] == self._shadow[a]]
-        self._write_in_order(image, anyway=unchanged)
+        self._write_in_order(image, forced=unchanged)
 
     @override
     def _adopt(self, written: Collection[int], image: bytearray, mask: int) -> set[int]:

@@ -189,8 +189,8 @@ class LinuxLed(Chip):
         max_level = self._max_levels[color]
         level = int(percent / (FULL_PERCENT / max_level) + 0.5)
         if not level and percent >= self.step_ma / 2:
-            # The lights count on `step_ma` being lit. It is too small for this colour
-            # if the kernel reported fewer steps only after the LED was set up.
+            # `step_ma` must always light the LED. It can round to 0 if a newer kernel
+            # reports fewer steps for this colour than when the LED was set up.
             return 1
         return min(level, max_level)
 

@@ -129,6 +129,7 @@ class PCA9685(DutyChip):
         # at some changes, which makes a fade flicker.
         for channel in channels:
             duty = self._wanted_step(channel)
+            # FULL means fully on in the ON count, and fully off in the OFF count.
             counts = (FULL, 0) if duty == COUNTS else (0, duty or FULL)
             ON_AND_OFF.pack_into(self._image, LEDS[OUTPUT_BYTES * channel], *counts)
 
@@ -208,6 +209,7 @@ class PCA9685(DutyChip):
         """
         shadow = self._shadow
         stale = differing(image[: LEDS.stop], shadow[: LEDS.stop])
+        # This chip has no latch. Here the flag means that every output is rewritten.
         if self._must_latch:
             stale += LEDS
         if SLEEP.get(shadow) and MODE2.address in stale:
@@ -237,6 +239,7 @@ class PCA9685(DutyChip):
         start, last = min(stale), max(stale)
         if start in LEDS:
             start -= (start - LEDS.start) % OUTPUT_BYTES
+        # Round up to the end of an output's four bytes.
         stop = last + 1 + (LEDS.start - last - 1) % OUTPUT_BYTES
         parts = list(self._parts(start, stop))
         if len(parts) > 1 and start in LEDS and self._port.max_burst >= OUTPUT_BYTES:
@@ -244,12 +247,12 @@ class PCA9685(DutyChip):
             # passes a budget between two transfers.
             parts.sort(key=lambda part: self._sum_with(image, part))
         for part in parts:
-            is_half = (
+            starts_partial_output = (
                 part.start in LEDS[::OUTPUT_BYTES]
                 and part.stop - part.start < OUTPUT_BYTES
             )
             # With OCH set, the chip itself waits for all four bytes.
-            if is_half and not OCH.get(image):
+            if starts_partial_output and not OCH.get(image):
                 self._darken_until_complete(
                     image, slice(part.start, part.start + OUTPUT_BYTES)
                 )

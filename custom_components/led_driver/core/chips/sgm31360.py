@@ -144,7 +144,7 @@ class SGM31360(I2CChip):
             # A module that goes dark keeps its current, which saves a write.
             code = old_code = image[FIRST_MODULE + module]
             if peak_ma := max(wanted_ma[first], wanted_ma[second], wanted_ma[third]):
-                needed_code = ceil(peak_ma / code_ma - ROUNDING_MA)
+                needed_code = ceil((peak_ma - ROUNDING_MA) / code_ma)
                 code = needed_code if needed_code > lowest_code else lowest_code
             if code > self._max_codes[first]:
                 code = self._max_codes[first]

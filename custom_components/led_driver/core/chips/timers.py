@@ -320,7 +320,8 @@ def stop_window(blink: Blink) -> tuple[float, float]:
 
     The timers cannot count, so the host has to stop them. Between these two times the
     last flash is over and the next has not begun, even if the oscillator is off by
-    `DRIFT`. With many flashes the earliest time is after the latest, so none is safe.
+    `DRIFT`. With many flashes, the earliest time is after the latest, and there is no
+    safe time.
     """
     if blink.one_shot:
         return blink.last_light, blink.last_light

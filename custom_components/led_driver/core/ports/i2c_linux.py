@@ -96,7 +96,7 @@ class LinuxI2CPort:
                 methods = self._fall_back(methods, len(chunk))
             else:
                 self._traffic.wrote(register, chunk)
-                # Only a fallback that has worked shows that the adapter has a limit.
+                # Keep a fallback only after it has worked.
                 self._write_methods = methods
                 register, data = register + size, data[size:]
                 if not data:
