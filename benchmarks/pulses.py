@@ -76,7 +76,7 @@ class Report:
             self.wrong == self.raised == 0,
         )
         share = self.right_at_once / self.commands
-        yield Row("Right after the first pulse train", "", f"{100 * share:.1f} %")
+        yield Row("Correct at the first try", "", f"{100 * share:.1f} %")
         walls_ms = [hold.wall_ms for hold in self.holds]
         usual_ms = quantiles(walls_ms, n=100, method="inclusive")[-1]
         long_holds = sum(wall_ms > LONG_HOLD_MS for wall_ms in walls_ms)

@@ -29,11 +29,11 @@ from .const import (
 )
 from .core.connections.catalogue import MODELS, Model
 from .core.errors import DriverError, InputError
-from .flows.chip import chip_class, has_fixed_channels, preview
+from .flows.chip import chip_class, has_fixed_channels, unopened_connection
 from .flows.connection.board import (
     board_fields,
     board_placeholders,
-    fields_with_late_default,
+    fields_with_dependent_default,
     options_for_new_board,
     parse_board,
 )
@@ -179,7 +179,7 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
                 "hint": await async_render_notes(hass, [address_hint]),
                 **board_placeholders(context.chip),
             },
-            also_accepted=fields_with_late_default(context.chip),
+            also_accepted=fields_with_dependent_default(context.chip),
         )
 
     async def _async_step_connection(
@@ -200,7 +200,7 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
             }
             check_is_free(self._data, self._other_entries)
             if self._entry:
-                chip = preview(self.hass, self._entry.data).chip
+                chip = unopened_connection(self.hass, self._entry.data).chip
                 check_lights_suit_board(self._entry, chip, self._data)
             risks = await in_executor(form.risks, context, self._data)
         except DriverError as error:
@@ -231,17 +231,20 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
 
     async def _async_connect(self) -> ConfigFlowResult:
         """Check that the chip answers. Then ask for its lights, or update its entry."""
-        entry, identity = self._entry, preview(self.hass, self._data).identity
+        entry, identity = (
+            self._entry,
+            unopened_connection(self.hass, self._data).identity,
+        )
         existing = await self.async_set_unique_id(identity, raise_on_progress=False)
         if existing is not entry:
             self._abort_if_unique_id_configured()
         # A chip that keeps its I2C address has answered there before. A chip that keeps
         # its GPIO line may have been given a second line, which must be tried.
-        has_answered = existing is not None and (
+        is_known_to_work = existing is not None and (
             bool(self._model.chip.addresses) or existing.data == self._data
         )
         try:
-            if not has_answered:
+            if not is_known_to_work:
                 await async_check_chip_answers(self.hass, self._data, entry)
         except DriverError as error:
             return await self._async_show_connection(error)
@@ -252,10 +255,10 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
     def _update_entry(self, entry: ConfigEntry, identity: str) -> ConfigFlowResult:
         """Store the new connection.
 
-        This must not await. The running chip would apply the rescaled limits to its old
-        channel current, and change the lights' brightness until the reload.
+        This must not await. The running chip would then apply the rescaled limits to
+        its old channel current, and change the lights' brightness until the reload.
         """
-        chip = preview(self.hass, entry.data).chip
+        chip = unopened_connection(self.hass, entry.data).chip
         async_rescale_limits(self.hass, entry, chip, self._data)
         was_renamed = entry.title != self._default_title(entry.data)
         changes: dict[str, Any] = {
@@ -270,7 +273,7 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_update_reload_and_abort(entry, **changes)
 
     def _default_title(self, data: Data) -> str:
-        return f"{self._model.chip.name} ({preview(self.hass, data).label})"
+        return f"{self._model.chip.name} ({unopened_connection(self.hass, data).label})"
 
     async def async_step_lights(
         self, user_input: dict[str, Any] | None = None

@@ -38,7 +38,7 @@ async def test_the_other_forms_work_and_keep_a_damaged_light(rig, hass, chip, da
     result = await reconfigure(board, bus="simulated", resistor="2k", channel_current=5)
     assert result["reason"] == "reconfigure_successful"
     form = await hass.config_entries.options.async_init(board.entry.entry_id)
-    assert "will not be deleted" in read(STRINGS["options"], form)
+    assert "To keep it, edit it first" in read(STRINGS["options"], form)
     await board.rearrange(layout="single", count=9)
     assert len(board.lights) == 9
     assert board.entry.subentries[damaged.subentry_id].data == data
@@ -56,12 +56,17 @@ async def test_a_damaged_light_can_be_set_up_again(rig, data):
     assert board.ma(6) == [0, 0, 0, 20, 0, 0]
 
 
-async def test_a_light_that_gets_its_channels_back_keeps_them(rig):
+async def test_a_light_that_would_get_its_channels_back_is_named_for_deletion(rig):
     board = await rig.add("sgm31360", count=3)
     await store(board, "light", "Twin", RGB)
-    await board.rearrange(layout="single", count=9)
+    manager = rig.hass.config_entries.options
+    form = await manager.async_init(board.entry.entry_id)
+    answers = {"layout": "single", "count": 9}
+    form = await manager.async_configure(form["flow_id"], answers)
+    assert "Twin" in form["description_placeholders"]["lights"]
+    await manager.async_configure(form["flow_id"], {})
     channels = [rig.attributes(light)["channels"] for light in board.lights]
-    assert sorted(channels) == [[1], [2], [3], [4], [5], [6], [7, 8, 9]]
+    assert sorted(channels) == [[channel] for channel in range(1, 10)]
 
 
 async def test_a_damaged_program_keeps_its_name_and_can_be_set_up_again(rig):

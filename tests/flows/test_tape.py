@@ -227,3 +227,66 @@ def test_a_corrected_current_keeps_the_share(chip_ma, old_ma, new_ma, share):
     start = Currents(old_ma * share, old_ma)
     currents = limit_form(data, None).parse(start, {"channel_current": new_ma})
     assert currents.max_ma / (currents.channel_ma or chip_ma) == pytest.approx(share)
+
+
+@pytest.mark.parametrize("typed", ["4, 5, LED6", "LED14-LED16"])
+async def test_unclear_or_missing_outputs_are_refused(rig, typed):
+    board = await rig.add("pca9685", layout="none")
+    result = await board.subentry("light", kind="rgb", channels=typed)
+    assert "LED0 to LED15" in shown_error(result, "channels", "bad_outputs", "light")
+
+
+@pytest.mark.parametrize("typed", ["OUT1-OUT3", "PWM1-3", "LED1, 2, 3"])
+async def test_the_names_of_outputs_count_from_zero(rig, typed):
+    board = await rig.add("pca9685", layout="none")
+    assert rig.attributes(await board.add_light("rgb", typed))["channels"] == [2, 3, 4]
+
+
+@pytest.mark.parametrize(("count", "next_duty"), [(1, 1), (2, 0.125)])
+async def test_a_limit_is_suggested_only_while_a_light_has_it(rig, count, next_duty):
+    board = await rig.add(
+        "pca9685", **MOSFETS, count=count, channel_current=4000, max_current=500
+    )
+    await board.edit_light(channel_current=500, limit_percent=100)
+    await submit(board, await begin(board, "light", kind="single"))
+    await rig.call("turn_on", board.lights)
+    assert duties(board, count + 1)[-1:] == near([next_duty])
+
+
+@pytest.mark.parametrize("full_ma", [1666.6666667, 12345.67])
+async def test_a_rounded_full_current_is_taken_as_a_limit(rig, full_ma):
+    board = await rig.add("pca9685", **MOSFETS, count=1, channel_current=full_ma)
+    form = await begin(board, "light", keys(board)[0])
+    form = await submit(board, form, max_current=20000)
+    await board.edit_light(max_current=float(form["description_placeholders"]["high"]))
+    assert stored(board)[0][1]["max_current"] == full_ma
+
+
+async def test_a_layout_is_asked_again_after_the_current_was_corrected(rig, hass):
+    board = await rig.add("pca9685", wiring="n_transistor", channel_current=20)
+    manager = hass.config_entries.options
+    form = await manager.async_init(board.entry.entry_id)
+    form = await manager.async_configure(form["flow_id"], {"layout": "single"})
+    await reconfigure(board, bus="simulated", channel_current=2000)
+    form = await manager.async_configure(form["flow_id"], {})
+    assert form["step_id"] == "init"
+    form = await manager.async_configure(form["flow_id"], {"layout": "single"})
+    await manager.async_configure(form["flow_id"], {})
+    await hass.async_block_till_done()
+    await rig.call("turn_on", board.lights)
+    assert duties(board, 16) == near([1] * 16)
+
+
+@pytest.mark.parametrize(
+    ("layout", "channels"),
+    [("rgbw", [[1, 2, 3, 4], [5, 6, 7, 8]]), ("single", [[2], [1]])],
+)
+async def test_a_layout_allows_for_a_light_that_overlapped_another(
+    rig, layout, channels
+):
+    board = await rig.add("pca9685", wiring="n_transistor", count=1, channel_current=20)
+    await board.store("light", "Twin", kind="single", channels=[2], max_current=20)
+    await reconfigure(board, bus="simulated", channel_current=2000)
+    await board.rearrange(layout=layout, count=2)
+    lights = [(data["channels"], data["max_current"]) for _, data in stored(board)]
+    assert lights == [(each, 2000) for each in channels]

@@ -156,3 +156,24 @@ def test_a_notification_that_waits_for_its_node_still_shows(install, fault):
         house.command(FIRST, ("notify", DOOR | {"duration": 2}))
         assert any(house.chips[0].currents_ma())
     house.check()
+
+
+@pytest.mark.parametrize("chip", ["sgm31360", "sn3218"])
+def test_a_failed_write_does_not_show_at_the_next_latch(install, chip):
+    house = install(Adapter, "i2c", chip)
+    house.command(FIRST, WHITE)
+    house.fail("hang")
+    house.call_chip(house.chips[0], ("write", 1, [0, 10], None))
+    house.check_recovery()
+    house.command([1], ON)
+    house.health_check()
+    house.check()
+
+
+def test_a_repeated_temperature_keeps_the_palette(install):
+    house = install(Adapter, "i2c", "pca9685", layout=1)
+    fields = {"effect": "candle", "palette": "ocean", "rgb_color": (255, 128, 128)}
+    house.command([1], ("run_program", fields))
+    house.check()
+    house.command([1], ("turn_on", {"color_temp_kelvin": house.all_lights[1].color}))
+    house.check()

@@ -231,8 +231,8 @@ def channels(value: object, count: int, first_output: int = 1) -> list[int]:
     """
     if isinstance(value, list | tuple):
         value = " ".join(map(_text, value[: count + 1]))
-    has_printed_names = re.search(r"\b(?:led|pwm) ?\d", _text(value))
-    offset = 1 - first_output if has_printed_names else 0
+    printed_name = re.search(r"\b(?:led|pwm|out) ?\d", _text(value))
+    offset = 1 - first_output if printed_name else 0
     text = re.sub(r"\b(?:out|ch|led|pwm|d) ?(?=\d)", "", _text(value)).strip("[]() ,;")
     text = re.sub(r"\s*(?:[-–—]|\.\.+|to)\s*", "-", text)
     found: list[int] = []
@@ -243,6 +243,11 @@ def channels(value: object, count: int, first_output: int = 1) -> list[int]:
         first, last = int(match[1]) + offset, int(match[2] or match[1]) + offset
         step = 1 if first <= last else -1
         found += range(first, last + step, step)
+    if printed_name and offset:
+        # In `4, 5, LED6` it is not clear where the first two numbers count from.
+        starts_with_number = re.search(r"\d", _text(value)[: printed_name.start()])
+        if starts_with_number or max(found) > count:
+            raise InputError("bad_outputs", field="channels", last=count - 1)
     if first_output == 0 and 0 in found:
         raise InputError("channels_from_one", field="channels", most=count)
     if len(set(found)) < len(found) or not 1 <= min(found) <= max(found) <= count:

@@ -19,7 +19,7 @@ def chip_class(data: Data) -> type[Chip]:
     return MODELS[data[CONF_CHIP]].chip
 
 
-def preview(hass: HomeAssistant, data: Data) -> Connection:
+def unopened_connection(hass: HomeAssistant, data: Data) -> Connection:
     """Return a connection that is never opened, to read its label or its chip's facts.
 
     It has a context of its own, so that it does not change a running simulator.
@@ -41,8 +41,8 @@ def has_fixed_channels(chip: Chip | type[Chip]) -> bool:
 def rounded_full_ma(full_ma: float) -> float:
     """Return a chip's full current as the forms name it, and accept it as a limit.
 
-    It is rounded up, so that this limit still reaches the chip's highest step. A figure
-    just under a whole number becomes that number: 22.91 mA is 23 mA.
+    It is rounded up, so that this limit still reaches the chip's highest step. It gets
+    two decimals, or becomes a whole number if that adds at most 1 %: 22.91 mA is 23 mA.
     """
     whole_ma = math.ceil(round(full_ma, 6))
     if whole_ma <= full_ma * 1.01:

@@ -75,7 +75,8 @@ class Section:
 
         A browser sends every field that has a value, so a missing one was emptied by
         the user, and becomes None. A script may send only the fields that it wants to
-        change. It is recognised by a missing required field.
+        change. If a required field is missing, the sender is a script, and nothing is
+        emptied.
         """
         schema = vol.Schema(_all_optional(self.fields))
         values: dict[str, Any] = schema(sent)
@@ -137,12 +138,18 @@ def show_form[R: FlowResult[Any, Any]](
         return dict(flow.add_suggested_values_to_schema(vol.Schema(some), typed).schema)
 
     # An error about "steps[2].hold" belongs to the field "steps".
-    wrong = error.placeholders.get("field", "").partition("[")[0] if error else None
+    error_field = (
+        error.placeholders.get("field", "").partition("[")[0] if error else None
+    )
     outside, groups, accepted = dict(fields), {}, dict(also_accepted or {})
     for group in sections:
         # The frontend shows no error inside a section, so that field is moved out.
-        outside |= {k: field for k, field in group.fields.items() if str(k) == wrong}
-        inside = {k: field for k, field in group.fields.items() if str(k) != wrong}
+        outside |= {
+            k: field for k, field in group.fields.items() if str(k) == error_field
+        }
+        inside = {
+            k: field for k, field in group.fields.items() if str(k) != error_field
+        }
         groups[vol.Optional(group.key)] = section(
             vol.Schema(filled_in(inside)), {"collapsed": group.collapsed}
         )
@@ -151,7 +158,9 @@ def show_form[R: FlowResult[Any, Any]](
 
     errors = {}
     if error:
-        errors[wrong if wrong and wrong in map(str, outside) else "base"] = error.key
+        errors[
+            error_field if error_field and error_field in map(str, outside) else "base"
+        ] = error.key
     return flow.async_show_form(
         step_id=step_id,
         data_schema=_WiderSchema(filled_in(outside) | groups, accepted),

@@ -14,7 +14,7 @@ from ..const import (
     SUBENTRY_PROGRAM,
 )
 from ..core import parse
-from .chip import chip_class, is_ready_made_led, preview
+from .chip import chip_class, is_ready_made_led, unopened_connection
 from .fields import Data
 
 MAX_PREFIX_LENGTH = MAX_NAME_LENGTH - 16
@@ -68,7 +68,7 @@ def free_prefix(hass: HomeAssistant, name: str, own: ConfigEntry | None = None) 
 
 def default_chip_name(hass: HomeAssistant, data: Data) -> str:
     """Return the name of a chip that the user has not named."""
-    connection = preview(hass, data)
+    connection = unopened_connection(hass, data)
     if is_ready_made_led(chip := connection.chip):
         return f"{chip.name} {connection.label}"[:MAX_PREFIX_LENGTH].strip()
     return chip.name

@@ -159,7 +159,8 @@ def turn_on(light: LightNow, fields: Fields) -> LightState:
     if request.has_style:  # A scene describes the whole light, so no pixels remain.
         base = replace(base, pixels=None)
     # A scene repeats the light's colour beside its effect. That is no new colour.
-    keeps_palette = request.palette is not None or looks.repeats_color(base, request)
+    is_same_color = looks.repeats_color(light.spec, base, request)
+    keeps_palette = request.palette is not None or is_same_color
     look = _requested_look(light, request, base, before, keeps_palette=keeps_palette)
     if request.effect is None and request.color is None:
         look = looks.resumed(light.spec, look, base)

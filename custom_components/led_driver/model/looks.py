@@ -10,7 +10,7 @@ from homeassistant.components.light import EFFECT_OFF
 
 from ..const import EFFECT_CUSTOM
 from ..core.errors import InputError
-from ..core.lighting.color import Kind
+from ..core.lighting.color import Kind, kelvin_of
 from ..core.lighting.programs import Blink, Pattern, Program, Steps
 from ..core.lighting.state import EffectToResume, Look
 from ..core.rendering import transition
@@ -71,8 +71,10 @@ def resumed(light: LightSpec, look: Look, before: Look) -> Look:
     return slow_enough(look.playing(to_resume.program, to_resume.name, before))
 
 
-def repeats_color(look: Look, request: Request) -> bool:
+def repeats_color(light: LightSpec, look: Look, request: Request) -> bool:
     """Return whether a request's colour is the one that the light reports already."""
+    if request.kelvin and light.config.kind is Kind.CCT:
+        return request.kelvin == (look.kelvin or kelvin_of(look.color, *light.kelvins))
     if request.color is None or look.kelvin or request.kelvin:
         return request.kelvin == look.kelvin
     return list(map(round, request.color)) == list(map(round, look.color))

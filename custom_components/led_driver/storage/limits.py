@@ -9,7 +9,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ..const import CONF_CHANNEL_CURRENT, CONF_MAX_CURRENT
+from ..const import CONF_CHANNEL_CURRENT, CONF_MAX_CURRENT, SUBENTRY_LIGHT
 from ..core.chips.base import Chip
 from .subentries import intact_lights
 
@@ -69,8 +69,10 @@ def async_rescale_limits(
     def rescaled(data: Mapping[str, Any]) -> float:
         return rescaled_limit_ma(data[CONF_MAX_CURRENT], old.nominal_ma, new.nominal_ma)
 
-    for light in intact_lights(entry, chip):
-        if CONF_CHANNEL_CURRENT not in light.data:
+    # A damaged light is included, because it may be usable again later.
+    for light in entry.get_subentries_of_type(SUBENTRY_LIGHT):
+        has_limit = isinstance(light.data.get(CONF_MAX_CURRENT), int | float)
+        if has_limit and CONF_CHANNEL_CURRENT not in light.data:
             data = {**light.data, CONF_MAX_CURRENT: rescaled(light.data)}
             hass.config_entries.async_update_subentry(entry, light, data=data)
     if remembered_limit_ma(entry):

@@ -38,14 +38,22 @@ def load_lights(
     }
 
 
-def intact_lights(entry: ConfigEntry, chip: Chip | None = None) -> list[ConfigSubentry]:
-    """Return the subentries of an entry's lights, without the damaged ones."""
-    damaged = {damage.subentry.subentry_id for damage in damaged_lights(entry, chip)}
+def intact_lights(
+    entry: ConfigEntry, chip: Chip | None = None, without: Collection[str] = ()
+) -> list[ConfigSubentry]:
+    """Return the subentries of an entry's lights, without the damaged ones.
+
+    The lights whose IDs are in `without` are treated as if they had been deleted.
+    """
+    damages = damaged_lights(entry, chip, without)
+    left_out = {*without, *(damage.subentry.subentry_id for damage in damages)}
     lights = entry.get_subentries_of_type(SUBENTRY_LIGHT)
-    return [light for light in lights if light.subentry_id not in damaged]
+    return [light for light in lights if light.subentry_id not in left_out]
 
 
-def damaged_lights(entry: ConfigEntry, chip: Chip | None = None) -> list[Damage]:
+def damaged_lights(
+    entry: ConfigEntry, chip: Chip | None = None, without: Collection[str] = ()
+) -> list[Damage]:
     """Return the lights that cannot be used.
 
     If two lights share a channel, the later one counts as damaged.
@@ -55,6 +63,8 @@ def damaged_lights(entry: ConfigEntry, chip: Chip | None = None) -> list[Damage]
         # A lower limit would also keep the other lights of its module dark.
         least_ma = chip.limit_range_ma(entry.data)[0]
     for light in entry.get_subentries_of_type(SUBENTRY_LIGHT):
+        if light.subentry_id in without:
+            continue
         try:
             readers.number(light.data[CONF_MAX_CURRENT], least_ma, math.inf)
             _check(light.data, chip.channels if chip else math.inf, taken)

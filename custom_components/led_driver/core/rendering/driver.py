@@ -1,5 +1,6 @@
 """One chip and its lights. The worker of the chip's bus runs this code."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -59,6 +60,7 @@ class Checkpoint:
 
     settings: Mapping[str, SettingValue]
     reports: Mapping[str, Report]
+    raw_writes: Counter[str]
 
 
 class Driver:
@@ -97,6 +99,8 @@ class Driver:
         self._clock = clock
         self._on_news = on_news
         self._engines = chip.timers and Engines(chip.timers)
+        self._raw_writes = Counter[str]()
+        """For each light, how many raw writes have touched it."""
         self._started = False
         """Whether the lights have had their first states.
 
@@ -186,7 +190,9 @@ class Driver:
         The lights on those channels then report what the chip shows.
         """
         touched = set(self.attempt(write))
-        self._hold([p for p in self.players.values() if touched & set(p.channels)])
+        keys = [k for k, p in self.players.items() if touched & set(p.channels)]
+        self._raw_writes.update(keys)
+        self._hold([self.players[key] for key in keys])
         self._next_event = self._clock.now()
         self._update(self.chip.sync)
 
@@ -201,17 +207,24 @@ class Driver:
 
     def checkpoint(self) -> Checkpoint:
         """Return what `roll_back` needs to undo the job that runs next."""
-        return Checkpoint(self._settings, self.reports)
+        return Checkpoint(self._settings, self.reports, self._raw_writes.copy())
 
     def roll_back(self, checkpoint: Checkpoint) -> None:
         """Undo a change of settings, or a raw write's effect on the lights.
 
         This does no I/O. The next frame, which is due at once, sends the result.
         """
+        now = self._clock.now()
         self.restore_lights(checkpoint.reports)
+        # A write that waits for the chip's latch has changed no state yet. Its lights
+        # are rendered again, or it would show at the next latch.
+        for key in self._raw_writes - checkpoint.raw_writes:
+            if (player := self.players.get(key)) and player.held_ma is not None:
+                player.take(player.state, now)
+                self._next_event = self.due = now
         if changed := dict(checkpoint.settings.items() - self._settings.items()):
             self._stage_settings(changed)
-            self.due = self._clock.now() if self._started else math.inf
+            self.due = now if self._started else math.inf
 
     def restore_lights(self, before: Mapping[str, Report]) -> None:
         """Give the lights that a raw write has changed their earlier states.

@@ -43,7 +43,7 @@ def board_fields(chip: type[Chip], stored: Data) -> Fields:
     return fields
 
 
-def fields_with_late_default(chip: type[Chip]) -> Fields:
+def fields_with_dependent_default(chip: type[Chip]) -> Fields:
     """Return the fields whose default depends on another answer in the same form.
 
     If a script leaves out the channel current, it gets the one for its wiring.

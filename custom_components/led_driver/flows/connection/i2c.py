@@ -33,7 +33,10 @@ def _i2c_nodes(context: FormContext) -> list[NodeInfo]:
 
 
 def _bus_identity(chip: type[Chip], data: Data) -> Hashable:
-    """Return what tells one bus from another. Simulated buses hold one kind of chip."""
+    """Return a key that is equal for chips on the same bus.
+
+    Each kind of chip has its own simulated buses.
+    """
     if data["bus"] == SIMULATED:
         return chip, simulated_bus_of(data)
     identity: str = data.get("node") or data["adapter"]["identity"]
@@ -73,6 +76,8 @@ def _fields(context: FormContext) -> Fields:
     real_buses = [a.identity for a in adapters] + [node.identity for node in nodes]
     free = {_free_address(context, bus) for bus in real_buses} or {free_if_simulated}
     suggested = free.pop() if len(free) == 1 else ""
+    # The default is for a script that omits the address. It must suit the simulated
+    # bus too.
     address = vol.Optional(
         "address",
         default=suggested if suggested == free_if_simulated else "",

@@ -75,7 +75,8 @@ def _parse(typed: Data) -> Program:
         return load_program(typed)
     shown = [shown] if isinstance(shown, Mapping) else shown
     # An empty row gets no colour, so that `load_steps` refuses it as empty.
-    return load_steps([step and _parse_step(step) for step in shown], typed["count"])
+    steps = [_parse_step(step) if step else step for step in shown]
+    return load_steps(steps, typed["count"])
 
 
 class ProgramFlow(SubentryFlow):

@@ -1,6 +1,5 @@
 """The forms behind a chip's Configure button, which change all its lights at once."""
 
-from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
@@ -14,7 +13,7 @@ from ...core.chips.base import Chip
 from ...core.errors import InputError
 from ...storage.limits import async_remember_limit
 from ...storage.subentries import damaged_lights, intact_lights
-from ..chip import preview
+from ..chip import unopened_connection
 from ..fields import Data, dropdown, flattened, number_box, show_form
 from ..names import prefix_of
 from ..notes import Note, async_render_notes, markdown_list
@@ -37,18 +36,19 @@ KEEP = "keep"
 class LayoutFlow(OptionsFlow):
     """Asks for a new layout, and asks again before it deletes any light.
 
-    A damaged light is never deleted, and its channels count as free.
+    A damaged light stays, and its channels count as free.
     """
 
     _planned: list[PlannedLight]
     _currents: Currents
     """The currents of the lights that will be added."""
-    _named_ids: frozenset[str] = frozenset()
-    """The lights that the user has been told will be deleted."""
+    _planned_for: Data
+    """The chip's data when the plan was made. The currents depend on it."""
+    _ids_shown_for_deletion: frozenset[str] = frozenset()
 
-    @cached_property
+    @property
     def _chip(self) -> Chip:
-        return preview(self.hass, self.config_entry.data).chip
+        return unopened_connection(self.hass, self.config_entry.data).chip
 
     @property
     def _lights(self) -> list[ConfigSubentry]:
@@ -66,7 +66,7 @@ class LayoutFlow(OptionsFlow):
         if user_input is not None:
             try:
                 self._currents = limit.parse(limit.suggested, typed)
-                self._planned = self._plan(typed)
+                self._planned, self._planned_for = self._plan(typed), entry.data
             except InputError as refusal:
                 error = refusal
             else:
@@ -79,7 +79,7 @@ class LayoutFlow(OptionsFlow):
             vol.Required("rest", default=NO_LIGHTS): dropdown(
                 CONF_LAYOUT, [NO_LIGHTS, *kind_layouts(chip)]
             ),
-            **limit.fields(limit.suggested),
+            **limit.limit_fields(limit.suggested),
         }
         notes = [Note("damaged_lights_stay")] if damaged_lights(entry, chip) else []
         return show_form(
@@ -112,28 +112,43 @@ class LayoutFlow(OptionsFlow):
             raise InputError("no_room", field="rest", needed=needed, free=len(free))
         return [*first, *rest]
 
+    def _lights_to_delete(self) -> list[ConfigSubentry]:
+        """Return the lights that the plan has no place for.
+
+        A light that is damaged only because it shares a channel with one of them would
+        become usable, and take channels from the plan. So it is checked too.
+        """
+        entry, chip = self.config_entry, self._chip
+        found: dict[str, ConfigSubentry] = {}
+        while unplanned := {
+            light.subentry_id: light
+            for light in intact_lights(entry, chip, without=found)
+            if not any(planned.matches(light) for planned in self._planned)
+        }:
+            found |= unplanned
+        return sorted(found.values(), key=lambda light: min(light.data["channels"]))
+
     async def async_step_delete(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Name the lights that would be deleted. Apply the layout once that is agreed.
 
         If somebody has added a light while the question was open, it is asked again.
+        If somebody has reconfigured the chip, the first form is shown again.
         """
-        unplanned = [
-            light
-            for light in self._lights
-            if not any(planned.matches(light) for planned in self._planned)
-        ]
-        ids = frozenset(light.subentry_id for light in unplanned)
-        is_agreed = user_input is not None and ids <= self._named_ids
-        if unplanned and not is_agreed:
-            self._named_ids = ids
-            names = markdown_list(light.title for light in unplanned)
+        entry = self.config_entry
+        if entry.data != self._planned_for:
+            return await self.async_step_init()
+        to_delete = self._lights_to_delete()
+        ids = frozenset(light.subentry_id for light in to_delete)
+        is_agreed = user_input is not None and ids <= self._ids_shown_for_deletion
+        if to_delete and not is_agreed:
+            self._ids_shown_for_deletion = ids
+            names = markdown_list(light.title for light in to_delete)
             return show_form(self, "delete", {}, placeholders={"lights": names})
 
-        entry = self.config_entry
         async_remember_limit(self.hass, entry, self._currents.max_ma)
-        for light in unplanned:
+        for light in to_delete:
             self.hass.config_entries.async_remove_subentry(entry, light.subentry_id)
         self._add_planned_lights()
         await async_apply_edits(entry)

@@ -15,7 +15,7 @@ from homeassistant.helpers import selector
 from ...const import CONF_LAYOUT
 from ...core import parse
 from ...core.errors import InputError
-from ..chip import is_ready_made_led, preview
+from ..chip import is_ready_made_led, unopened_connection
 from ..fields import Data, Fields, dropdown, flattened, number_box, show_form
 from ..names import MAX_PREFIX_LENGTH, default_chip_name, free_prefix
 from .layout import CONF_COUNT, cut_to_count, layouts, new_lights, plan
@@ -38,7 +38,7 @@ class FirstLightsForm:
     def __init__(self, flow: ConfigFlow, data: Data) -> None:
         self._flow = flow
         self._hass = flow.hass
-        self._chip = preview(flow.hass, data).chip
+        self._chip = unopened_connection(flow.hass, data).chip
         self._default_name = default_chip_name(flow.hass, data)
         self._limit = limit_form(data, self._chip.usual_limit_ma)
 
@@ -56,7 +56,7 @@ class FirstLightsForm:
         return show_form(
             self._flow,
             "lights",
-            fields | limit.fields(limit.suggested),
+            fields | limit.limit_fields(limit.suggested),
             flattened(user_input or {}),
             error,
             sections=limit.sections(limit.suggested),

@@ -12,7 +12,7 @@ from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers import selector
 
-from ...const import CONF_MAX_CURRENT, MAX_NAME_LENGTH
+from ...const import MAX_NAME_LENGTH
 from ...core import parse
 from ...core.chips.base import Chip
 from ...core.errors import InputError, PortError
@@ -21,7 +21,7 @@ from ...model.light_options import STRIP, parse_options, pixel_kind
 from ...runtime.channel_finder import LONGEST_S
 from ...storage.limits import async_remember_limit
 from ...storage.subentries import intact_lights
-from ..chip import has_fixed_channels, preview
+from ..chip import has_fixed_channels, unopened_connection
 from ..fields import Data, Section, dropdown, flattened, show_form
 from ..names import free_light_name, prefix_of
 from ..notes import Note, async_render_notes
@@ -60,7 +60,7 @@ class LightFlow(SubentryFlow):
 
     @cached_property
     def _chip(self) -> Chip:
-        return preview(self.hass, self._get_entry().data).chip
+        return unopened_connection(self.hass, self._get_entry().data).chip
 
     @override
     def is_intact(self, subentry: ConfigSubentry) -> bool:
@@ -220,10 +220,10 @@ class LightFlow(SubentryFlow):
             options = self._parse_options(values)
         except InputError as error:
             return await self._async_show_settings(error)
-        # A limit that was only left as it is says nothing about the next light.
-        is_new_limit = currents.max_ma != self.stored.get(CONF_MAX_CURRENT)
-        if is_new_limit and limit.is_shared_with_next_light:
-            async_remember_limit(self.hass, entry, currents.max_ma)
+        old = Currents.from_data(self.stored) if "channels" in self.stored else None
+        others = [Currents.from_data(light.data) for light in self._other_lights]
+        if limit.is_for_next_light(old, currents, others):
+            async_remember_limit(self.hass, entry, limit.chip_limit_ma(currents))
         data = {"kind": self._kind, "channels": channels, **currents.as_data()}
         return await self.async_save(name, data | options)
 
@@ -239,7 +239,7 @@ class LightFlow(SubentryFlow):
             also_accepted["channels"] = text
         else:
             fields[vol.Required("channels", default=values["channels"])] = text
-        fields |= limit.light_fields(start) | limit.fields(start)
+        fields |= limit.channel_current_fields(start) | limit.limit_fields(start)
         more_options = Section("advanced", option_fields(chip, self._kind, values))
 
         channel_notes = [Note(f"channels_of_{self._kind}")]

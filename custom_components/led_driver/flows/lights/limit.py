@@ -5,7 +5,9 @@ only switches its outputs on and off is different. There the user says what a ch
 draws, and the limit is an optional share of that.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isclose
 from typing import override
 
 import voluptuous as vol
@@ -56,9 +58,6 @@ class LimitForm:
     Each method takes `start`, the currents that the form was opened with.
     """
 
-    is_shared_with_next_light = True
-    """Whether a limit that is entered for one light is suggested for the next."""
-
     def __init__(self, data: Data, remembered_ma: float | None) -> None:
         self._data = data
         self._chip = chip_class(data)
@@ -69,11 +68,11 @@ class LimitForm:
         self.suggested = Currents(min(remembered_ma or self.low_ma, self._high_ma))
         """The currents for a new light."""
 
-    def light_fields(self, start: Currents) -> Fields:
+    def channel_current_fields(self, start: Currents) -> Fields:
         """Return the fields that only a single light's form has."""
         return {}
 
-    def fields(self, start: Currents) -> Fields:
+    def limit_fields(self, start: Currents) -> Fields:
         """Return the fields that are outside any section."""
         if not self._chip.knows_current:
             return {}
@@ -97,8 +96,17 @@ class LimitForm:
         return Currents(min(own.max_ma, self.suggested.max_ma))
 
     def chip_limit_ma(self, currents: Currents) -> float:
-        """Return a light's limit in the chip's own scale of currents."""
+        """Return the limit for the driver, which knows only the chip's own current."""
         return currents.max_ma
+
+    def is_for_next_light(
+        self, old: Currents | None, new: Currents, others: Sequence[Currents]
+    ) -> bool:
+        """Return whether a light's saved limit becomes the suggestion for new lights.
+
+        `old` is what the light had before, and `others` are the chip's other lights.
+        """
+        return old is None or new.max_ma != old.max_ma
 
     async def async_describe(self, hass: HomeAssistant, start: Currents) -> str:
         """Return the help text that says what the limit does, and what it cannot do."""
@@ -127,8 +135,6 @@ class ShareLimitForm(LimitForm):
     stays the same when the user corrects the channel current.
     """
 
-    is_shared_with_next_light = False
-
     def __init__(self, data: Data, remembered_ma: float | None) -> None:
         super().__init__(data, remembered_ma)
         step_ma, self._chip_ma = self._chip.limit_range_ma(data)
@@ -144,12 +150,12 @@ class ShareLimitForm(LimitForm):
         return float(f"{share * FULL_PERCENT:.3g}")
 
     @override
-    def light_fields(self, start: Currents) -> Fields:
+    def channel_current_fields(self, start: Currents) -> Fields:
         marker = vol.Required(CONF_CHANNEL_CURRENT, default=self._full_ma(start))
         return {marker: number_box("mA")}
 
     @override
-    def fields(self, start: Currents) -> Fields:
+    def limit_fields(self, start: Currents) -> Fields:
         return {}
 
     @override
@@ -173,9 +179,13 @@ class ShareLimitForm(LimitForm):
         typed_ma = typed.get(CONF_MAX_CURRENT)
         percent = typed.get(CONF_LIMIT_PERCENT, self._percent(start))
         if (typed_ma, full_ma) == (start.max_ma, old_full_ma):
+            # The stored limit is repeated, and an earlier release may have allowed it.
             max_ma = start.max_ma
         elif typed_ma is not None:
-            max_ma = _parse_limit_ma(typed_ma, full_ma * self._lowest_share, full_ma)
+            # Messages round the full current, so that rounded figure is accepted too.
+            low_ma, named_ma = full_ma * self._lowest_share, float(f"{full_ma:g}")
+            typed_ma = _parse_limit_ma(typed_ma, low_ma, max(full_ma, named_ma))
+            max_ma = min(typed_ma, full_ma)
         elif percent != self._percent(start):
             lowest = round_up(self._lowest_share * FULL_PERCENT, decimals=2)
             percent = parse.number(CONF_LIMIT_PERCENT, percent, lowest, FULL_PERCENT)
@@ -197,11 +207,27 @@ class ShareLimitForm(LimitForm):
         return rescaled_limit_ma(currents.max_ma, full_ma, self._chip_ma)
 
     @override
+    def is_for_next_light(
+        self, old: Currents | None, new: Currents, others: Sequence[Currents]
+    ) -> bool:
+        # One light's limit fits no other. But the suggestion must not stay at a low
+        # limit that the user has just taken off the last light that had it.
+        def has_suggested_limit(light: Currents) -> bool:
+            return isclose(self.chip_limit_ma(light), self.suggested.max_ma)
+
+        return (
+            old is not None
+            and has_suggested_limit(old)
+            and not any(map(has_suggested_limit, others))
+            and self.chip_limit_ma(new) > self.suggested.max_ma
+        )
+
+    @override
     def _notes(self, start: Currents) -> list[Note]:
         notes = [Note("limit_of_share")]
         if (percent := self._percent(start)) < FULL_PERCENT:
             figures = {
-                "max_ma": f"{round(start.max_ma, 2):g}",
+                "max_ma": f"{round(start.max_ma, 2 if start.max_ma >= 1 else 5):g}",
                 "full_ma": f"{self._full_ma(start):g}",
                 "percent": f"{percent:g}",
             }
@@ -245,7 +271,7 @@ def check_lights_suit_board(entry: ConfigEntry, chip: Chip, new_data: Data) -> N
     is_rating_lower = load and old_load and load.most_ma < old_load.most_ma
     for light in intact_lights(entry, chip):
         currents = Currents.from_data(light.data)
-        # On a chip with a load, the limits are rescaled, and cannot become too low.
+        # A chip that only switches has its limits rescaled, so none becomes too low.
         if not load and currents.max_ma < low_ma:
             raise InputError(
                 "limit_too_low", field="resistor", light=light.title, low=low_ma
