@@ -69,10 +69,11 @@ def async_rescale_limits(
     def rescaled(data: Mapping[str, Any]) -> float:
         return rescaled_limit_ma(data[CONF_MAX_CURRENT], old.nominal_ma, new.nominal_ma)
 
-    # A damaged light is included, because it may be usable again later.
     for light in entry.get_subentries_of_type(SUBENTRY_LIGHT):
-        has_limit = isinstance(light.data.get(CONF_MAX_CURRENT), int | float)
-        if has_limit and CONF_CHANNEL_CURRENT not in light.data:
+        # A light that only shares a channel is usable again once the other is deleted.
+        others = entry.subentries.keys() - {light.subentry_id}
+        is_usable = bool(intact_lights(entry, chip, without=others))
+        if is_usable and CONF_CHANNEL_CURRENT not in light.data:
             data = {**light.data, CONF_MAX_CURRENT: rescaled(light.data)}
             hass.config_entries.async_update_subentry(entry, light, data=data)
     if remembered_limit_ma(entry):
