@@ -194,3 +194,26 @@ async def test_a_notification_that_ran_out_in_a_downtime_stays_out(rig, home):
     await home.wait(2)
     await home.restart(board, crash=True, clock_error_s=-6 * DAY_S)
     assert not any(board.ma())
+
+
+async def test_an_effect_that_was_not_restored_does_not_return_later(rig, hass, home):
+    board = await rig.add("ktd2026")
+    saved = await board.subentry("program", name="Door")
+    await rig.call("turn_on", board.light, effect=saved["title"])
+    await hass.config_entries.async_unload(board.entry.entry_id)
+    hass.config_entries.async_remove_subentry(
+        board.entry, [*board.entry.subentries][-1]
+    )
+    await home.restart(board, crash=False)
+    await board.subentry("program", name="Door")
+    await home.restart(board, crash=False)
+    assert rig.attributes(board.light)["effect"] == "off"
+
+
+async def test_a_restart_at_rest_writes_nothing(rig, home):
+    board = await rig.add("ktd2026")
+    await rig.call("turn_on", board.light, color_temp_kelvin=3000)
+    await home.restart(board, crash=False)
+    home.writes.clear()
+    await home.wait(30)
+    assert not home.writes

@@ -148,11 +148,10 @@ def saved_at(data: Any) -> float:
 
 
 def is_timeless(data: Any) -> bool:
-    """Return whether data is of this version, and has no time in it but `saved_at`."""
+    """Return whether data has no time in it but `saved_at`."""
     timed = {"started", "brightness_fade", "color_fade", "blend"}
     with suppress(*DAMAGE):
-        is_plain = "notifications" not in data and timed.isdisjoint(data["look"])
-        return is_plain and data["version"] == VERSION
+        return "notifications" not in data and timed.isdisjoint(data["look"])
     return False
 
 

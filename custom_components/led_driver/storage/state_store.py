@@ -102,9 +102,12 @@ class StateStore:
             light, record.data, now
         )
         state = restore.load_state(light, record.data, now, epoch)
-        # Old data is written again. So is data with times, since some may have run out.
+        # Data is written again if it is old, or if a part of it was not restored. So is
+        # data with times, since some may have run out.
         if record.made_from is None and restore.is_timeless(record.data):
-            record.made_from = state, custom
+            fresh = restore.dump_state(light, state, now, custom)
+            if record.data | {"saved_at": fresh["saved_at"]} == fresh:
+                record.made_from = state, custom
         return RestoredState(state, record.data, epoch)
 
     @callback
