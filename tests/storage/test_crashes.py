@@ -196,18 +196,18 @@ async def test_a_notification_that_ran_out_in_a_downtime_stays_out(rig, home):
     assert not any(board.ma())
 
 
-async def test_an_effect_that_was_not_restored_does_not_return_later(rig, hass, home):
-    board = await rig.add("ktd2026")
-    saved = await board.subentry("program", name="Door")
-    await rig.call("turn_on", board.light, effect=saved["title"])
+async def test_a_look_that_was_not_restored_does_not_return_later(rig, hass, home):
+    board = await rig.add("ktd2026", layout="single")
+    await rig.call("turn_on", board.lights)
+    await rig.call("save_look", board.lights[0], name="Door")
     await hass.config_entries.async_unload(board.entry.entry_id)
     hass.config_entries.async_remove_subentry(
         board.entry, [*board.entry.subentries][-1]
     )
     await home.restart(board, crash=False)
-    await board.subentry("program", name="Door")
+    await rig.call("save_look", board.lights[1], name="Door")
     await home.restart(board, crash=False)
-    assert rig.attributes(board.light)["effect"] == "off"
+    assert rig.attributes(board.lights[0])["effect"] == "off"
 
 
 async def test_a_restart_at_rest_writes_nothing(rig, home):
