@@ -27,10 +27,11 @@ from .model.edits import state_after_edit
 from .model.light_spec import LightSpec
 from .model.whites import default_look
 from .runtime.channel_finder import ChannelFinder
+from .runtime.command_sender import ignore_result
 from .runtime.hub import async_get_hub
 from .runtime.link import Link
 from .runtime.missing_bus import MissingBusRepair
-from .runtime.stored_states import StoredStates, ignore_result
+from .runtime.stored_states import StoredStates
 from .storage.damage import async_report_damage
 from .storage.library import load_library
 from .storage.settings import load_settings, stored_value

@@ -217,3 +217,15 @@ async def test_a_restart_at_rest_writes_nothing(rig, home):
     home.writes.clear()
     await home.wait(30)
     assert not home.writes
+
+
+async def test_a_jump_of_the_clock_shortens_what_is_still_running(rig, home):
+    board = await rig.add("ktd2026")
+    await rig.call("notify", board.light, duration=600)
+    await home.wait(1)
+    await home.restart(board, crash=True, downtime_s=500, clock_error_s=-DAY_S)
+    home.clock_error_s = 0
+    await home.wait(90)
+    assert board.ma() == [20] * 3
+    await home.wait(15)
+    assert board.ma() == [0] * 3

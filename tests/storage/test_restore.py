@@ -7,6 +7,7 @@ from hypothesis import given, strategies as st
 import pytest
 from pytest_homeassistant_custom_component.common import (
     MockConfigEntry,
+    mock_restore_cache,
     mock_restore_cache_with_extra_data,
 )
 
@@ -200,6 +201,22 @@ def test_any_damage_gives_a_usable_state(look, notifications):
     assert 1 <= state.look.brightness <= 255
     assert len(state.look.color) == 3
     assert all(0 <= part <= 255 for part in state.look.color)
+
+
+async def test_an_old_state_without_extra_data_still_opens(rig, hass):
+    data = {"kind": "rgb", "channels": [1, 2, 3], "max_current": 20}
+    subentry = {"data": data, "subentry_type": "light", "subentry_id": "desk"}
+    entry = MockConfigEntry(
+        domain=DOMAIN,
+        data={"chip": "ktd2026", "bus": "simulated", "address": 0x30},
+        subentries_data=[subentry | {"title": "Desk", "unique_id": None}],
+    )
+    entry.add_to_hass(hass)
+    light = er.async_get(hass).async_get_or_create("light", DOMAIN, "desk").entity_id
+    green = State(light, "on", {"brightness": 255, "rgb_color": (0, 255, 0)})
+    mock_restore_cache(hass, [green])
+    assert await hass.config_entries.async_setup(entry.entry_id)
+    assert Board(rig, entry).ma() == [0, 20, 0]
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda p: p.stem)

@@ -1,6 +1,5 @@
 """Lights one channel at a time, so that a form can ask what is wired to it."""
 
-import asyncio
 from collections.abc import Callable
 from itertools import batched
 
@@ -8,6 +7,7 @@ from ..core.clock import Clock
 from ..core.lighting.color import Kind
 from ..core.lighting.mixer import LightConfig
 from ..core.lighting.state import LightState, Look
+from .command_sender import ignore_result
 from .link import Link
 
 TEMPORARY_KEY = "channel_finder"
@@ -58,10 +58,10 @@ class ChannelFinder:
                     overrides[key] = state.flashing(_only(config, index), until)
         self._overridden = set(overrides)
         # The overrides are ordinary commands. So if they fail they are undone, and the
-        # channel does not light up when the chip returns.
-        await asyncio.gather(
-            link.async_set_lights(configs, normal), link.async_show(overrides)
-        )
+        # channel does not light up when the chip returns. They come last and send the
+        # whole state, so only their result says whether the channel is lit.
+        ignore_result(link.async_set_lights(configs, normal))
+        await link.async_show(overrides)
 
 
 def _only(config: LightConfig, channel: int) -> Look:

@@ -25,6 +25,11 @@ def call_on_loop(
         loop.call_soon_threadsafe(function, *args)
 
 
+def ignore_result(sent: Waiter) -> None:
+    """Keep asyncio from logging a failure that the chip's availability shows anyway."""
+    sent.add_done_callback(lambda done: done.exception())
+
+
 class CommandSender:
     """Gives batches of commands to the worker, and answers their callers.
 

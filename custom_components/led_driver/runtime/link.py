@@ -188,9 +188,8 @@ class Link:
         self._pending.follow_edit(follow)
         waiter = self._commands.add(states, {})
         self._hub.async_gather(self)
-        with (
-            self._hub.workers.lock
-        ):  # The worker must find the lights and states together.
+        # The worker must find the lights and their states together.
+        with self._hub.workers.lock:
             self._stage(partial(self.driver.set_lights, lights))
             self._send_all_commands()
         return waiter

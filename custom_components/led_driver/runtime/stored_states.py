@@ -1,6 +1,5 @@
 """Connects one chip's running lights with the store of all lights' states."""
 
-from asyncio import Future
 from collections.abc import Callable, Mapping
 from datetime import timedelta
 
@@ -11,6 +10,7 @@ from ..core.lighting.state import LightState
 from ..model import commands
 from ..model.light_spec import LightSpec
 from ..storage.clock_jumps import RestoredState, deadlines, with_corrected_times
+from .command_sender import ignore_result
 from .hub import Hub
 from .link import Link
 
@@ -81,8 +81,3 @@ class StoredStates:
                     link.state(key), restored.state, corrected.state
                 )
                 ignore_result(link.async_show({key: state}, keep_on_failure=True))
-
-
-def ignore_result(sent: Future[None]) -> None:
-    """Keep asyncio from logging a failure that the chip's availability shows anyway."""
-    sent.add_done_callback(lambda done: done.exception())
