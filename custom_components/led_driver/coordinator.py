@@ -58,6 +58,9 @@ class LedCoordinator(DataUpdateCoordinator[None]):
     device_id: str
 
     def __init__(self, hass: HomeAssistant, entry: LedConfigEntry) -> None:
+        # This may raise, so it comes before the base class registers the shutdown.
+        self.hub = hub = async_get_hub(hass)
+        connection = connect(entry.data, hub.context)
         super().__init__(
             hass,
             LOGGER,
@@ -66,8 +69,6 @@ class LedCoordinator(DataUpdateCoordinator[None]):
             update_interval=HEALTH_INTERVAL,
             always_update=False,
         )
-        self.hub = hub = async_get_hub(hass)
-        connection = connect(entry.data, hub.context)
         self.chip = connection.chip
         self._loaded_subentries = self._current_subentries()
         self.lights = self._load_lights()

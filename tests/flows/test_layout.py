@@ -5,6 +5,7 @@ import pytest
 
 from custom_components.led_driver.core.chips.sgm31360 import SGM31360
 from custom_components.led_driver.flows.lights.layout import plan
+from homeassistant.setup import async_setup_component
 from tests.support.helpers import near, shown_error
 
 from .forms import titles
@@ -134,3 +135,20 @@ async def test_it_does_not_ask_if_it_only_adds_lights(rig, hass):
     form = await manager.async_init(board.entry.entry_id)
     await manager.async_configure(form["flow_id"], {"rest": "rgbww"})
     assert [kind for _, kind in wiring(board)] == ["rgb", *["rgbww"] * 6]
+
+
+async def test_the_question_names_what_uses_a_deleted_light(rig, hass):
+    board = await rig.add("sgm31360", count=2)
+    automations = [
+        {
+            "alias": alias,
+            "triggers": [],
+            "actions": {"action": "light.turn_on", "target": {"entity_id": light}},
+        }
+        for alias, light in zip(("Kept", "Door"), board.lights, strict=True)
+    ]
+    assert await async_setup_component(hass, "automation", {"automation": automations})
+    manager = hass.config_entries.options
+    form = await manager.async_init(board.entry.entry_id)
+    form = await manager.async_configure(form["flow_id"], {"count": 1})
+    assert form["description_placeholders"]["users"] == "- “Door”"

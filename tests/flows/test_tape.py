@@ -290,3 +290,22 @@ async def test_a_layout_allows_for_a_light_that_overlapped_another(
     await board.rearrange(layout=layout, count=2)
     lights = [(data["channels"], data["max_current"]) for _, data in stored(board)]
     assert lights == [(each, 2000) for each in channels]
+
+
+@pytest.mark.parametrize(
+    ("wiring", "ma", "is_doubted"),
+    [
+        ("n_transistor", 10, True),
+        ("n_transistor", 800, False),
+        ("to_ground", 10, False),
+    ],
+)
+async def test_set_up_points_out_a_current_too_low_for_tape(
+    rig, hass, wiring, ma, is_doubted
+):
+    form = await connection_form(hass, "pca9685")
+    answers = {"bus": "simulated", "wiring": wiring, "channel_current": ma}
+    form = await hass.config_entries.flow.async_configure(form["flow_id"], answers)
+    words = read(STRINGS["config"], form)
+    assert ("very little for LED tape" in words) is is_doubted
+    assert "Channel 1 is the output that the board calls 0." in words

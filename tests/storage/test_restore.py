@@ -208,7 +208,12 @@ async def test_an_old_state_without_extra_data_still_opens(rig, hass):
     subentry = {"data": data, "subentry_type": "light", "subentry_id": "desk"}
     entry = MockConfigEntry(
         domain=DOMAIN,
-        data={"chip": "ktd2026", "bus": "simulated", "address": 0x30},
+        data={
+            "chip": "ktd2026",
+            "interface": "i2c",
+            "bus": "simulated",
+            "address": 0x30,
+        },
         subentries_data=[subentry | {"title": "Desk", "unique_id": None}],
     )
     entry.add_to_hass(hass)

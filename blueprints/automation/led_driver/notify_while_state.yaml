@@ -15,8 +15,8 @@ blueprint:
     state:
       name: State
       description: >-
-        The notification shows while the entity has this state. Type the state as you
-        would in YAML. For example, the sensor of an open door has the state “on”.
+        The notification shows while the entity has this state. Type the state as
+        Tools → States shows it. For example, the sensor of an open door has the state “on”.
       default: "on"
       selector:
         text:

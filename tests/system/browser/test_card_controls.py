@@ -213,19 +213,19 @@ def test_a_program_is_built_tried_and_saved(page, look, strip, visit):
     press(node, "New program")
     builder = node.get_by_role("group", name="Program builder")
     fade, hold = (builder.get_by_label(name) for name in ("Fade (s)", "Hold (s)"))
-    expect(builder.get_by_text("2 s, for ever")).to_be_visible()
+    expect(builder.get_by_text("2 s. It repeats for ever")).to_be_visible()
     hold.fill("soon")
     expect(builder.get_by_text("Step 1: hold must be a time")).to_be_visible()
     hold.fill("0.5")
     press(builder, "Add a step")
     builder.get_by_role("radio", name="Off").check()
-    expect(builder.get_by_text("3 s, for ever")).to_be_visible()
+    expect(builder.get_by_text("3 s. It repeats for ever")).to_be_visible()
     look("builder", node)
     fits(node)
 
     # Green first, and long enough to be seen on any machine.
     builder.get_by_role("radio", name="Green").check()
-    press(builder, "Earlier")
+    press(builder, "Move left")
     fade.fill("")
     hold.fill("10 min")
     builder.get_by_role("radio", name="Step 3").check()
@@ -233,7 +233,7 @@ def test_a_program_is_built_tried_and_saved(page, look, strip, visit):
     builder.get_by_label("Repeats").fill("-1")
     expect(builder).to_contain_text(re.compile("Repeats must be a whole number"))
     builder.get_by_label("Repeats").fill("2")
-    expect(builder.get_by_text("601 s, 2 ×")).to_be_visible()
+    expect(builder.get_by_text("601 s. It runs 2 ×")).to_be_visible()
     press(builder, "Try it")
     green = ["0", "20.0", "0"] * 12
     expect(node.locator(".ma")).to_have_text(green)
@@ -269,6 +269,16 @@ def test_notifications_are_named_and_dismissed(look, hass, strip, visit):
     expect(node.locator(".ma")).to_have_text(["0"] * 36)
 
 
+def test_a_tag_that_is_an_entity_id_shows_the_entitys_name(hass, strip, visit):
+    node = visit(hide_controls=True)
+    hass.api.call(f"{DOMAIN}.notify", entity_id=strip, tag=strip)
+    row = node.get_by_role("listitem")
+    expect(row).to_contain_text("Notification “")
+    expect(row).not_to_contain_text(strip)
+    row.get_by_role("button").click()
+    expect(row).to_have_count(0)
+
+
 @pytest.mark.parametrize(
     ("group", "buttons"),
     [("users", ["Dismiss", "Paint", "Save look"]), ("read-only", [])],
@@ -296,7 +306,7 @@ def test_nothing_moves_in_a_card_at_rest(page, hass, strip, visit):
     node = visit()
     press(node, "New program")
     moving = "card => card.shadowRoot.getAnimations().length"
-    expect(node.get_by_text("2 s, for ever")).to_be_visible()
+    expect(node.get_by_text("2 s. It repeats for ever")).to_be_visible()
     assert node.evaluate(moving)
     press(node, "New program")
     hass.api.call("light.turn_on", entity_id=strip, effect="blink")

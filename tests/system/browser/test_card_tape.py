@@ -70,7 +70,7 @@ def test_a_colour_from_the_builder_is_that_colour(page, card, look, hass, chip):
     press(card.node, "New program")
     card.node.get_by_role("radio", name="Blue").check()
     card.node.get_by_label("Hold (s)").fill("10 min")
-    expect(card.node.get_by_text("601.5 s, for ever")).to_be_visible()
+    expect(card.node.get_by_text("601.5 s. It repeats for ever")).to_be_visible()
     press(card.node, "Try it")
     card.shows("Ceiling", "0 A", "0 A", "2.40 A", "0 A", "0 A")
     fits(card.node)

@@ -23,7 +23,7 @@ export class Board {
   arrange({ lights, chip: { spare = [], outputs = 1 } }, { painted, ...options }) {
     const all = Object.keys(lights).map((key) => ({ ...lights[key], painted: key === painted }));
     if (spare.length) {
-      all.push({ name: "No light", leds: ["white"], channels: spare, max_ma: SPARE_MA });
+      all.push({ name: "Unused channels", leds: ["white"], channels: spare, max_ma: SPARE_MA });
     }
     const layout = JSON.stringify([all, outputs, options]);
     if (layout === this.#layout) return;

@@ -20,9 +20,11 @@ export class Card extends HTMLElement {
   #total = element("span", { class: "total", title: "All these LEDs together, right now" });
   #status = element("p", { class: "status", role: "status" });
   #board = new Board((entityId) => this.#open(entityId));
-  #notifications = new Notifications();
+  // The blueprints use the automation's entity ID as the tag.
+  #nameTag = (tag) => this.#hass.states[tag]?.attributes?.friendly_name ?? tag;
+  #notifications = new Notifications(this.#nameTag);
   #controls = new Controls(this.#board.node, () => this.#redraw());
-  #program = new Program((light, effect) => effectName(this.#hass, light, effect));
+  #program = new Program((light, effect) => effectName(this.#hass, light, effect), this.#nameTag);
   #registers = new Registers(() => this.#listen());
   #observer = new IntersectionObserver((entries) => {
     this.#onScreen = entries.at(-1).isIntersecting;

@@ -8,6 +8,11 @@ export class Notifications {
   #list = element("ul", { "aria-label": "Notifications", "aria-live": "polite" });
   node = element("section", { class: "notifications", hidden: "" }, this.#list, this.actions.node);
   #shown;
+  #nameTag;
+
+  constructor(nameTag) {
+    this.#nameTag = nameTag;
+  }
 
   show({ lights, notifications, controls }) {
     const several = Object.keys(lights).length > 1;
@@ -27,12 +32,13 @@ export class Notifications {
   }
 
   #row({ light, tags: [tag, ...below], several, mayDismiss }) {
-    const text = element("span", {}, `Notification “${tag}”`, several ? ` on ${light.name}` : "");
+    const [name, ...namesBelow] = [tag, ...below].map(this.#nameTag);
+    const text = element("span", {}, `Notification “${name}”`, several ? ` on ${light.name}` : "");
     if (below.length) {
-      text.append(element("small", {}, `Under it: ${below.map((t) => `“${t}”`).join(", ")}`));
+      text.append(element("small", {}, `Under it: ${namesBelow.map((t) => `“${t}”`).join(", ")}`));
     }
     const dismiss = () => this.actions.call("led_driver.clear_notification", light, { tag });
-    const label = { "aria-label": `Dismiss “${tag}” on ${light.name}` };
+    const label = { "aria-label": `Dismiss “${name}” on ${light.name}` };
     return element("li", {}, text, mayDismiss ? button("Dismiss", dismiss, label) : "");
   }
 }

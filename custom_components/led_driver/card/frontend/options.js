@@ -49,7 +49,7 @@ export function firstChip(hass) {
   const chip = Object.values(hass.devices).find(
     (device) => !device.via_device_id && device.identifiers.some(([domain]) => domain === DOMAIN),
   );
-  return { device_id: chip?.id ?? "" };
+  return { device_id: chip?.id ?? "", strip_layout: "row" };
 }
 
 export function form() {

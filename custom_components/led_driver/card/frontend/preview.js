@@ -29,9 +29,9 @@ export class Preview {
     });
     const ends = [{ ...moments[0], offset: 0 }, ...moments, { ...moments.at(-1), offset: 1 }];
     const stops = ends.map(({ color, offset }) => `${color} ${100 * offset}%`);
-    const times = count ? `${count} ×` : "for ever";
+    const times = count ? `runs ${count} ×` : "repeats for ever";
     const as = `at the light's brightness (${percent(brightness)} %) and speed (${speed} ×)`;
-    this.stop(`${seconds(plot.seconds)}, ${times}, ${as}.`);
+    this.stop(`One round takes ${seconds(plot.seconds)}. It ${times}, ${as}.`);
     this.#band.style.backgroundImage = `linear-gradient(90deg, ${stops})`;
     this.#animations = [
       this.#lamp.animate(ends, { duration: plot.seconds * 1000, iterations: Infinity }),

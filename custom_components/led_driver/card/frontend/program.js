@@ -20,10 +20,12 @@ export class Program {
     this.#body,
   );
   #nameEffect;
+  #nameTag;
   #state;
   #playhead;
 
-  constructor(nameEffect) {
+  constructor(nameEffect, nameTag) {
+    this.#nameTag = nameTag;
     this.#nameEffect = nameEffect;
     this.#picker.addEventListener("change", () => this.show(this.#state));
   }
@@ -58,7 +60,7 @@ export class Program {
     const program = programs[this.#picker.value];
     const effect = program.effect ? this.#nameEffect(light, program.effect) : "Program";
     const facts = timings(program);
-    if (program.tag) facts.unshift(`Notification “${program.tag}”`);
+    if (program.tag) facts.unshift(`Notification “${this.#nameTag(program.tag)}”`);
     if (light.channels.length > light.leds.length) facts.push("First pixel");
     const picture = chart(program.plot, ledsOf(light), `${effect}: ${facts.join(", ")}`);
 

@@ -23,8 +23,8 @@ export class Steps {
   );
   #fade = element("input", TIME);
   #hold = element("input", TIME);
-  #earlier = button("Earlier", () => this.#move(-1));
-  #later = button("Later", () => this.#move(1));
+  #earlier = button("Move left", () => this.#move(-1));
+  #later = button("Move right", () => this.#move(1));
   #remove = button("Remove", () => this.#splice(1));
   #add = button("+", () => this.#insert(), { class: "action round", "aria-label": "Add a step" });
   #legend = element("legend");

@@ -29,6 +29,7 @@ from .layout import (
     plan,
 )
 from .limit import Currents, limit_form_of
+from .usage import async_names_of_users
 
 KEEP = "keep"
 
@@ -82,6 +83,8 @@ class LayoutFlow(OptionsFlow):
             **limit.limit_fields(limit.suggested),
         }
         notes = [Note("damaged_lights_stay")] if damaged_lights(entry, chip) else []
+        if chip.first_output == 0:
+            notes.append(Note("channel_one"))
         return show_form(
             self,
             "init",
@@ -144,8 +147,7 @@ class LayoutFlow(OptionsFlow):
         is_agreed = user_input is not None and ids <= self._ids_shown_for_deletion
         if to_delete and not is_agreed:
             self._ids_shown_for_deletion = ids
-            names = markdown_list(light.title for light in to_delete)
-            return show_form(self, "delete", {}, placeholders={"lights": names})
+            return await self._async_show_question(to_delete)
 
         async_remember_limit(self.hass, entry, self._currents.max_ma)
         for light in to_delete:
@@ -153,6 +155,19 @@ class LayoutFlow(OptionsFlow):
         self._add_planned_lights()
         await async_apply_edits(entry)
         return self.async_create_entry(data=entry.options)
+
+    async def _async_show_question(
+        self, to_delete: list[ConfigSubentry]
+    ) -> ConfigFlowResult:
+        ids = self._ids_shown_for_deletion
+        users = markdown_list(async_names_of_users(self.hass, self.config_entry, ids))
+        notes = [Note("used_by")] if users else []
+        placeholders = {
+            "lights": markdown_list(light.title for light in to_delete),
+            "notes": await async_render_notes(self.hass, notes),
+            "users": users,
+        }
+        return show_form(self, "delete", {}, placeholders=placeholders)
 
     def _add_planned_lights(self) -> None:
         hass, entry = self.hass, self.config_entry

@@ -18,8 +18,12 @@ from ...core.errors import InputError
 from ..chip import is_ready_made_led, unopened_connection
 from ..fields import Data, Fields, dropdown, flattened, number_box, show_form
 from ..names import MAX_PREFIX_LENGTH, default_chip_name, free_prefix
+from ..notes import Note, async_render_notes
 from .layout import CONF_COUNT, cut_to_count, layouts, new_lights, plan
 from .limit import limit_form
+
+LEAST_TAPE_MA = 50
+"""A channel of LED tape draws more than this, unless the tape is very short."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +45,14 @@ class FirstLightsForm:
         self._chip = unopened_connection(flow.hass, data).chip
         self._default_name = default_chip_name(flow.hass, data)
         self._limit = limit_form(data, self._chip.usual_limit_ma)
+        self._load = self._chip.load_of(data)
+
+    def _notes(self) -> list[Note]:
+        notes = [Note("channel_one")] if self._chip.first_output == 0 else []
+        # The user may have chosen a MOSFET, and left the current at its default.
+        if (load := self._load) and load.nominal_ma < LEAST_TAPE_MA < load.most_ma:
+            notes.append(Note("low_for_tape", {"ma": f"{load.nominal_ma:g}"}))
+        return notes
 
     async def async_show(
         self, user_input: Data | None = None, error: InputError | None = None
@@ -63,6 +75,7 @@ class FirstLightsForm:
             placeholders={
                 "chip": chip.name,
                 "stem": free_prefix(self._hass, self._default_name),
+                "notes": await async_render_notes(self._hass, self._notes()),
                 "limit": await limit.async_describe(self._hass, limit.suggested),
             },
         )
