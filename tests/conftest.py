@@ -1,6 +1,7 @@
 """Fixtures for every test."""
 
 import asyncio
+from collections import defaultdict
 
 from hypothesis import HealthCheck, settings
 import pytest
@@ -23,9 +24,14 @@ settings.register_profile(
 settings.register_profile("quick", settings.get_profile("seeded"), max_examples=10)
 settings.load_profile("seeded")
 
+QUICK_TESTS = 5
+"""How many tests of each file the quick run has."""
+
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="run one case of each test")
+    parser.addoption(
+        "--quick", action="store_true", help="run a few tests of each file"
+    )
 
 
 def pytest_configure(config):
@@ -34,13 +40,14 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
-    """With --quick, keep each test's first set of parameters, and no state machine."""
+    """With --quick, keep one case of each file's first tests, and no state machine."""
     if config.getoption("--quick"):
-        first_cases = {}
+        by_file = defaultdict(dict)
         for item in items:
-            if item.path.parent.name != "sequences":
-                first_cases.setdefault(item.nodeid.partition("[")[0], item)
-        items[:] = first_cases.values()
+            first_cases = by_file[item.path]
+            if item.path.parent.name != "sequences" and len(first_cases) < QUICK_TESTS:
+                first_cases.setdefault(item.originalname, item)
+        items[:] = [item for cases in by_file.values() for item in cases.values()]
 
 
 @pytest.fixture(autouse=True)

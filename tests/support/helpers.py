@@ -209,6 +209,8 @@ class Board:
         result = await self.open(subentry_type, subentry_id)
         result = await fill(manager, result, answers)
         await self.hass.async_block_till_done()
+        if subentry_id is None:  # A new subentry reaches the chip after its form ends.
+            await self.rig.advance(0)
         return result
 
     async def add_light(self, kind, channels, **answers):
