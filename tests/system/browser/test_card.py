@@ -179,7 +179,7 @@ def test_it_is_added_from_the_picker(page, card, look, hass, small, big):
     expect(card.node.locator(".tile")).to_have_count(12)
     (view,) = hass.api.command("lovelace/config", url_path=DASHBOARD)["views"]
     assert view["sections"][0]["cards"] == [
-        {**chip_card(big.device_id), "title": "Shelf"}
+        {**chip_card(big.device_id), "strip_layout": "row", "title": "Shelf"}
     ]
 
 

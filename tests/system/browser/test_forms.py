@@ -135,7 +135,7 @@ def test_tape_behind_mosfets(form, hass):
     form.pick("I2C bus", "Simulated")
     form.type(CHANNEL_CURRENT, "1000")
     form.send()
-    form.read("An output can carry at most 25 mA")
+    form.read("More than 25 mA needs a transistor")
     form.choose("How the LEDs are wired", "N-channel MOSFET")
     form.send()
     form.read("Lights of the PCA9685")
