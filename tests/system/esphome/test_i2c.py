@@ -38,11 +38,15 @@ class Led:
         address, twin = CHIPS[chip]
         self.home = home
         self.sim = bus.chips[address] = twin(Clock())
+        load = (
+            {"channel_current": self.sim.channel_current} if chip == "pca9685" else {}
+        )
         self.chip = home.add_chip(
             chip=chip,
             bus=BUS,
             address=hex(address),
             max_current=LIMIT_MA,
+            **load,
         )
         self.light = self.chip.lights[0]
         self.most_ma = 0
