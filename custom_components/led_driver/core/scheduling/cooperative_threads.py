@@ -46,6 +46,11 @@ class CooperativeThreads:
         """Return whether the caller is on one of the threads, and is not the owner."""
         return self._current is not None
 
+    @property
+    def has_paused(self) -> bool:
+        """Return whether any function is paused."""
+        return bool(self._paused)
+
     def start(self, work: Callable[[], object]) -> bool:
         """Run a function until it ends or pauses, and return whether it has paused."""
         runner = self._idle.pop() if self._idle else _Runner(self._name, self._serve)

@@ -21,7 +21,7 @@ from typing import override
 from ..connections.connection import Connection
 from ..errors import PortError
 from ..ports.esphome.session import OUTAGE_S, TIMEOUT_S, Delivery, NodePort, Session
-from ..rendering.driver import Driver
+from ..rendering.driver import FRAME_S, Driver
 from .cooperative_threads import CooperativeThreads
 from .jobs import Call, HealthCheck, Job, Reading, Show, Staging
 from .node_chip import NodeChip, SentJob, SyncEvent, SyncState, is_temporary
@@ -65,7 +65,9 @@ class NodeWorker(Worker):
         self._threads = CooperativeThreads(f"led_driver {wire} chips")
         self._frame_cpu_s = 0.0
         self._is_logged_as_lost = False
-        session.begin(self._wake, self._mark_all_dirty, self._threads.pause)
+        self._answers_can_wait = False
+        """Whether the next frame is near, and nothing else needs the node's answers."""
+        session.begin(self._wake_for_answer, self._mark_all_dirty, self._threads.pause)
         super().__init__(pool, wire)
 
     # These methods are called from other threads.
@@ -82,6 +84,11 @@ class NodeWorker(Worker):
         """Call the node now, and not only at the next retry."""
         self.session.may_be_back = True
         self._wake()
+
+    def _wake_for_answer(self) -> None:
+        # During a fade, this saves the thread one of two wake-ups in each frame.
+        if not self._answers_can_wait:
+            self._wake()
 
     @override
     def detach(self, driver: Driver) -> Future[bool]:
@@ -103,6 +110,7 @@ class NodeWorker(Worker):
 
     @override
     def _take_turn(self) -> float:
+        self._answers_can_wait = False
         self.session.poll()
         self._finish_confirmed_jobs()
         self._threads.resume()
@@ -117,7 +125,16 @@ class NodeWorker(Worker):
         self._log_outage()
         self._finish_confirmed_jobs()
         self.session.flush()
-        return min(self._next_frame_at(), self.session.due)
+        frame_at = self._next_frame_at()
+        is_frame_near = frame_at <= self._clock.now() + FRAME_S
+        self._answers_can_wait = is_frame_near and not self._has_waiting_work()
+        return min(frame_at, self.session.due)
+
+    def _has_waiting_work(self) -> bool:
+        """Return whether a job, a driver or a greeting may be waiting for an answer."""
+        if self._jobs or self._threads.has_paused or not self.session.is_open:
+            return True
+        return any(chip.unconfirmed for chip in self._chips.values())
 
     @override
     def _handle_bug(self, bug: Exception) -> None:
