@@ -231,10 +231,8 @@ class LedDriverConfigFlow(ConfigFlow, domain=DOMAIN):
 
     async def _async_connect(self) -> ConfigFlowResult:
         """Check that the chip answers. Then ask for its lights, or update its entry."""
-        entry, identity = (
-            self._entry,
-            unopened_connection(self.hass, self._data).identity,
-        )
+        entry = self._entry
+        identity = unopened_connection(self.hass, self._data).identity
         existing = await self.async_set_unique_id(identity, raise_on_progress=False)
         if existing is not entry:
             self._abort_if_unique_id_configured()

@@ -158,9 +158,8 @@ def show_form[R: FlowResult[Any, Any]](
 
     errors = {}
     if error:
-        errors[
-            error_field if error_field and error_field in map(str, outside) else "base"
-        ] = error.key
+        is_shown = error_field in map(str, outside)
+        errors[error_field if error_field and is_shown else "base"] = error.key
     return flow.async_show_form(
         step_id=step_id,
         data_schema=_WiderSchema(filled_in(outside) | groups, accepted),

@@ -184,7 +184,8 @@ class Triggers:
     def _set_timer_brightness(self, brightness: int) -> None:
         """Set the brightness of the running timer. It shows from the next flash on."""
         is_dimmable = self._max_brightness > 1
-        # The file reads 0 or our brightness. Another program has set any other value.
+        # The file reads 0 between flashes, and our brightness during them. Any other
+        # value means that another program has written to it.
         if is_dimmable and (
             brightness != self._timer_brightness
             or self._port.numbers("brightness") not in ([0], [brightness])

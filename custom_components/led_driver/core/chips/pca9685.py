@@ -209,7 +209,7 @@ class PCA9685(DutyChip):
         """
         shadow = self._shadow
         stale = differing(image[: LEDS.stop], shadow[: LEDS.stop])
-        # This chip has no latch. Here the flag means that every output is rewritten.
+        # This chip has no latch. `_must_latch` means that all outputs are rewritten.
         if self._must_latch:
             stale += LEDS
         if SLEEP.get(shadow) and MODE2.address in stale:

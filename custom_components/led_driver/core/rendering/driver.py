@@ -217,7 +217,7 @@ class Driver:
         now = self._clock.now()
         self.restore_lights(checkpoint.reports)
         # A write that waits for the chip's latch has changed no state yet. Its lights
-        # are rendered again, or it would show at the next latch.
+        # are rendered again. Otherwise the write would show at the next latch.
         for key in self._raw_writes - checkpoint.raw_writes:
             if (player := self.players.get(key)) and player.held_ma is not None:
                 player.take(player.state, now)

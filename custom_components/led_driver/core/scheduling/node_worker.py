@@ -86,7 +86,10 @@ class NodeWorker(Worker):
         self._wake()
 
     def _wake_for_answer(self) -> None:
-        # During a fade, this saves the thread one of two wake-ups in each frame.
+        """Wake the worker for an answer, unless its next frame will take the answer.
+
+        During a fade, the worker then wakes once for each frame, and not twice.
+        """
         if not self._answers_can_wait:
             self._wake()
 
