@@ -138,9 +138,7 @@ def show_form[R: FlowResult[Any, Any]](
         return dict(flow.add_suggested_values_to_schema(vol.Schema(some), typed).schema)
 
     # An error about "steps[2].hold" belongs to the field "steps".
-    error_field = (
-        error.placeholders.get("field", "").partition("[")[0] if error else None
-    )
+    error_field = error.placeholders.get("field", "").partition("[")[0] if error else ""
     outside, groups, accepted = dict(fields), {}, dict(also_accepted or {})
     for group in sections:
         # The frontend shows no error inside a section, so that field is moved out.
@@ -159,7 +157,7 @@ def show_form[R: FlowResult[Any, Any]](
     errors = {}
     if error:
         is_shown = error_field in map(str, outside)
-        errors[error_field if error_field and is_shown else "base"] = error.key
+        errors[error_field if is_shown else "base"] = error.key
     return flow.async_show_form(
         step_id=step_id,
         data_schema=_WiderSchema(filled_in(outside) | groups, accepted),
