@@ -73,18 +73,23 @@ class Section:
     def validate(self, sent: object, shown: Fields) -> dict[str, Any]:
         """Check what was sent for the section. No default is filled in.
 
-        A browser sends every field that has a value, so a missing one was emptied by
-        the user, and becomes None. A script may send only the fields that it wants to
-        change. If a required field is missing, the sender is a script, and nothing is
-        emptied.
+        A missing field can mean two things:
+
+        - A browser sends every field that has a value. So the user has emptied the
+          missing field, and it becomes None.
+        - A script may send only the fields that it wants to change. So the missing
+          field stays out of the result, and keeps its stored value.
+
+        A browser always sends the required fields among those that were `shown`. That
+        is how the two senders are told apart.
         """
-        schema = vol.Schema(_all_optional(self.fields))
-        values: dict[str, Any] = schema(sent)
-        required = [key for key in shown if isinstance(key, vol.Required)]
-        if all(str(key) in values for key in required):
-            emptied = [key for key in self.fields if isinstance(key, vol.Optional)]
-            return dict.fromkeys(map(str, emptied)) | values
-        return values
+        values: dict[str, Any] = vol.Schema(_all_optional(self.fields))(sent)
+        required = [str(key) for key in shown if isinstance(key, vol.Required)]
+        is_from_script = any(key not in values for key in required)
+        if is_from_script:
+            return values
+        optional = [str(key) for key in self.fields if isinstance(key, vol.Optional)]
+        return dict.fromkeys(optional, None) | values
 
 
 def _all_optional(fields: Mapping[Any, Any]) -> Fields:

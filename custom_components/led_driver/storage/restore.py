@@ -227,7 +227,7 @@ class _LookReader:
             own_speed=_optional(data, "own_speed", readers.speed) or 1,
             own_palette=_optional(data, "own_palette", readers.palette),
             styled_for=_optional(data, "styled_for", _name),
-            to_resume=_optional(data, "to_resume", self._paused),
+            to_resume=_optional(data, "to_resume", self._to_resume),
             fades=self._fades(data),
         )
         name, program = self._effect(data)
@@ -272,7 +272,7 @@ class _LookReader:
         name = next((name for name in candidates if name in light.effects), None)
         return name, looks.program_of(light, light.effects.get(name or ""))
 
-    def _paused(self, data: Mapping[str, Any]) -> EffectToResume | None:
+    def _to_resume(self, data: Mapping[str, Any]) -> EffectToResume | None:
         name, program = self._effect(data)
         return EffectToResume(name, program) if program else None
 

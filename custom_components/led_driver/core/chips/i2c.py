@@ -197,6 +197,16 @@ class I2CChip(ShadowedChip):
     def write(
         self, start: int, values: Sequence[int], *, force: bool, mask: int = -1
     ) -> Collection[int]:
+        """Check and send a raw write, and return the channels that it has touched.
+
+        A subclass may override each of the steps:
+
+        1. `_is_reset` recognises a reset, which takes the place of the other steps.
+        2. `_interpret` works out what the registers will hold after the write.
+        3. `_check_limits` refuses a result that is too bright, unless `force` is set.
+        4. `_write_raw` sends the write.
+        5. `_adopt` makes the result the image, so that the next frame keeps it.
+        """
         written = dict(enumerate(values, start))
         if self._is_reset(written):
             if len(written) > 1:

@@ -13,7 +13,7 @@ from typing import ClassVar, NoReturn
 from ..errors import PortError
 from ..ports.pin.line_pin import LinePin
 from ..ports.pin.protocols import HIGH, LOW, Line
-from ..ports.pin.trains import Phase, PulsePin, Result, Train
+from ..ports.pin.trains import Phase, PulsePin, Result, Train, TrainReport
 from .base import Setting, SettingValue
 from .dimmer import OFF, UNKNOWN, ChipState, Dimmer
 
@@ -134,36 +134,36 @@ class PulsedChip(Dimmer):
             train = self._build_train(code, state)
             if self._last_command_failed and not self._pin.rehearse(train):
                 continue
-            if self._gate and not state.is_lit:
-                self._gate.send(Train(code, [Phase(HIGH)]))
-            report = self._pin.send(train)
-            self._record(code, report.result)
+            report = self._send_train(train, state)
             if report.result is Result.SENT:
-                self._last_train_restarted = not train.continues
-                self._has_ever_worked = True
                 return
 
-            spent_its_one_restart = self._last_command_failed and not train.continues
+            # After a failed command, a restart that fails too is not repeated.
+            was_last_restart = self._last_command_failed and not train.continues
             if report.result is Result.UNACKNOWLEDGED:
                 missed_acks += 1
-                if spent_its_one_restart or missed_acks == MISSED_ACKS:
+                if was_last_restart or missed_acks == MISSED_ACKS:
                     self._give_up(PortError("no_acknowledge", line=self._pin.label))
-                # The chip may only have missed one frame, so the first retry does not
-                # restart it. OFF makes the next train begin with a shutdown.
-                may_be_listening = report.level is HIGH and missed_acks == 1
-                state = UNKNOWN if may_be_listening else OFF
-            elif report.level is LOW:
-                # The pin shut the chip down after the miss.
-                state = OFF
-                if spent_its_one_restart:
-                    break
-            elif state.is_exactly(code):
-                # The train was only a test, and the chip has kept its code.
-                return
-            elif state.is_lit and report.missed >= train.decisive:
-                # The miss came so late that the chip may have taken the new code.
-                state = ChipState.at_most(max(state.code, code))
+                state = _state_after_missed_ack(report, missed_acks)
+                continue
+
+            state = _state_after_mistiming(state, train, report)
+            if state.is_exactly(code):
+                return  # The train was only a test, and the chip has kept its code.
+            if was_last_restart and report.level is LOW:
+                break
         self._give_up(self._pin.timing_error(ATTEMPTS), state)
+
+    def _send_train(self, train: Train, state: ChipState) -> TrainReport:
+        """Send one train to a chip that is in `state`, and record how it ended."""
+        if self._gate and not state.is_lit:
+            self._gate.send(Train(train.code, [Phase(HIGH)]))
+        report = self._pin.send(train)
+        self._record(train.code, report.result)
+        if report.result is Result.SENT:
+            self._last_train_restarted = not train.continues
+            self._has_ever_worked = True
+        return report
 
     def _give_up(self, error: PortError, state: ChipState = UNKNOWN) -> NoReturn:
         """Raise an error. Shut the chip down, unless it is surely within the limit."""
@@ -180,6 +180,27 @@ class PulsedChip(Dimmer):
         self._pin.send(Train(0, [Phase(LOW, self.shutdown_us), Phase(LOW)]))
         if self._gate:
             self._gate.send(Train(0, [Phase(LOW)]))
+
+
+def _state_after_missed_ack(report: TrainReport, missed_acks: int) -> ChipState:
+    """Return the state to assume for a chip that has not acknowledged a train.
+
+    The chip may only have missed one frame, so the first retry does not restart it.
+    Later retries assume OFF, which makes their trains begin with a shutdown.
+    """
+    return UNKNOWN if report.level is HIGH and missed_acks == 1 else OFF
+
+
+def _state_after_mistiming(
+    before: ChipState, train: Train, report: TrainReport
+) -> ChipState:
+    """Return a chip's state after a train that has missed its timing."""
+    if report.level is LOW:  # The pin has shut the chip down.
+        return OFF
+    may_have_new_code = before.is_lit and report.missed >= train.decisive
+    if may_have_new_code and not before.is_exactly(train.code):
+        return ChipState.at_most(max(before.code, train.code))
+    return before
 
 
 def _as_pin(line: Line | PulsePin) -> PulsePin:

@@ -238,46 +238,61 @@ class Timing:
         self, wanted: Blink, base: bytearray, busy: Collection[int]
     ) -> Iterator[tuple[bytearray, int]]:
         """Yield the registers and the timer for each way to try, the simplest first."""
-        # First, join a timer that is already running.
         for timer in sorted(busy):
-            yield base, timer
+            yield base, timer  # Join a timer that is already running.
+        yield self._on_first_timer(wanted, base), 0
 
-        shared = self.blink(base, 0)
-        period_s = shared.period
-        fall_s = shared.fall if shared.fall > INSTANT_S else 0
-
-        def on_time_code(on_s: float, start_s: float = 0) -> int:
-            nearest = round(on_s / period_s * ON_TIME_STEPS)
-            # The chip cuts a flash off at the end of the period, so it has to fit.
-            room_s = period_s - start_s - fall_s + INSTANT_S
-            longest = int(room_s / period_s * ON_TIME_STEPS)
-            # Code 0 would restart the timers.
-            return max(1, min(nearest, longest, ON_TIME_STEPS - 1))
-
-        # Then use the first timer.
-        own_code = on_time_code(wanted.on_time, wanted.phase)
-        registers = bytearray(base)
-        PWM1_TIMER.set(registers, own_code)
-        yield registers, 0
-
-        # Last, use the second timer in each slot. The start of a slot depends on the
-        # first timer's on time, so an idle first timer can be set to give the phase.
-        if busy:
-            first_codes = [PWM1_TIMER.get(base)]
-        else:
-            first_codes = [own_code, on_time_code(wanted.phase - shared.fall)]
+        # The second timer's slots start after flashes of the first timer. So if that
+        # timer is idle, its on time can also be chosen to give the wanted phase.
+        first_codes = [PWM1_TIMER.get(base)]
+        if not busy:
+            fall_s = self.blink(base, 0).fall
+            first_codes = [
+                self._on_time_code(base, wanted.on_time, wanted.phase),
+                self._on_time_code(base, wanted.phase - fall_s),
+            ]
         for first_code, slot in product(first_codes, range(TIME_SLOTS)):
-            registers = bytearray(base)
-            PWM1_TIMER.set(registers, first_code)
-            TIMER_SLOT.set(registers, slot)
-            if slot < 2:
-                start_s = self.blink(registers, 1).phase
-                PWM2_TIMER.set(registers, on_time_code(wanted.on_time, start_s))
-            else:
-                # The datasheets do not say which on time the third slot has. With
-                # equal ones it does not matter.
-                PWM2_TIMER.set(registers, first_code)
-            yield registers, 1
+            yield self._on_second_timer(wanted, base, first_code, slot), 1
+
+    def _on_first_timer(self, wanted: Blink, base: bytearray) -> bytearray:
+        """Return a copy of `base` in which the first timer has a blink's on time."""
+        registers = bytearray(base)
+        PWM1_TIMER.set(
+            registers, self._on_time_code(base, wanted.on_time, wanted.phase)
+        )
+        return registers
+
+    def _on_second_timer(
+        self, wanted: Blink, base: bytearray, first_code: int, slot: int
+    ) -> bytearray:
+        """Return a copy of `base` in which the second timer flashes in a slot.
+
+        `first_code` is the first timer's on time, which decides when the slot starts.
+        """
+        registers = bytearray(base)
+        PWM1_TIMER.set(registers, first_code)
+        TIMER_SLOT.set(registers, slot)
+        if slot < 2:
+            start_s = self.blink(registers, 1).phase
+            PWM2_TIMER.set(registers, self._on_time_code(base, wanted.on_time, start_s))
+        else:
+            # The datasheets do not say which on time the third slot has. With equal
+            # ones it does not matter.
+            PWM2_TIMER.set(registers, first_code)
+        return registers
+
+    def _on_time_code(self, image: bytearray, on_s: float, start_s: float = 0) -> int:
+        """Return the code nearest to an on time, for a flash that starts at `start_s`.
+
+        The chip cuts a flash off at the end of the period, so the flash has to fit.
+        """
+        shared = self.blink(image, 0)
+        fall_s = shared.fall if shared.fall > INSTANT_S else 0
+        room_s = shared.period - start_s - fall_s + INSTANT_S
+        nearest = round(on_s / shared.period * ON_TIME_STEPS)
+        longest = int(room_s / shared.period * ON_TIME_STEPS)
+        # Code 0 would restart the timers.
+        return max(1, min(nearest, longest, ON_TIME_STEPS - 1))
 
 
 def _is_near(real_s: float, wanted_s: float, slack_s: float = 0) -> bool:

@@ -214,30 +214,31 @@ class Driver:
 
         This does no I/O. The next frame, which is due at once, sends the result.
         """
-        now = self._clock.now()
         self.restore_lights(checkpoint.reports)
-        # A write that waits for the chip's latch has changed no state yet. Its lights
-        # are rendered again. Otherwise the write would show at the next latch.
+        # A write that waits for the chip's latch has changed no light's state yet. Its
+        # lights are rendered again. Otherwise the write would show at the next latch.
         for key in self._raw_writes - checkpoint.raw_writes:
             if (player := self.players.get(key)) and player.held_ma is not None:
-                player.take(player.state, now)
-                self._next_event = self.due = now
+                self._end_hold(player, player.state)
         if changed := dict(checkpoint.settings.items() - self._settings.items()):
             self._stage_settings(changed)
-            self.due = now if self._started else math.inf
+            self.due = self._clock.now() if self._started else math.inf
 
     def restore_lights(self, before: Mapping[str, Report]) -> None:
         """Give the lights that a raw write has changed their earlier states.
 
         A light that has had a command since then keeps that command.
         """
-        now = self._clock.now()
         for key, report in before.items():
             player = self.players.get(key)
             if player and player.held_ma and player.state is not report.state:
-                player.take(report.state, now)
-                self._next_event = self.due = now
+                self._end_hold(player, report.state)
         self._report()
+
+    def _end_hold(self, player: Player, state: LightState) -> None:
+        """Let the next frame replace a raw write's currents with those of a state."""
+        self._next_event = self.due = now = self._clock.now()
+        player.take(state, now)
 
     # Frames, health checks and faults.
 
