@@ -22,7 +22,7 @@ LAYERS = (
     "core.rendering core.connections",
     "core.scheduling core.inspection",
     RELEASED,
-    "const",
+    "const markdown",
     "model errors",
     "storage",
     "runtime",

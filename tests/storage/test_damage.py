@@ -74,6 +74,23 @@ async def test_it_is_skipped_kept_and_named(rig, hass, kind, data):
     assert not ir.async_get(hass).issues
 
 
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("https://example.com", r"https\://example.com"),
+        ("www.example.com", r"www\.example.com"),
+        ("me@example.com", r"me\@example.com"),
+        ("Hall\n\n# Big", "Hall # Big"),
+    ],
+)
+async def test_a_name_makes_no_link_or_heading_in_the_repair(rig, hass, name, shown):
+    board = await rig.add("ktd2026")
+    await board.store("look", name)
+    (issue,) = ir.async_get(hass).issues.values()
+    description = STRINGS["issues"][issue.translation_key]["description"]
+    assert f"“{shown}”" in description.format(**issue.translation_placeholders)
+
+
 async def test_saving_over_a_damaged_look_repairs_it(rig, hass):
     board = await rig.add("ktd2026")
     await board.store("look", "Evening")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-import re
 from urllib.parse import quote
 
 from homeassistant.core import HomeAssistant
@@ -13,8 +12,6 @@ from ..const import DOMAIN
 
 BLUEPRINTS = ("notify_while_state", "sensor_on_strip", "sunrise")
 IMPORT_URL = "https://my.home-assistant.io/redirect/blueprint_import/?blueprint_url="
-MARKDOWN_SYNTAX = re.compile(r"[\\`*_<>\[\]~&@]|:(?=//)|(?<=www)\.", re.IGNORECASE)
-"""The characters that start formatting, HTML or a link."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,11 +61,3 @@ async def async_next_step_links(hass: HomeAssistant) -> dict[str, str]:
 
 async def _async_repository_url(hass: HomeAssistant) -> str:
     return str((await async_get_integration(hass, DOMAIN)).documentation)
-
-
-def markdown_list(names: Iterable[str]) -> str:
-    """Return users' names as a Markdown list that shows each name as it was typed."""
-    one_line_each = (" ".join(name.split()) for name in names)
-    escaped = (MARKDOWN_SYNTAX.sub(r"\\\g<0>", name) for name in one_line_each)
-    # The quotes keep a name such as "# 1" from starting a heading.
-    return "\n".join(f"- “{name}”" for name in escaped)

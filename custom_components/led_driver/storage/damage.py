@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-import re
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
+from .. import markdown
 from ..const import DOMAIN
 
 EFFECTS_SCOPE = "effects"
@@ -47,13 +47,8 @@ def async_report_damage(
             translation_placeholders={
                 # The title is plain text, but the description is Markdown.
                 "name": damage.subentry.title,
-                "quoted_name": _escaped(damage.subentry.title),
-                "chip": _escaped(damage.entry.title),
-                "cause": _escaped(damage.cause),
+                "quoted_name": markdown.escaped(damage.subentry.title),
+                "chip": markdown.escaped(damage.entry.title),
+                "cause": markdown.escaped(damage.cause),
             },
         )
-
-
-def _escaped(text: str) -> str:
-    """Return a user's text so that Markdown shows it as it is."""
-    return re.sub(r"[\\`*_<>\[\]~&]", r"\\\g<0>", text)

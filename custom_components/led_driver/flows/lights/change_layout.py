@@ -7,6 +7,7 @@ import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, ConfigSubentry, OptionsFlow
 
+from ... import markdown
 from ...const import CONF_LAYOUT, SUBENTRY_LIGHT
 from ...coordinator import async_apply_edits
 from ...core.chips.base import Chip
@@ -16,7 +17,7 @@ from ...storage.subentries import damaged_lights, intact_lights
 from ..chip import unopened_connection
 from ..fields import Data, dropdown, flattened, number_box, show_form
 from ..names import prefix_of
-from ..notes import Note, async_render_notes, markdown_list
+from ..notes import Note, async_render_notes
 from .kinds import CHANNELS_NEEDED
 from .layout import (
     CONF_COUNT,
@@ -160,10 +161,12 @@ class LayoutFlow(OptionsFlow):
         self, to_delete: list[ConfigSubentry]
     ) -> ConfigFlowResult:
         ids = self._ids_shown_for_deletion
-        users = markdown_list(async_names_of_users(self.hass, self.config_entry, ids))
+        users = markdown.bullet_list(
+            async_names_of_users(self.hass, self.config_entry, ids)
+        )
         notes = [Note("used_by")] if users else []
         placeholders = {
-            "lights": markdown_list(light.title for light in to_delete),
+            "lights": markdown.bullet_list(light.title for light in to_delete),
             "notes": await async_render_notes(self.hass, notes),
             "users": users,
         }
