@@ -12,27 +12,25 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 
 from .card.registration import async_setup_card
-from .const import DOMAIN, LOGGER
+from .const import DOMAIN
 from .coordinator import LedConfigEntry, LedCoordinator, async_share_edits
 from .core.connections.catalogue import connect
 from .core.errors import DriverError
-from .errors import translated
 from .runtime.hub import async_get_hub
 from .runtime.missing_bus import async_clear_repair
 from .runtime.nodes import async_watch_nodes
+from .runtime.removal import async_darken_deleted_chip
 from .scenes import async_watch_scenes
 from .services import async_setup_services
 from .storage.damage import async_report_damage
 from .storage.library import move_to_another_chip
 from .storage.limits import async_keep_limit
 from .storage.pulse_codes import async_keep_pulse_codes
-from .storage.settings import load_settings, stored_value
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -129,21 +127,10 @@ async def async_unload_entry(hass: HomeAssistant, entry: LedConfigEntry) -> bool
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: LedConfigEntry) -> None:
-    """Turn a deleted chip's LEDs off, since nothing could do that afterwards."""
+    """Keep a deleted chip's saved effects, drop its repairs, and turn its LEDs off."""
+    hub = async_get_hub(hass)
     move_to_another_chip(hass, entry)
-    async_clear_repair(async_get_hub(hass), entry)
+    async_clear_repair(hub, entry)
     async_report_damage(hass, entry.entry_id, [])
-    async_get_hub(hass).state_store.async_note_change()
-    try:
-        async with async_get_hub(hass).async_visit(entry.data) as link:
-            # The settings are needed: an inverted output, for example, is dark when
-            # high.
-            settings = load_settings(link.chip, entry).items()
-            await link.async_configure({k: stored_value(s, entry) for k, s in settings})
-            await link.async_show({})
-            await link.async_hand_back()
-    except DriverError as error:
-        cause = translated(HomeAssistantError, error)
-        LOGGER.warning(
-            "The LEDs of the deleted %s may still be lit: %s", entry.title, cause
-        )
+    hub.state_store.async_note_change()
+    await async_darken_deleted_chip(hub, entry)

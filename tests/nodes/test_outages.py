@@ -1,10 +1,12 @@
 """A node that is away: for 10 s nothing shows, and after that commands fail."""
 
 import asyncio
+from datetime import timedelta
 import logging
 import random
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.led_driver.core.simulator.sgm3142 import SimulatedSGM3142
 from custom_components.led_driver.core.simulator.sgm3743 import SimulatedSGM3743
@@ -12,6 +14,7 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util import dt as dt_util
 from tests.support.fake_pulses import FakePulses
 from tests.support.helpers import fill, near, refused
 
@@ -458,8 +461,44 @@ async def test_a_raw_write_that_fails_after_its_reads_never_shows(node, light):
     assert board.sim.registers[1] == 4
 
 
+async def delete_for(board, node, seconds):
+    """Begin to delete a chip, and let time pass for its node and for the event loop."""
+    deletion = asyncio.create_task(
+        board.hass.config_entries.async_remove(board.entry.entry_id)
+    )
+    for _ in range(seconds):
+        async_fire_time_changed(board.hass, dt_util.utcnow() + timedelta(seconds=1))
+        await node.advance(1, 0.25)
+        await node.finish_executor_jobs()
+    return deletion
+
+
+@pytest.mark.parametrize("outage", OUTAGES)
+@pytest.mark.parametrize("has_neighbour", [False, True])
+@pytest.mark.parametrize("chip", ["sgm31360", "pca9685", "sgm3142"])
+async def test_a_chip_that_is_deleted_in_a_short_outage_goes_dark(
+    node, light, log, chip, has_neighbour, outage
+):
+    board = await light(chip, on=True)
+    neighbour = has_neighbour and await light("sn3218", on=True)
+    begin, end = OUTAGES[outage]
+    begin(node)
+    deletion = await delete_for(board, node, 8)
+    assert not deletion.done()
+    end(node)
+    async_fire_time_changed(board.hass, dt_util.utcnow() + timedelta(seconds=1))
+    await node.during(deletion)
+    await node.advance(1, 0.25)
+    assert not any(board.ma())
+    assert not neighbour or any(neighbour.ma())
+    assert log() == []
+
+
 async def test_deleting_a_chip_that_cannot_be_darkened_warns(rig, node, light, caplog):
     board = await light("sgm31360", on=True)
     node.disconnect()
-    await node.during(rig.hass.config_entries.async_remove(board.entry.entry_id))
-    assert "may still be lit" in caplog.text
+    deletion = await delete_for(board, node, 2)
+    assert "may still be lit" not in caplog.text
+    async_fire_time_changed(rig.hass, dt_util.utcnow() + timedelta(seconds=10))
+    await node.during(deletion)
+    assert "may still be lit: The node porch is not connected" in caplog.text

@@ -237,15 +237,20 @@ class FakeNode:
         task = asyncio.ensure_future(awaitable)
         await self.settle()
         while not task.done():
-            if jobs := self._executor_jobs:  # They take none of the fake clock's time.
-                await asyncio.wait(jobs)
-                await self.settle()
+            if self._executor_jobs:
+                await self.finish_executor_jobs()
             elif self.under_way or self._vanished or self._is_awaited:
                 await self.advance(self._step_s)
             else:  # It waits for something else.
                 await asyncio.wait([task], timeout=0.005)
                 await self.settle()
         return task.result()
+
+    async def finish_executor_jobs(self):
+        """Wait for the executor's jobs, which take none of the fake clock's time."""
+        while jobs := self._executor_jobs:
+            await asyncio.wait(jobs)
+            await self.settle()
 
     @property
     def _executor_jobs(self):
