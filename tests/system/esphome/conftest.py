@@ -33,7 +33,8 @@ def running(request):
 def home(running):
     """A Home Assistant with no node and no chip."""
     yield running
-    for domain in (DOMAIN, "esphome"):
+    # The nodes go first. Otherwise each chip's deletion would wait for its dead node.
+    for domain in ("esphome", DOMAIN):
         for entry in running.entries(domain):
             running.remove(entry["entry_id"])
 

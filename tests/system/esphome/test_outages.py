@@ -67,6 +67,22 @@ def test_short_outages_do_not_show(home, node, bus):
 
 
 @pytest.mark.parametrize("outage", ["stall", "cut"])
+def test_a_chip_that_is_deleted_in_a_short_outage_goes_dark(home, node, bus, outage):
+    led = Led(home, bus, "sgm31360")
+    led.turn_on([255, 0, 0])
+    log_start = len(home.log())
+    getattr(node.proxy, outage)()
+    with ThreadPoolExecutor() as pool:
+        deletion = pool.submit(home.remove, led.chip.entry_id)
+        time.sleep(2)
+        assert led.shows(LIMIT_MA, 0, 0)
+        node.proxy.restore()
+        deletion.result()
+    assert led.shows(0, 0, 0)
+    assert not complaints(home.log()[log_start:])
+
+
+@pytest.mark.parametrize("outage", ["stall", "cut"])
 def test_a_long_outage_fails_the_command_for_good(home, node, bus, outage):
     leds = [Led(home, bus, "sgm31360"), Led(home, bus, "pca9685")]
     log_start = len(home.log())
