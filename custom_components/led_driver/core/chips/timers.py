@@ -240,27 +240,22 @@ class Timing:
         """Yield the registers and the timer for each way to try, the simplest first."""
         for timer in sorted(busy):
             yield base, timer  # Join a timer that is already running.
-        yield self._on_first_timer(wanted, base), 0
+
+        shared = self.blink(base, 0)  # Both timers have its period and its ramps.
+        wanted_code = _on_time_code(shared, wanted.on_time, wanted.phase)
+        on_first_timer = bytearray(base)
+        PWM1_TIMER.set(on_first_timer, wanted_code)
+        yield on_first_timer, 0
 
         # The second timer's slots start after flashes of the first timer. So if that
         # timer is idle, its on time can also be chosen to give the wanted phase.
-        first_codes = [PWM1_TIMER.get(base)]
-        if not busy:
-            fall_s = self.blink(base, 0).fall
-            first_codes = [
-                self._on_time_code(base, wanted.on_time, wanted.phase),
-                self._on_time_code(base, wanted.phase - fall_s),
-            ]
+        if busy:
+            first_codes = [PWM1_TIMER.get(base)]
+        else:
+            code_for_phase = _on_time_code(shared, wanted.phase - shared.fall)
+            first_codes = [wanted_code, code_for_phase]
         for first_code, slot in product(first_codes, range(TIME_SLOTS)):
             yield self._on_second_timer(wanted, base, first_code, slot), 1
-
-    def _on_first_timer(self, wanted: Blink, base: bytearray) -> bytearray:
-        """Return a copy of `base` in which the first timer has a blink's on time."""
-        registers = bytearray(base)
-        PWM1_TIMER.set(
-            registers, self._on_time_code(base, wanted.on_time, wanted.phase)
-        )
-        return registers
 
     def _on_second_timer(
         self, wanted: Blink, base: bytearray, first_code: int, slot: int
@@ -273,26 +268,28 @@ class Timing:
         PWM1_TIMER.set(registers, first_code)
         TIMER_SLOT.set(registers, slot)
         if slot < 2:
-            start_s = self.blink(registers, 1).phase
-            PWM2_TIMER.set(registers, self._on_time_code(base, wanted.on_time, start_s))
+            second = self.blink(registers, 1)
+            second_code = _on_time_code(second, wanted.on_time, second.phase)
         else:
             # The datasheets do not say which on time the third slot has. With equal
             # ones it does not matter.
-            PWM2_TIMER.set(registers, first_code)
+            second_code = first_code
+        PWM2_TIMER.set(registers, second_code)
         return registers
 
-    def _on_time_code(self, image: bytearray, on_s: float, start_s: float = 0) -> int:
-        """Return the code nearest to an on time, for a flash that starts at `start_s`.
 
-        The chip cuts a flash off at the end of the period, so the flash has to fit.
-        """
-        shared = self.blink(image, 0)
-        fall_s = shared.fall if shared.fall > INSTANT_S else 0
-        room_s = shared.period - start_s - fall_s + INSTANT_S
-        nearest = round(on_s / shared.period * ON_TIME_STEPS)
-        longest = int(room_s / shared.period * ON_TIME_STEPS)
-        # Code 0 would restart the timers.
-        return max(1, min(nearest, longest, ON_TIME_STEPS - 1))
+def _on_time_code(timer: Blink, on_s: float, start_s: float = 0) -> int:
+    """Return the code nearest to an on time, for a flash that starts at `start_s`.
+
+    `timer` gives the period and the fall time. The chip cuts a flash off at the end of
+    the period, so the flash and its fall have to fit.
+    """
+    fall_s = timer.fall if timer.fall > INSTANT_S else 0
+    room_s = timer.period - start_s - fall_s + INSTANT_S
+    nearest = round(on_s / timer.period * ON_TIME_STEPS)
+    longest = int(room_s / timer.period * ON_TIME_STEPS)
+    # Code 0 would restart the timers.
+    return max(1, min(nearest, longest, ON_TIME_STEPS - 1))
 
 
 def _is_near(real_s: float, wanted_s: float, slack_s: float = 0) -> bool:
