@@ -1,4 +1,4 @@
-"""Turns off the LEDs of a chip that has been deleted, since nothing could later."""
+"""Turns off the LEDs of a deleted chip, which no entity can turn off any more."""
 
 import asyncio
 from contextlib import suppress
@@ -17,7 +17,8 @@ from .hub import Hub
 async def async_darken_deleted_chip(hub: Hub, entry: ConfigEntry) -> None:
     """Turn a deleted chip's LEDs off, or log a warning if that cannot be done.
 
-    A node that is away gets as long to return as it would for a command.
+    A temporary link does not wait for a node that is away, as a command does. So if the
+    first attempt meets an outage, further attempts follow for `OUTAGE_S`.
     """
     error = await _async_try_to_darken(hub, entry)
     with suppress(TimeoutError):
@@ -36,7 +37,8 @@ async def _async_try_to_darken(hub: Hub, entry: ConfigEntry) -> DriverError | No
     """Try once, and return the error if there is one."""
     try:
         async with hub.async_visit(entry.data) as link:
-            # The settings say what is dark. An inverted output, for example, is high.
+            # The chip needs its settings first. For example, an inverted output has to
+            # be high for its LED to be off.
             settings = load_settings(link.chip, entry).items()
             await link.async_configure({k: stored_value(s, entry) for k, s in settings})
             await link.async_show({})
