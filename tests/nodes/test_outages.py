@@ -461,13 +461,17 @@ async def test_a_raw_write_that_fails_after_its_reads_never_shows(node, light):
     assert board.sim.registers[1] == 4
 
 
-async def delete_for(board, node, seconds):
+def fire_timers_due_within(hass, seconds):
+    async_fire_time_changed(hass, dt_util.utcnow() + timedelta(seconds=seconds))
+
+
+async def start_deletion_and_wait(board, node, seconds):
     """Begin to delete a chip, and let time pass for its node and for the event loop."""
     deletion = asyncio.create_task(
         board.hass.config_entries.async_remove(board.entry.entry_id)
     )
     for _ in range(seconds):
-        async_fire_time_changed(board.hass, dt_util.utcnow() + timedelta(seconds=1))
+        fire_timers_due_within(board.hass, 1)
         await node.advance(1, 0.25)
         await node.finish_executor_jobs()
     return deletion
@@ -483,10 +487,10 @@ async def test_a_chip_that_is_deleted_in_a_short_outage_goes_dark(
     neighbour = has_neighbour and await light("sn3218", on=True)
     begin, end = OUTAGES[outage]
     begin(node)
-    deletion = await delete_for(board, node, 8)
+    deletion = await start_deletion_and_wait(board, node, 8)
     assert not deletion.done()
     end(node)
-    async_fire_time_changed(board.hass, dt_util.utcnow() + timedelta(seconds=1))
+    fire_timers_due_within(board.hass, 1)
     await node.during(deletion)
     await node.advance(1, 0.25)
     assert not any(board.ma())
@@ -497,8 +501,8 @@ async def test_a_chip_that_is_deleted_in_a_short_outage_goes_dark(
 async def test_deleting_a_chip_that_cannot_be_darkened_warns(rig, node, light, caplog):
     board = await light("sgm31360", on=True)
     node.disconnect()
-    deletion = await delete_for(board, node, 2)
+    deletion = await start_deletion_and_wait(board, node, 2)
     assert "may still be lit" not in caplog.text
-    async_fire_time_changed(rig.hass, dt_util.utcnow() + timedelta(seconds=10))
+    fire_timers_due_within(rig.hass, 10)
     await node.during(deletion)
     assert "may still be lit: The node porch is not connected" in caplog.text

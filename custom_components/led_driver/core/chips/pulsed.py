@@ -138,19 +138,20 @@ class PulsedChip(Dimmer):
             if report.result is Result.SENT:
                 return
 
-            # After a failed command, a restart that fails too is not repeated.
-            was_last_restart = self._last_command_failed and not train.continues
+            # If the previous command has failed too, this one may restart the chip only
+            # once, because each restart can show as a flash.
+            has_used_its_restart = self._last_command_failed and not train.continues
             if report.result is Result.UNACKNOWLEDGED:
                 missed_acks += 1
-                if was_last_restart or missed_acks == MISSED_ACKS:
+                if has_used_its_restart or missed_acks == MISSED_ACKS:
                     self._give_up(PortError("no_acknowledge", line=self._pin.label))
                 state = _state_after_missed_ack(report, missed_acks)
                 continue
 
             state = _state_after_mistiming(state, train, report)
             if state.is_exactly(code):
-                return  # The train was only a test, and the chip has kept its code.
-            if was_last_restart and report.level is LOW:
+                return  # The chip had this code before the train, and has kept it.
+            if has_used_its_restart and report.level is LOW:
                 break
         self._give_up(self._pin.timing_error(ATTEMPTS), state)
 

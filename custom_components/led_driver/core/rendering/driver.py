@@ -237,8 +237,9 @@ class Driver:
 
     def _end_hold(self, player: Player, state: LightState) -> None:
         """Let the next frame replace a raw write's currents with those of a state."""
-        self._next_event = self.due = now = self._clock.now()
+        now = self._clock.now()
         player.take(state, now)
+        self._next_event = self.due = now
 
     # Frames, health checks and faults.
 
